@@ -1,0 +1,95 @@
+//! The interface that lets a data structure be written once for every kind of CAS.
+
+mod max_or;
+mod native;
+mod wide;
+
+use std::sync::atomic::Ordering;
+
+pub use max_or::MaxOr;
+pub use native::Native;
+pub use wide::{Paper, Simulated};
+
+/// A way to provide 64-bit compare-and-swap registers.
+///
+/// # Safety
+///
+/// Lock-free structures keep pointers in cells and trust what they read back. A cell must behave
+/// like std's `AtomicU64` under the same orderings: it holds all 64 bits, its operations are
+/// linearizable, and they synchronise at least as strongly as asked. An operation that panics must
+/// leave the value as it was. A cell that is not in use may be moved.
+pub unsafe trait Backend: 'static {
+    /// One register.
+    type Cell: Send + Sync;
+
+    /// A register that holds 0, for use in constants.
+    const ZERO: Self::Cell;
+
+    /// Returns a register that holds `value`.
+    fn cell(value: u64) -> Self::Cell;
+
+    /// Returns `len` registers that hold 0. The backends of this crate ask for zeroed memory, which
+    /// for a large `len` the operating system provides without writing to it.
+    ///
+    /// # Panics
+    ///
+    /// If they would take more than `isize::MAX` bytes.
+    fn zeroed_cells(len: usize) -> Box<[Self::Cell]> {
+        (0..len).map(|_| Self::cell(0)).collect()
+    }
+
+    /// Returns the value. `order` is not `Release` or `AcqRel`. Each backend states its progress
+    /// guarantee, which is at least lock-free.
+    fn load(cell: &Self::Cell, order: Ordering) -> u64;
+
+    /// Changes the value from `expected` to `new` and returns `true`, or returns `false` if it is
+    /// not `expected`. It never fails spuriously. Wait-free in the backend's own steps.
+    ///
+    /// A success has the ordering `order`. A failure may be relaxed.
+    fn compare_and_set(cell: &Self::Cell, expected: u64, new: u64, order: Ordering) -> bool;
+
+    /// Like std's `compare_exchange`: an `Err` holds a value other than `expected` that the
+    /// register had during the call. Lock-free.
+    #[inline]
+    fn compare_exchange(
+        cell: &Self::Cell,
+        expected: u64,
+        new: u64,
+        success: Ordering,
+        failure: Ordering,
+    ) -> Result<u64, u64> {
+        while !Self::compare_and_set(cell, expected, new, success) {
+            // The value may have gone back to `expected`, which would be no reason to fail.
+            let seen = Self::load(cell, failure);
+            if seen != expected {
+                return Err(seen);
+            }
+        }
+        Ok(expected)
+    }
+
+    /// Tells whether the operations take no lock on this processor.
+    fn is_lock_free() -> bool {
+        true
+    }
+}
+
+/// Tells whether a CAS must release although it changes nothing.
+///
+/// The algorithms answer `a == b` by a read alone. With std's atomics it is a write, and code
+/// relies on that: `flag.swap(true, AcqRel)` publishes earlier writes even if the flag was set. So
+/// a backend first rewrites the word that every later change of the value must also write.
+#[inline]
+fn releases_without_change(expected: u64, new: u64, order: Ordering) -> bool {
+    expected == new && !matches!(order, Ordering::Relaxed | Ordering::Acquire)
+}
+
+/// Allocates `len` values whose bytes are all zero.
+///
+/// # Safety
+///
+/// All zero bytes must be a valid `T`.
+unsafe fn zeroed_slice<T>(len: usize) -> Box<[T]> {
+    // SAFETY: the caller's promise.
+    unsafe { Box::new_zeroed_slice(len).assume_init() }
+}

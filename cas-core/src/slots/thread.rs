@@ -1,0 +1,133 @@
+//! Ties a slot to a thread, from its first change of a register until it exits.
+//!
+//! A slot's count is accessed with `Relaxed`: only the holder touches it, and between holders
+//! `Registry::release` pairs with `Registry::claim`.
+
+use std::cell::Cell;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::registry::{Registry, Slot};
+use crate::algorithm::{MAX_COUNT, Mailbox, Table, Turn, max_or};
+use crate::hardware::Wide;
+
+pub(super) static REGISTRY: Registry = Registry::new();
+
+#[derive(Clone, Copy)]
+struct Held {
+    slot: &'static Slot,
+    id: u16,
+}
+
+thread_local! {
+    // Without a destructor, so that other thread-locals' destructors can still read it.
+    static HELD: Cell<Option<Held>> = const { Cell::new(None) };
+    static AT_EXIT: ReleaseAtExit = const { ReleaseAtExit };
+}
+
+struct ReleaseAtExit;
+
+impl Drop for ReleaseAtExit {
+    fn drop(&mut self) {
+        if let Some(held) = HELD.take() {
+            REGISTRY.release(held.id);
+        }
+    }
+}
+
+/// Claims a slot with turns left, and tells whether it is for one call only: once `AT_EXIT` is
+/// gone, nothing else would release it.
+#[cold]
+#[inline(never)]
+fn claim_slot() -> (Held, bool) {
+    let one_call = AT_EXIT.try_with(|_| ()).is_err();
+    let held = loop {
+        let id = REGISTRY.claim();
+        let slot = REGISTRY.slot(id);
+        // A slot that has run out of counts stays taken for ever, so that its count never wraps.
+        if slot.count.load(Relaxed) < MAX_COUNT {
+            break Held { slot, id };
+        }
+    };
+    HELD.set((!one_call).then_some(held));
+    (held, one_call)
+}
+
+/// The mailbox that an algorithm uses in a slot.
+trait InSlot {
+    fn of(slot: &Slot) -> &Self;
+}
+
+impl InSlot for Mailbox<Wide> {
+    #[inline]
+    fn of(slot: &Slot) -> &Self {
+        &slot.wide
+    }
+}
+
+impl InSlot for max_or::Mailbox<AtomicU64> {
+    #[inline]
+    fn of(slot: &Slot) -> &Self {
+        &slot.narrow
+    }
+}
+
+/// The table of all backends, in which each thread has its own slot.
+pub(crate) struct ThreadSlots;
+
+impl<M: InSlot> Table<M> for ThreadSlots {
+    #[inline]
+    fn with_turn(&self, call: impl FnOnce(Turn<'_, M>) -> bool) -> bool {
+        let (Held { slot, id }, one_call) = match HELD.get() {
+            Some(held) if held.slot.count.load(Relaxed) < MAX_COUNT => (held, false),
+            _ => claim_slot(),
+        };
+        let count = slot.count.load(Relaxed) + 1;
+        slot.count.store(count, Relaxed);
+        let result = call(Turn { id, count, mailbox: M::of(slot) });
+        if one_call {
+            REGISTRY.release(id);
+        }
+        result
+    }
+
+    #[inline]
+    fn mailbox(&self, id: u16) -> &M {
+        M::of(REGISTRY.slot(id))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashMap;
+    use std::thread;
+
+    use super::*;
+
+    fn take_turn() -> (u16, u64) {
+        let mut taken = (0, 0);
+        ThreadSlots.with_turn(|turn: Turn<'_, Mailbox<Wide>>| {
+            taken = (turn.id, turn.count);
+            true
+        });
+        taken
+    }
+
+    #[test]
+    fn a_slot_that_runs_out_of_counts_is_retired() {
+        let (worn, _) = take_turn();
+        REGISTRY.slot(worn).count.store(MAX_COUNT - 1, Relaxed);
+        assert_eq!(take_turn(), (worn, MAX_COUNT));
+        assert_ne!(take_turn().0, worn);
+    }
+
+    #[test]
+    fn a_new_thread_continues_the_count_of_the_slot_it_inherits() {
+        let mut latest = HashMap::new();
+        for _ in 0..50 {
+            let (id, count) = thread::spawn(take_turn).join().unwrap();
+            assert!(latest.insert(id, count).unwrap_or(0) < count);
+        }
+        assert!(latest.len() < 10, "slots are not reused: {latest:?}");
+    }
+}
