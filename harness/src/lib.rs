@@ -1,1 +1,8 @@
-//! Crate root.
+//! Benchmarks, step counts and correctness checks for `cas-core` and `cas-structures`.
+//!
+//! Each subcommand of the `cas-harness` binary is a module with an `Args` and a `run`.
+
+pub mod allocator;
+mod error;
+
+pub use error::Error;
