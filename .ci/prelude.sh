@@ -1,0 +1,38 @@
+# Sourced by every script here: strict mode, the repository's root as the working directory, and
+# the means to install what a job needs.
+set -euo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")/.."
+
+# Absolute, because some jobs build from other directories.
+CARGO_TARGET_DIR=$(realpath -m "${CARGO_TARGET_DIR:-target}")
+export CARGO_TARGET_DIR
+# Incremental state only slows down a build that starts from nothing.
+export CARGO_INCREMENTAL=0
+
+fail() {
+    echo "error: $*" >&2
+    exit 1
+}
+
+# Prints a command, then runs it.
+step() {
+    echo "+ $*" >&2
+    "$@"
+}
+
+# Installs those of the named Debian packages that are missing. `name:arch` is a foreign one.
+need_packages() {
+    local package missing=() as_root=()
+    for package; do
+        [[ $(dpkg-query -Wf '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] ||
+            missing+=("$package")
+    done
+    ((${#missing[@]} > 0)) || return 0
+    ((EUID == 0)) || as_root=(sudo)
+    for package in "${missing[@]}"; do
+        [[ $package != *:* ]] || step "${as_root[@]}" dpkg --add-architecture "${package#*:}"
+    done
+    step "${as_root[@]}" apt-get update -qq
+    step "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+        apt-get install -qq --no-install-recommends "${missing[@]}"
+}
