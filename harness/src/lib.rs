@@ -3,6 +3,9 @@
 //! Each subcommand of the `cas-harness` binary is a module with an `Args` and a `run`.
 
 pub mod allocator;
+pub mod bench;
 mod error;
+mod names;
 
 pub use error::Error;
+pub use names::{BackendKind, Structure};

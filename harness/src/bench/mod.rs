@@ -1,0 +1,5 @@
+//! The `bench` command.
+
+mod row;
+
+pub use row::Row;
