@@ -19,10 +19,15 @@ struct Cli {
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    /// Check that the CAS and the structures are linearizable and make progress
+    Verify(cas_harness::verify::Args),
+}
 
 fn run(cli: Cli) -> Result<(), Error> {
-    match cli.command {}
+    match cli.command {
+        Command::Verify(args) => cas_harness::verify::run(args),
+    }
 }
 
 fn main() -> ExitCode {

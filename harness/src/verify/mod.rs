@@ -1,0 +1,92 @@
+//! `verify`: checks the shipping code, and shows that the checkers catch faults put in on purpose.
+//!
+//! Each [`Part`] is a module with the same three items:
+//!
+//! - `Fault`, a `ValueEnum` of its faults, whose names no other part uses;
+//! - `check`, which runs the checks and then the faults, and returns [`Error::Check`] on a
+//!   violation or on a fault that goes unnoticed;
+//! - `show_fault`, which prints how one fault is caught and returns that [`Error::Check`].
+
+mod cas;
+
+use std::io::{self, Write};
+use std::sync::LazyLock;
+
+use clap::ValueEnum;
+use clap::builder::PossibleValue;
+
+use crate::Error;
+
+/// The flags of `verify`.
+#[derive(Debug, clap::Args)]
+#[command(after_help = "\
+Examples:
+  cas-harness verify
+  cas-harness verify --part cas --thorough
+  cas-harness verify --fault winner-never-told")]
+pub struct Args {
+    /// Run only these parts [default: all]
+    #[arg(long, value_delimiter = ',', value_name = "LIST", ignore_case = true)]
+    part: Vec<Part>,
+
+    /// Go deeper, for up to 20 minutes and 16 GB
+    #[arg(long)]
+    thorough: bool,
+
+    /// Put in one fault, print how it is caught, and exit with 1
+    #[arg(long, value_name = "NAME", ignore_case = true, conflicts_with_all = ["part", "thorough"])]
+    fault: Option<Fault>,
+}
+
+/// The choices of `--part`, in the order in which they run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+enum Part {
+    /// Every interleaving of the CAS algorithms
+    Cas,
+}
+
+/// The choices of `--fault`: those of every part.
+#[derive(Clone, Copy, Debug)]
+enum Fault {
+    Cas(cas::Fault),
+}
+
+impl ValueEnum for Fault {
+    fn value_variants<'a>() -> &'a [Self] {
+        static ALL: LazyLock<Vec<Fault>> = LazyLock::new(|| {
+            let mut all = Vec::new();
+            all.extend(cas::Fault::value_variants().iter().copied().map(Fault::Cas));
+            all
+        });
+        &ALL
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        match self {
+            Self::Cas(fault) => fault.to_possible_value(),
+        }
+    }
+}
+
+/// Runs the checks and prints what they covered.
+///
+/// # Errors
+///
+/// [`Error::Check`] on the first violation, which is what `--fault` asks for.
+pub fn run(args: Args) -> Result<(), Error> {
+    let out = &mut io::stdout();
+    if let Some(fault) = args.fault {
+        return match fault {
+            Fault::Cas(fault) => cas::show_fault(fault, out),
+        };
+    }
+    for part in Part::value_variants() {
+        if args.part.is_empty() || args.part.contains(part) {
+            match part {
+                Part::Cas => cas::check(args.thorough, out)?,
+            }
+            writeln!(out)?;
+        }
+    }
+    Ok(writeln!(out, "No violation found.")?)
+}
