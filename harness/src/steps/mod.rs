@@ -1,0 +1,5 @@
+//! The `steps` command.
+
+mod row;
+
+pub use row::{Row, Schedule, SpaceRow};

@@ -1,0 +1,72 @@
+//! The lines of the two tables. Their field names are the keys of the JSON and CSV output.
+
+use std::fmt;
+
+use serde::Serialize;
+
+use crate::{BackendKind, Structure};
+
+/// The order in which simulated threads take their steps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Schedule {
+    /// Each step goes to a thread drawn at random.
+    Random,
+    /// The threads take one step each, in turn, so that they all contend at once.
+    LockStep,
+}
+
+impl fmt::Display for Schedule {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Random => "random",
+            Self::LockStep => "lock-step",
+        })
+    }
+}
+
+/// What was counted in one run.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Row {
+    /// What ran.
+    pub structure: Structure,
+    /// What it was built on. Never the lock.
+    pub backend: BackendKind,
+    /// The order of the steps.
+    pub schedule: Schedule,
+    /// n, the number of simulated threads.
+    pub threads: usize,
+    /// The structure's own operations, such as pushes, of all threads together.
+    pub operations: u64,
+    /// T, the loads and CASes that those operations issued.
+    pub accesses: u64,
+    /// The primitive steps that those loads and CASes took.
+    pub steps: u64,
+    /// `steps` divided by `accesses`.
+    pub steps_per_access: f64,
+    /// The most steps that any one load took.
+    pub max_steps_per_load: u64,
+    /// The most steps that any one CAS took.
+    pub max_steps_per_cas: u64,
+    /// The most steps that the backend allows a CAS, whatever n.
+    pub bound: u64,
+}
+
+/// The memory that m registers took while n threads used them.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct SpaceRow {
+    /// What the registers were built on. Never native or the lock.
+    pub backend: BackendKind,
+    /// m, the number of registers.
+    pub registers: usize,
+    /// n, the number of live threads.
+    pub threads: usize,
+    /// The heap memory allocated for the registers and by their use, measured.
+    pub register_bytes: u64,
+    /// The table of slots that all registers share, measured.
+    pub slot_bytes: u64,
+    /// The two together.
+    pub total_bytes: u64,
+    /// What a separate A and R for each register would bring the total to, calculated.
+    pub separate_bytes: u64,
+}
