@@ -6,6 +6,7 @@ pub mod allocator;
 pub mod bench;
 mod error;
 mod names;
+pub mod output;
 pub mod steps;
 pub mod verify;
 

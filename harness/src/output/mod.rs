@@ -1,0 +1,53 @@
+//! How results leave the program: as a table, JSON or CSV, on standard output or in a file.
+
+mod cell;
+mod file;
+mod machine;
+mod stdout;
+mod table;
+
+use std::io::{self, Write};
+
+use serde::Serialize;
+
+pub use self::{
+    cell::{Cell, printable},
+    file::{OutputFile, OutputFileError},
+    machine::Machine,
+    stdout::Stdout,
+    table::Table,
+};
+
+/// The choices of `--format`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Format {
+    /// Aligned columns, for reading
+    #[default]
+    Table,
+    /// One JSON object
+    Json,
+    /// Comma-separated values under a header line
+    Csv,
+}
+
+/// Writes `value` as indented JSON, ends the line and flushes.
+pub fn write_json(mut out: impl Write, value: &impl Serialize) -> io::Result<()> {
+    let mut json = serde_json::to_vec_pretty(value)?;
+    json.push(b'\n');
+    out.write_all(&json)?;
+    out.flush()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn json_gives_back_any_name_unchanged() {
+        let name = "\"},\n\u{1b}[2J\\ 東京";
+        let mut out = Vec::new();
+        write_json(&mut out, &[name]).unwrap();
+        assert_eq!(serde_json::from_slice::<[String; 1]>(&out).unwrap(), [name]);
+        assert!(out.ends_with(b"]\n"));
+    }
+}
