@@ -36,3 +36,9 @@ need_packages() {
     step "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
         apt-get install -qq --no-install-recommends "${missing[@]}"
 }
+
+# Switches to Debian's compiler, for which Debian packages the standard library of AArch64.
+use_debian_rustc() {
+    need_packages rustc-web libstd-rust-web-dev:arm64 "$@"
+    export RUSTC=/usr/bin/rustc RUSTDOC=/usr/bin/rustdoc
+}

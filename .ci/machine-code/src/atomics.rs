@@ -1,0 +1,42 @@
+//! The public atomics, as a dependent crate compiles them.
+
+use std::sync::atomic::Ordering::{AcqRel, Acquire, Release, SeqCst};
+
+use cas_core::{MaxOr, max_or, native};
+
+// The job sets the variable for exactly those builds whose machine code must pass.
+const _: () = assert!(
+    MaxOr::SINGLE_INSTRUCTIONS == option_env!("EXPECT_SINGLE_INSTRUCTIONS").is_some(),
+    "MaxOr::SINGLE_INSTRUCTIONS is wrong for this target"
+);
+
+#[unsafe(no_mangle)]
+fn probe_load(atomic: &max_or::AtomicU64) -> u64 {
+    atomic.load(SeqCst)
+}
+
+#[unsafe(no_mangle)]
+fn probe_compare_and_set(atomic: &max_or::AtomicU64, expected: u64, new: u64) -> bool {
+    atomic.compare_and_set(expected, new)
+}
+
+/// Std's methods, on each type. They are loops around the two above.
+#[unsafe(no_mangle)]
+fn probe_std_methods(
+    wide: &max_or::AtomicU64,
+    size: &max_or::AtomicUsize,
+    flag: &max_or::AtomicBool,
+    pointer: &max_or::AtomicPtr<u8>,
+    (old, new): (*mut u8, *mut u8),
+) -> bool {
+    wide.store(wide.fetch_add(1, AcqRel), Release);
+    size.fetch_update(AcqRel, Acquire, |count| count.checked_sub(1)).is_ok()
+        && flag.swap(true, AcqRel)
+        && pointer.compare_exchange(old, new, AcqRel, Acquire).is_ok()
+        && pointer.compare_exchange_weak(new, old, AcqRel, Acquire).is_ok()
+}
+
+#[unsafe(no_mangle)]
+fn probe_native_backend(atomic: &native::AtomicU64, expected: u64, new: u64) -> bool {
+    atomic.compare_and_set(expected, new)
+}
