@@ -7,6 +7,7 @@ pub mod bench;
 mod error;
 mod names;
 pub mod output;
+pub mod report;
 pub mod steps;
 pub mod verify;
 

@@ -5,6 +5,7 @@ mod file;
 mod machine;
 mod stdout;
 mod table;
+pub mod units;
 
 use std::io::{self, Write};
 

@@ -1,0 +1,183 @@
+//! Line plots with one line for each backend, drawn by plotters as SVG.
+//!
+//! Each plot carries its own background, title and legend, so that it also works as an image
+//! outside the page.
+
+mod axis;
+mod legend;
+mod style;
+
+use std::io;
+
+use maud::{Markup, PreEscaped, html};
+use plotters::{coord::Shift, prelude::*};
+use unicode_width::UnicodeWidthChar;
+
+pub(super) use self::axis::Axis;
+use self::legend::{Legend, Symbol};
+use crate::{BackendKind, output::printable};
+
+/// Close to a phone's width, so that the lettering is legible there.
+const WIDTH: i32 = 400;
+/// The height above the legend.
+const CHART_HEIGHT: i32 = 290;
+const MARGIN: i32 = 14;
+const TITLE_COLUMNS: usize = 42;
+
+type Canvas<'a> = DrawingArea<SVGBackend<'a>, Shift>;
+type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<Axis, Axis>>;
+type Drawn = Result<(), DrawingAreaErrorKind<io::Error>>;
+
+/// What one backend contributes to a plot. Points may come in any order.
+#[derive(Debug)]
+pub(super) struct Series {
+    pub(super) backend: BackendKind,
+    /// The entry in the legend.
+    pub(super) label: String,
+    pub(super) points: Vec<(f64, f64)>,
+    /// Vertical bars, as x, lowest y and highest y.
+    pub(super) bars: Vec<(f64, f64, f64)>,
+    /// A dashed line to compare the points with. A single point stands for a level line.
+    pub(super) reference: Vec<(f64, f64)>,
+}
+
+impl Series {
+    pub(super) fn new(backend: BackendKind, points: impl Iterator<Item = (f64, f64)>) -> Self {
+        let (label, points) = (backend.to_string(), points.collect());
+        Self { backend, label, points, bars: Vec::new(), reference: Vec::new() }
+    }
+
+    /// Every x that an axis must span.
+    pub(super) fn xs(&self) -> impl Iterator<Item = f64> {
+        self.points.iter().map(|&(x, _)| x)
+    }
+
+    /// Every y that an axis must span.
+    pub(super) fn ys(&self) -> impl Iterator<Item = f64> {
+        let bars = self.bars.iter().flat_map(|&(_, low, high)| [low, high]);
+        self.points.iter().chain(&self.reference).map(|&(_, y)| y).chain(bars)
+    }
+
+    /// Draws the series, with its markers and bars `shift` pixels to the right.
+    fn draw(&self, chart: &mut Chart<'_, '_>, shift: i32) -> Drawn {
+        let colour = style::colour(self.backend);
+        let x_range = chart.x_range();
+        let reference = match self.reference[..] {
+            [(_, y)] => vec![(x_range.start, y), (x_range.end, y)],
+            _ => left_to_right(&self.reference),
+        };
+        if !reference.is_empty() {
+            chart.draw_series(DashedLineSeries::new(reference, 5, 3, colour.into()))?;
+        }
+
+        let points = left_to_right(&self.points);
+        chart.draw_series(LineSeries::new(points.clone(), style::stroke(self.backend)))?;
+        for &(x, low, high) in &self.bars {
+            let length = chart.backend_coord(&(x, low)).1 - chart.backend_coord(&(x, high)).1;
+            let (left, right) = (shift - 3, shift + 3);
+            let cap = |y| [(shift, y), (left, y), (right, y), (shift, y)];
+            let bar = PathElement::new([cap(0), cap(length)].concat(), colour);
+            chart.plotting_area().draw(&(EmptyElement::at((x, high)) + bar))?;
+        }
+        let marker = || Polygon::new(style::marker(self.backend, (shift, 0)), colour);
+        chart.draw_series(points.into_iter().map(|point| EmptyElement::at(point) + marker()))?;
+        Ok(())
+    }
+}
+
+fn left_to_right(points: &[(f64, f64)]) -> Vec<(f64, f64)> {
+    let mut points: Vec<_> = points.iter().copied().filter(|(_, y)| y.is_finite()).collect();
+    points.sort_by(|a, b| a.0.total_cmp(&b.0));
+    points
+}
+
+#[derive(Debug)]
+pub(super) struct Plot {
+    /// What ran. May hold a user's text, of any length.
+    pub(super) title: String,
+    /// What the y axis measures.
+    pub(super) measure: String,
+    pub(super) x_name: &'static str,
+    pub(super) x: Axis,
+    pub(super) y: Axis,
+    pub(super) series: Vec<Series>,
+    /// What the legend calls the series' dashed lines.
+    pub(super) reference: Option<&'static str>,
+    /// The x beyond which there were more threads than cores, if any point lies there.
+    pub(super) oversubscribed_from: Option<f64>,
+}
+
+impl Plot {
+    /// The `svg` element, in a figure that names it for screen readers.
+    pub(super) fn figure(&self) -> Markup {
+        let mut svg = String::new();
+        self.draw(&mut svg).expect("drawing into a string does no I/O");
+        let name = format!("{}. {}", printable(&self.title), self.measure);
+        // plotters escapes the text that it draws.
+        html! { figure role="img" aria-label=(name) { "\n" (PreEscaped(svg)) } }
+    }
+
+    fn legend(&self) -> Legend {
+        let series = self.series.iter().map(|one| (Symbol::Backend(one.backend), &*one.label));
+        let reference = self.reference.map(|name| (Symbol::Dashes, name));
+        let shade = self.oversubscribed_from.map(|_| (Symbol::Shade, "more threads than cores"));
+        let entries = series.chain(reference).chain(shade);
+        Legend::new(entries.map(|(symbol, label)| (symbol, label.to_owned())))
+    }
+
+    fn draw(&self, svg: &mut String) -> Drawn {
+        let legend = self.legend();
+        let size = (WIDTH as u32, (CHART_HEIGHT + legend.height()) as u32);
+        let canvas = SVGBackend::with_string(svg, size).into_drawing_area();
+        canvas.fill(&WHITE)?;
+        canvas.draw_text(&shortened(&self.title), &style::heading(), (MARGIN, 13))?;
+        canvas.draw_text(&self.measure, &style::lettering(style::MUTED), (MARGIN, 33))?;
+
+        let (above, below) = canvas.split_vertically(CHART_HEIGHT);
+        let mut chart = ChartBuilder::on(&above)
+            .margin_top(60)
+            .margin_right(MARGIN)
+            .x_label_area_size(42)
+            .y_label_area_size(66)
+            .build_cartesian_2d(self.x.clone(), self.y.clone())?;
+        if let Some(from) = self.oversubscribed_from {
+            let (x, y) = (chart.x_range(), chart.y_range());
+            let shade = Rectangle::new([(from, y.start), (x.end, y.end)], style::SHADE.filled());
+            chart.plotting_area().draw(&shade)?;
+        }
+        chart
+            .configure_mesh()
+            .disable_x_mesh()
+            .bold_line_style(style::GRID)
+            .axis_style(style::MUTED)
+            .set_all_tick_mark_size(4)
+            .label_style(style::lettering(style::MUTED))
+            .x_desc(self.x_name)
+            .draw()?;
+
+        // With no lines to follow, markers side by side read better than markers in a pile.
+        let pitch = if self.series.iter().all(|series| series.points.len() == 1) { 8 } else { 0 };
+        let shifts = (1 - self.series.len() as i32..).step_by(2).map(|place| place * pitch);
+        for (series, shift) in self.series.iter().zip(shifts) {
+            series.draw(&mut chart, shift)?;
+        }
+        legend.draw(&below)?;
+        canvas.present()
+    }
+}
+
+/// As much of `title` as fits on a line.
+fn shortened(title: &str) -> String {
+    let mut columns = 0;
+    let mut line = String::new();
+    for c in printable(title).chars() {
+        // Capitals are wide. Combining marks count too, or a pile of them would never be cut.
+        columns += if c.is_uppercase() { 3 } else { 2 * c.width().unwrap_or(1).max(1) };
+        if columns > 2 * TITLE_COLUMNS {
+            line.push('…');
+            break;
+        }
+        line.push(c);
+    }
+    line
+}

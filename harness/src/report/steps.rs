@@ -1,0 +1,208 @@
+//! The report of `steps`: steps against the number of threads for each structure, then space.
+
+use maud::{Markup, html};
+
+use super::{
+    grouped,
+    page::{self, Origin, Section},
+    plot::{Axis, Plot, Series},
+};
+use crate::{
+    Structure,
+    output::{Cell, Table, units},
+    steps::{Row, SpaceRow},
+};
+
+/// The page for the steps and the space that `steps` counted.
+pub fn steps(rows: &[Row], space: &[SpaceRow], origin: &Origin) -> String {
+    let mut sections: Vec<_> = grouped(rows, |row| row.structure)
+        .into_iter()
+        .map(|(structure, rows)| structure_section(structure, &rows))
+        .collect();
+    sections.extend(space_section(space));
+    page::document("CAS step count report", origin, introduction(rows), &sections)
+}
+
+fn introduction(rows: &[Row]) -> Markup {
+    let mut worst = Table::new(["backend", "most steps per CAS", "bound", "most steps / T"]);
+    for (backend, rows) in grouped(rows, |row| row.backend) {
+        let most = |of: fn(&&Row) -> u64| Cell::count(rows.iter().map(of).max().unwrap_or(0));
+        worst.push([
+            Cell::text(backend.to_string()),
+            most(|row| row.max_steps_per_cas),
+            most(|row| row.bound),
+            Cell::decimal(rows.iter().map(|row| row.steps_per_access).fold(0.0, f64::max), 2),
+        ]);
+    }
+    html! {
+        p {
+            "The structures ran on n simulated threads, one primitive step at a time. T is the \
+             number of loads and CASes that a structure issued. If the steps of a CAS stay under \
+             a bound whatever n, an O(T) algorithm stays O(T)."
+        }
+        p {
+            "A step is one operation on a register, as the algorithm sees it. No processor has the \
+             128-bit half-max and max-write of " b { "simulated" } " and " b { "paper" }
+            ": outside this count, each is emulated by a loop on a double-word CAS."
+        }
+        @if rows.iter().any(exceeds_bound) {
+            p.warning { "A CAS took more steps than its bound. The rows are shaded." }
+        }
+        @if !rows.is_empty() {
+            (page::table(&worst, |_| false))
+        }
+    }
+}
+
+fn exceeds_bound(row: &Row) -> bool {
+    row.max_steps_per_cas > row.bound
+}
+
+fn structure_section(structure: Structure, rows: &[&Row]) -> Section {
+    let mut plots = Vec::new();
+    for (schedule, rows) in grouped(rows.iter().copied(), |row| row.schedule) {
+        let title = format!("{structure}: {schedule} schedule");
+        plots.extend([steps_per_cas(&title, &rows), steps_per_access(&title, &rows)]);
+    }
+    let body = html! {
+        (page::plots(plots))
+        details open=[rows.iter().copied().any(exceeds_bound).then_some("")] {
+            summary { "The counts" }
+            (page::table(&steps_table(rows), |index| exceeds_bound(rows[index])))
+        }
+    };
+    Section { heading: structure.to_string(), body }
+}
+
+fn steps_per_cas(title: &str, rows: &[&Row]) -> Plot {
+    let series =
+        grouped(rows.iter().copied(), |row| row.backend).into_iter().map(|(backend, rows)| {
+            let points = rows.iter().map(|row| (row.threads as f64, row.max_steps_per_cas as f64));
+            let bound = rows[0].bound;
+            Series {
+                label: format!("{backend} (bound {bound})"),
+                reference: vec![(1.0, bound as f64)],
+                ..Series::new(backend, points)
+            }
+        });
+    let plot = against_threads(title, "Most steps that any one CAS took", series.collect());
+    Plot { reference: Some("bound"), ..plot }
+}
+
+fn steps_per_access(title: &str, rows: &[&Row]) -> Plot {
+    let series =
+        grouped(rows.iter().copied(), |row| row.backend).into_iter().map(|(backend, rows)| {
+            Series::new(backend, rows.iter().map(|row| (row.threads as f64, row.steps_per_access)))
+        });
+    against_threads(title, "Mean steps of a load or CAS (steps / T)", series.collect())
+}
+
+fn against_threads(title: &str, measure: &str, series: Vec<Series>) -> Plot {
+    Plot {
+        title: title.to_owned(),
+        measure: measure.to_owned(),
+        x_name: "simulated threads, n",
+        x: Axis::counts(series.iter().flat_map(Series::xs), |threads| threads.to_string()),
+        y: Axis::from_zero(series.iter().flat_map(Series::ys), units::quantity),
+        series,
+        reference: None,
+        oversubscribed_from: None,
+    }
+}
+
+fn steps_table(rows: &[&Row]) -> Table {
+    let mut table = Table::new([
+        "backend",
+        "schedule",
+        "n",
+        "operations",
+        "T",
+        "steps",
+        "steps / T",
+        "most per load",
+        "most per CAS",
+        "bound",
+    ]);
+    for row in rows {
+        table.push([
+            Cell::text(row.backend.to_string()),
+            Cell::text(row.schedule.to_string()),
+            Cell::count(row.threads as u64),
+            Cell::count(row.operations),
+            Cell::count(row.accesses),
+            Cell::count(row.steps),
+            Cell::decimal(row.steps_per_access, 2),
+            Cell::count(row.max_steps_per_load),
+            Cell::count(row.max_steps_per_cas),
+            Cell::count(row.bound),
+        ]);
+    }
+    table
+}
+
+fn space_section(rows: &[SpaceRow]) -> Option<Section> {
+    let registers = rows.iter().map(|row| row.registers).max()?;
+    let threads = rows.iter().map(|row| row.threads).max()?;
+    let plots = [
+        space(
+            format!("space: m = {}", Cell::count(registers as u64).shown()),
+            rows.iter().filter(|row| row.registers == registers),
+            ("threads, n", |row| row.threads),
+        ),
+        space(
+            format!("space: n = {}", Cell::count(threads as u64).shown()),
+            rows.iter().filter(|row| row.threads == threads),
+            ("registers, m", |row| row.registers),
+        ),
+    ];
+    let body = html! {
+        p {
+            "One table of A and R, with a slot for each thread, serves every register, so m \
+             registers and n threads take O(m + n) space. That is measured. The dashed lines are \
+             calculated: they show the O(mn) that a separate A and R for each register would take."
+        }
+        (page::plots(plots))
+        details {
+            summary { "The measurements" }
+            (page::table(&space_table(rows), |_| false))
+        }
+    };
+    Some(Section { heading: "space".to_owned(), body })
+}
+
+fn space<'a>(
+    title: String,
+    rows: impl Iterator<Item = &'a SpaceRow>,
+    (x_name, x): (&'static str, fn(&SpaceRow) -> usize),
+) -> Plot {
+    let series: Vec<_> = grouped(rows, |row| row.backend)
+        .into_iter()
+        .map(|(backend, rows)| Series {
+            reference: rows.iter().map(|row| (x(row) as f64, row.separate_bytes as f64)).collect(),
+            ..Series::new(backend, rows.iter().map(|row| (x(row) as f64, row.total_bytes as f64)))
+        })
+        .collect();
+    let label = |count: f64| if count < 1e4 { count.to_string() } else { units::quantity(count) };
+    Plot {
+        title,
+        measure: "Memory for m registers and n threads".to_owned(),
+        x_name,
+        x: Axis::counts(series.iter().flat_map(Series::xs), label),
+        y: Axis::powers(4.0, series.iter().flat_map(Series::ys), units::bytes),
+        series,
+        reference: Some("with a separate A and R for each register"),
+        oversubscribed_from: None,
+    }
+}
+
+fn space_table(rows: &[SpaceRow]) -> Table {
+    let mut table =
+        Table::new(["backend", "m", "n", "registers", "slots", "total", "separate A and R"]);
+    for row in rows {
+        let counts = [row.registers, row.threads].map(|count| Cell::count(count as u64));
+        let sizes = [row.register_bytes, row.slot_bytes, row.total_bytes, row.separate_bytes]
+            .map(|size| Cell::number(size as f64, units::bytes(size as f64)));
+        table.push([Cell::text(row.backend.to_string())].into_iter().chain(counts).chain(sizes));
+    }
+    table
+}

@@ -1,0 +1,278 @@
+//! Whole pages, parsed as XML: a plot has to be that to work as an image on its own.
+
+use roxmltree::{Document, Node};
+
+use super::*;
+use crate::{
+    BackendKind::{self, Lock, Native, Paper, Simulated},
+    Structure, bench,
+    output::Machine,
+    steps::{self, Schedule, SpaceRow},
+};
+
+const BLUE: &str = "#0072B2";
+const VERMILION: &str = "#D55E00";
+
+fn origin() -> Origin {
+    let machine = Machine { profile: "release", lock_free_128: true, ..Machine::detect() };
+    Origin { command: "cas-harness bench".to_owned(), machine, interrupted: false }
+}
+
+fn timed(workload: &str, backend: BackendKind, threads: usize, ops_per_sec: f64) -> bench::Row {
+    bench::Row {
+        structure: Structure::Map,
+        workload: workload.to_owned(),
+        threads,
+        backend,
+        ops_per_sec,
+        ops_per_sec_min: 0.9 * ops_per_sec,
+        ops_per_sec_max: 1.1 * ops_per_sec,
+        spread: 0.2,
+        ratio_to_native: None,
+        latency_p50_ns: 40,
+        latency_p99_ns: 900,
+        latency_p999_ns: 12_500,
+        latency_max_ns: 4_000_000,
+        fairness: 0.75,
+        peak_bytes: Some(3 << 20),
+        oversubscribed: threads > 2,
+    }
+}
+
+fn counted(threads: usize, max_steps_per_cas: u64) -> steps::Row {
+    steps::Row {
+        structure: Structure::Stack,
+        backend: Simulated,
+        schedule: Schedule::LockStep,
+        threads,
+        operations: 100,
+        accesses: 400,
+        steps: 1000,
+        steps_per_access: 2.5,
+        max_steps_per_load: 1,
+        max_steps_per_cas,
+        bound: 8,
+    }
+}
+
+fn measured(registers: usize, threads: usize) -> SpaceRow {
+    let (register_bytes, slot_bytes) = (32 * registers as u64, 128 * threads as u64);
+    SpaceRow {
+        backend: Paper,
+        registers,
+        threads,
+        register_bytes,
+        slot_bytes,
+        total_bytes: register_bytes + slot_bytes,
+        separate_bytes: register_bytes * (1 + threads as u64),
+    }
+}
+
+struct Page(String);
+
+impl Page {
+    fn parse(page: &str) -> Self {
+        Self(page[page.find("<body>").unwrap()..page.rfind("</html>").unwrap()].to_owned())
+    }
+
+    /// `read` of each element at the end of `path`, a list of tags, classes or ids, each of which
+    /// lies somewhere inside the one before.
+    fn each<T>(&self, path: &str, read: impl Fn(Node<'_, '_>) -> T) -> Vec<T> {
+        let document = Document::parse(&self.0).unwrap();
+        let mut found = vec![document.root()];
+        for name in path.split(' ') {
+            let named = |node: &Node<'_, '_>| {
+                [Some(node.tag_name().name()), node.attribute("class"), node.attribute("id")]
+                    .contains(&Some(name))
+            };
+            found = found.iter().flat_map(Node::descendants).filter(named).collect();
+        }
+        found.into_iter().map(read).collect()
+    }
+
+    fn count(&self, path: &str) -> usize {
+        self.each(path, |_| ()).len()
+    }
+
+    fn texts(&self, path: &str) -> Vec<String> {
+        self.each(path, |node| {
+            let pieces = node.descendants().filter(Node::is_text).filter_map(|piece| piece.text());
+            pieces.collect::<String>().trim().to_owned()
+        })
+    }
+
+    fn has_text(&self, path: &str, text: &str) -> bool {
+        self.texts(path).iter().any(|found| found == text)
+    }
+
+    fn attributes(&self, path: &str, name: &str) -> Vec<String> {
+        self.each(path, |node| node.attribute(name).unwrap().to_owned())
+    }
+
+    /// The cells of each row, joined by bars.
+    fn rows(&self, path: &str) -> Vec<String> {
+        self.each(path, |row| {
+            row.children().filter_map(|cell| cell.text()).collect::<Vec<_>>().join("|")
+        })
+    }
+
+    /// The corners of each line that has this colour and width.
+    fn lines(&self, colour: &str, width: &str) -> Vec<Vec<(i32, i32)>> {
+        let corner = |pair: &str| {
+            let (x, y) = pair.split_once(',').unwrap();
+            (x.parse().unwrap(), y.parse().unwrap())
+        };
+        let lines = self.each("polyline", |line| {
+            let get = |name| line.attribute(name).unwrap();
+            (get("stroke") == colour && get("stroke-width") == width)
+                .then(|| get("points").split_whitespace().map(corner).collect())
+        });
+        lines.into_iter().flatten().collect()
+    }
+}
+
+#[test]
+fn each_workload_gets_its_plots_and_its_table() {
+    let rows = ["reads", "writes"].map(|name| [1, 2, 8].map(|n| timed(name, Lock, n, 12.5e6)));
+    let page = Page::parse(&bench(rows.as_flattened(), &origin()));
+
+    assert_eq!(page.texts("h2"), ["map: reads", "map: writes"]);
+    assert!(page.has_text("dd", &origin().machine.to_string()));
+    assert_eq!(page.count("section-1 svg"), 3);
+    assert!(page.has_text("svg text", "Latency with 2 threads (lower is better)"));
+    assert!(page.has_text("svg text", "Latency with 8 threads (lower is better)"));
+    assert_eq!(
+        page.rows("section-1 tbody tr")[0],
+        "1|lock|12.50|-|20%|40 ns|900 ns|12.5 µs|4 ms|0.75|3 MiB"
+    );
+    assert_eq!(page.count("warning"), 0);
+}
+
+#[test]
+fn a_line_shows_its_own_backend_from_fewest_threads_to_most() {
+    let rows = [(Simulated, 2, 5e6), (Native, 2, 9e6), (Simulated, 1, 7e6), (Native, 1, 7e6)]
+        .map(|(backend, threads, rate)| timed("w", backend, threads, rate));
+    let page = Page::parse(&bench(&rows, &origin()));
+
+    let (native, simulated) = (&page.lines(BLUE, "2")[0], &page.lines(VERMILION, "2")[0]);
+    assert_eq!(native[0], simulated[0]);
+    assert!(native[0].0 < native[1].0);
+    let (rise, fall) = (native[0].1 - native[1].1, simulated[1].1 - simulated[0].1);
+    assert!(rise > 20 && (rise - fall).abs() <= 1, "{rise} up, {fall} down");
+}
+
+#[test]
+fn only_more_threads_than_cores_are_marked() {
+    let rows = [2, 8].map(|threads| timed("w", Native, threads, 1e6));
+    let page = Page::parse(&bench(&rows, &origin()));
+    assert!(matches!(&page.rows("tbody marked")[..], [row] if row.starts_with("* 8|")));
+    assert!(page.has_text("svg text", "more threads than cores"));
+
+    assert!(!bench(&rows[..1], &origin()).contains("than cores"));
+}
+
+#[test]
+fn markup_in_a_name_or_in_the_command_stays_text() {
+    let name = "</text></svg>\"'><img src=x>&amp;";
+    let origin = Origin { command: name.to_owned(), ..origin() };
+    let rows = [timed(name, Native, 1, 1e6), timed("bell\u{7}", Native, 1, 1e6)];
+    let page = Page::parse(&bench(&rows, &origin));
+
+    assert_eq!(page.count("img"), 0);
+    assert!(page.has_text("code", name));
+    for place in ["h2", "nav a", "svg text"] {
+        assert!(page.has_text(place, &format!("map: {name}")), "{place}");
+        assert!(page.has_text(place, r"map: bell\u{7}"), "{place}");
+    }
+    assert!(page.attributes("figure", "aria-label")[0].contains(name));
+}
+
+#[test]
+fn a_long_name_is_cut_in_the_plots_and_whole_in_the_heading() {
+    let name = "東".repeat(500);
+    let page = Page::parse(&bench(&[timed(&name, Native, 1, 1e6)], &origin()));
+    assert!(page.has_text("h2", &format!("map: {name}")));
+    assert!(page.has_text("svg text", &format!("map: {}…", "東".repeat(18))));
+}
+
+#[test]
+fn a_page_refers_to_nothing_outside_itself() {
+    let rows = ["a", "b"].map(|name| timed(name, Native, 1, 1e6));
+    for text in [bench(&rows, &origin()), steps(&[counted(1, 6)], &[measured(1, 1)], &origin())] {
+        let page = Page::parse(&text);
+        for outward in ["<script", "<link", "src=", "url(", "@import"] {
+            assert!(!text.contains(outward), "{outward}");
+        }
+        assert_eq!(text.matches("href=").count(), 2);
+        for link in page.attributes("nav a", "href") {
+            assert_eq!(page.count(link.strip_prefix('#').unwrap()), 1);
+        }
+    }
+}
+
+#[test]
+fn a_plot_has_its_own_background_and_legend() {
+    let page = Page::parse(&bench(&[timed("w", Simulated, 1, 1e6)], &origin()));
+    let covered = page.each("svg", |svg| {
+        let first = svg.first_element_child().unwrap();
+        first.attribute("fill") == Some("#FFFFFF")
+            && ["width", "height"].iter().all(|&size| first.attribute(size) == svg.attribute(size))
+    });
+    assert_eq!(covered, [true, true]);
+    assert_eq!(page.texts("svg text").iter().filter(|text| *text == "simulated").count(), 2);
+}
+
+#[test]
+fn figures_of_zero_and_missing_figures_still_plot() {
+    let zero = bench::Row { latency_p50_ns: 0, spread: f64::NAN, ..timed("w", Native, 1, 0.0) };
+    let text = bench(&[zero, timed("w", Lock, 1, f64::NAN)], &origin());
+    assert!(!text.contains("NaN"));
+    assert_eq!(Page::parse(&text).count("svg"), 2);
+}
+
+#[test]
+fn a_run_that_was_cut_short_says_so() {
+    let origin = Origin { interrupted: true, ..origin() };
+    for empty in [bench(&[], &origin), steps(&[], &[], &origin)] {
+        let page = Page::parse(&empty);
+        assert_eq!(page.texts("warning"), ["The run ended before any row was finished."]);
+        assert_eq!(page.count("section"), 0);
+    }
+    let partial = Page::parse(&bench(&[timed("w", Native, 1, 1e6)], &origin));
+    assert!(partial.texts("warning")[0].contains("interrupted"));
+}
+
+#[test]
+fn times_from_a_debug_build_or_from_locks_come_with_a_warning() {
+    let machine = Machine { profile: "debug", lock_free_128: false, ..Machine::detect() };
+    let page = Page::parse(&bench(&[timed("w", Paper, 1, 1e6)], &Origin { machine, ..origin() }));
+    let warnings = page.texts("warning");
+    assert!(warnings[0].contains("debug build") && warnings[1].contains("locks"), "{warnings:?}");
+}
+
+#[test]
+fn steps_are_drawn_beside_their_bound() {
+    let page = Page::parse(&steps(&[counted(1, 6), counted(256, 8)], &[], &origin()));
+    let (counts, bound) = (&page.lines(VERMILION, "2")[0], page.lines(VERMILION, "1").concat());
+    assert!(counts[0].1 > counts[1].1);
+    assert!(bound.len() > 10 && bound.iter().all(|&(_, y)| y == counts[1].1));
+    assert_eq!(page.rows("tbody tr")[0], "simulated|8|8|2.50");
+    assert_eq!(page.count("warning"), 0);
+}
+
+#[test]
+fn a_broken_bound_is_not_hidden() {
+    let page = Page::parse(&steps(&[counted(1, 8), counted(2, 9)], &[], &origin()));
+    assert!(page.texts("warning")[0].contains("more steps than its bound"));
+    assert_eq!(page.attributes("details", "open"), [""]);
+    assert_eq!(page.rows("marked"), ["simulated|lock-step|2|100|400|1,000|2.50|1|9|8"]);
+}
+
+#[test]
+fn space_is_drawn_for_the_most_registers_and_the_most_threads() {
+    let rows = [(1, 1), (1, 64), (1_000_000, 1), (1_000_000, 64)].map(|(m, n)| measured(m, n));
+    let page = Page::parse(&steps(&[], &rows, &origin()));
+    assert!(page.has_text("svg text", "space: m = 1,000,000"));
+    assert!(page.has_text("svg text", "space: n = 64"));
+    assert_eq!(page.rows("tbody tr")[3], "paper|1,000,000|64|30.5 MiB|8 KiB|30.5 MiB|1.94 GiB");
+}
