@@ -1,1 +1,58 @@
-//! Crate root.
+#![doc = include_str!("../README.md")]
+
+mod backoff;
+mod hasher;
+mod link;
+pub mod map;
+pub mod queue;
+#[cfg(feature = "rayon")]
+mod rayon;
+mod reclaim;
+mod sequence;
+#[cfg(feature = "serde")]
+mod serde;
+pub mod set;
+pub mod stack;
+
+#[doc(no_inline)]
+pub use hashbrown::Equivalent;
+pub use hasher::{DefaultHashBuilder, DefaultHasher};
+#[doc(inline)]
+pub use {
+    map::HashMap,
+    map::outcome::{Compute, OccupiedError, Operation},
+    queue::Queue,
+    set::HashSet,
+    stack::Stack,
+};
+
+macro_rules! aliases {
+    ($(#[$doc:meta])* $module:ident, $backend:ty) => {
+        $(#[$doc])*
+        pub mod $module {
+            use crate::DefaultHashBuilder;
+
+            /// A Treiber [stack](crate::Stack) on this module's backend.
+            pub type Stack<T> = crate::Stack<T, $backend>;
+            /// A Michael-Scott [queue](crate::Queue) on this module's backend.
+            pub type Queue<T> = crate::Queue<T, $backend>;
+            /// A split-ordered [hash map](crate::HashMap) on this module's backend.
+            pub type HashMap<K, V, S = DefaultHashBuilder> = crate::HashMap<K, V, $backend, S>;
+            /// A split-ordered [hash set](crate::HashSet) on this module's backend.
+            pub type HashSet<T, S = DefaultHashBuilder> = crate::HashSet<T, $backend, S>;
+        }
+    };
+}
+
+aliases! {
+    /// The structures on the processor's own CAS ([`cas_core::Native`]), the fastest backend.
+    native, cas_core::Native
+}
+aliases! {
+    /// The structures on CAS built from half-max and max-write ([`cas_core::Simulated`]).
+    simulated, cas_core::Simulated
+}
+aliases! {
+    /// The structures on CAS built from 64-bit `max` and `or` ([`cas_core::MaxOr`]).
+    max_or, cas_core::MaxOr
+}

@@ -1,0 +1,3 @@
+//! What a thread does after it has lost a CAS.
+
+pub(crate) use crossbeam_utils::Backoff;

@@ -1,0 +1,58 @@
+//! The default hasher, behind types of this crate so that it can change.
+
+use std::fmt;
+use std::hash::{BuildHasher, Hasher};
+
+/// The default hash function of maps and sets: fast, and seeded at random for each of them.
+///
+/// It does not withstand an attacker who can watch the program. For keys from untrusted sources,
+/// use [`std::hash::RandomState`].
+#[derive(Clone, Default)]
+pub struct DefaultHashBuilder(hashbrown::DefaultHashBuilder);
+
+/// The hasher that [`DefaultHashBuilder`] builds.
+#[derive(Clone)]
+pub struct DefaultHasher(<hashbrown::DefaultHashBuilder as BuildHasher>::Hasher);
+
+impl BuildHasher for DefaultHashBuilder {
+    type Hasher = DefaultHasher;
+
+    #[inline]
+    fn build_hasher(&self) -> DefaultHasher {
+        DefaultHasher(self.0.build_hasher())
+    }
+}
+
+macro_rules! forward {
+    ($($write:ident($input:ty)),*) => {$(
+        #[inline]
+        fn $write(&mut self, input: $input) {
+            self.0.$write(input);
+        }
+    )*};
+}
+
+impl Hasher for DefaultHasher {
+    forward! {
+        write(&[u8]), write_u8(u8), write_u16(u16), write_u32(u32), write_u64(u64),
+        write_u128(u128), write_usize(usize)
+    }
+
+    #[inline]
+    fn finish(&self) -> u64 {
+        self.0.finish()
+    }
+}
+
+// Neither prints its seed.
+impl fmt::Debug for DefaultHashBuilder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("DefaultHashBuilder").finish_non_exhaustive()
+    }
+}
+
+impl fmt::Debug for DefaultHasher {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("DefaultHasher").finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,72 @@
+//! The only way in which a structure reaches its backend.
+
+use std::marker::PhantomData;
+use std::ptr;
+use std::sync::atomic::Ordering;
+
+use cas_core::Backend;
+
+/// Every access to a link has this ordering, so the structures' textbook proofs apply as they are.
+const ORDER: Ordering = Ordering::SeqCst;
+
+/// What a link can hold.
+pub(crate) trait Bits: Copy {
+    fn into_bits(self) -> u64;
+    fn from_bits(bits: u64) -> Self;
+}
+
+impl Bits for usize {
+    #[inline]
+    fn into_bits(self) -> u64 {
+        self as u64
+    }
+
+    #[inline]
+    fn from_bits(bits: u64) -> Self {
+        bits as usize
+    }
+}
+
+impl<T> Bits for *mut T {
+    #[inline]
+    fn into_bits(self) -> u64 {
+        self.expose_provenance() as u64
+    }
+
+    #[inline]
+    fn from_bits(bits: u64) -> Self {
+        ptr::with_exposed_provenance_mut(bits as usize)
+    }
+}
+
+/// A backend's register that holds a `T`.
+#[repr(transparent)]
+pub(crate) struct Link<T, B: Backend>(B::Cell, PhantomData<fn(T) -> T>);
+
+impl<T: Bits, B: Backend> Link<T, B> {
+    /// A link whose bits are 0.
+    pub(crate) const fn zero() -> Self {
+        Self(B::ZERO, PhantomData)
+    }
+
+    /// `len` links whose bits are 0.
+    pub(crate) fn zeroed(len: usize) -> Box<[Self]> {
+        // SAFETY: a link is a transparent wrapper of a cell.
+        unsafe { Box::from_raw(Box::into_raw(B::zeroed_cells(len)) as *mut [Self]) }
+    }
+
+    #[inline]
+    pub(crate) fn new(value: T) -> Self {
+        Self(B::cell(value.into_bits()), PhantomData)
+    }
+
+    #[inline]
+    pub(crate) fn load(&self) -> T {
+        T::from_bits(B::load(&self.0, ORDER))
+    }
+
+    #[inline]
+    pub(crate) fn compare_and_set(&self, expected: T, new: T) -> bool {
+        B::compare_and_set(&self.0, expected.into_bits(), new.into_bits(), ORDER)
+    }
+}

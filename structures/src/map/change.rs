@@ -1,0 +1,87 @@
+//! The two retry loops behind every change to a map.
+//!
+//! A CAS also fails when only a neighbour has changed. Both loops then repeat their decision
+//! without asking the caller's closure again, so that a closure which itself changes neighbours
+//! cannot keep them going for ever.
+
+use cas_core::Backend;
+
+use super::list::List;
+use super::node::Node;
+use super::order::Order;
+use super::outcome::{Compute, Operation};
+use crate::backoff::Backoff;
+
+/// `Ok` with the removed entry, if there was one, or `Err` with an entry that was to stay.
+type Removal<'l, N> = Result<Option<&'l N>, &'l N>;
+
+impl<K, V, B: Backend> List<'_, K, V, B> {
+    /// Does what `decide` says about the key's entry. If that entry changes first, it asks again,
+    /// and hands back the value that did not go in.
+    #[inline]
+    pub(super) fn compute<'l, T>(
+        &'l self,
+        order: Order,
+        mut key: K,
+        mut decide: impl FnMut(Option<(&'l K, &'l V)>, Option<V>) -> Operation<V, T>,
+    ) -> Compute<'l, K, V, T>
+    where
+        K: Eq,
+    {
+        let backoff = Backoff::new();
+        let mut earlier = None;
+        loop {
+            let at = self.search(order, |other| *other == key);
+            let old = at.entry().map(Node::pair);
+            let operation = match earlier.take() {
+                Some((entry, operation)) if at.is_at(entry) => operation,
+                Some((_, Operation::Insert(unused))) => decide(old, Some(unused)),
+                _ => decide(old, None),
+            };
+            let failed = match operation {
+                Operation::Abort(result) => return Compute::Aborted(result),
+                Operation::Insert(value) => match (self.try_put(&at, order, key, value), old) {
+                    (Ok(new), Some(old)) => return Compute::Updated { old, new: new.pair() },
+                    (Ok(new), None) => return Compute::Inserted(&new.key, &new.value),
+                    (Err((unused_key, value)), _) => {
+                        key = unused_key;
+                        Operation::Insert(value)
+                    }
+                },
+                Operation::Remove => {
+                    let (key, value) = old.expect("Operation::Remove for a key that is absent");
+                    if self.try_remove(&at) {
+                        return Compute::Removed(key, value);
+                    }
+                    Operation::Remove
+                }
+            };
+            earlier = Some((at.entry(), failed));
+            backoff.spin();
+        }
+    }
+
+    /// Removes the entry whose key `matches`, if `condemns` says so of that very entry.
+    #[inline]
+    pub(super) fn remove_if(
+        &self,
+        order: Order,
+        matches: impl Fn(&K) -> bool,
+        mut condemns: impl FnMut(&Node<K, V, B>) -> bool,
+    ) -> Removal<'_, Node<K, V, B>> {
+        let backoff = Backoff::new();
+        let mut condemned = None;
+        loop {
+            let at = self.search(order, &matches);
+            let Some(entry) = at.entry() else { return Ok(None) };
+            if !at.is_at(condemned) && !condemns(entry) {
+                return Err(entry);
+            }
+            if self.try_remove(&at) {
+                return Ok(Some(entry));
+            }
+            condemned = Some(entry);
+            backoff.spin();
+        }
+    }
+}

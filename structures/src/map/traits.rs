@@ -1,0 +1,91 @@
+//! The traits that std's map has.
+
+use std::fmt;
+use std::hash::{BuildHasher, Hash};
+
+use cas_core::Backend;
+
+use super::HashMap;
+
+impl<K, V, B: Backend, S: Default> Default for HashMap<K, V, B, S> {
+    fn default() -> Self {
+        Self::with_hasher(S::default())
+    }
+}
+
+impl<K: fmt::Debug, V: fmt::Debug, B: Backend, S> fmt::Debug for HashMap<K, V, B, S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.pin().fmt(f)
+    }
+}
+
+/// Clones the entries that [`View::iter`](super::View::iter) sees.
+impl<K, V, B, S> Clone for HashMap<K, V, B, S>
+where
+    K: Clone + Hash + Eq,
+    V: Clone,
+    B: Backend,
+    S: Clone + BuildHasher,
+{
+    fn clone(&self) -> Self {
+        let mut clone = Self::with_capacity_and_hasher(self.len(), self.hasher.clone());
+        clone.extend(self.pin().iter().map(|(key, value)| (key.clone(), value.clone())));
+        clone
+    }
+}
+
+/// Meaningful only while neither map changes.
+impl<K: Hash + Eq, V: PartialEq, B: Backend, S: BuildHasher> PartialEq for HashMap<K, V, B, S> {
+    fn eq(&self, other: &Self) -> bool {
+        let (ours, theirs) = (self.pin(), other.pin());
+        ours.len() == theirs.len() && ours.iter().all(|(key, value)| theirs.get(key) == Some(value))
+    }
+}
+
+impl<K: Hash + Eq, V: Eq, B: Backend, S: BuildHasher> Eq for HashMap<K, V, B, S> {}
+
+impl<K: Hash + Eq, V, B: Backend, S: BuildHasher> Extend<(K, V)> for &HashMap<K, V, B, S> {
+    fn extend<I: IntoIterator<Item = (K, V)>>(&mut self, entries: I) {
+        // One pin for each entry, so that a slow or endless iterator holds back no memory.
+        for (key, value) in entries {
+            self.pin().insert(key, value);
+        }
+    }
+}
+
+impl<K: Hash + Eq, V, B: Backend, S: BuildHasher> Extend<(K, V)> for HashMap<K, V, B, S> {
+    fn extend<I: IntoIterator<Item = (K, V)>>(&mut self, entries: I) {
+        (&*self).extend(entries);
+    }
+}
+
+impl<'a, K, V, B, S> Extend<(&'a K, &'a V)> for HashMap<K, V, B, S>
+where
+    K: Copy + Hash + Eq,
+    V: Copy,
+    B: Backend,
+    S: BuildHasher,
+{
+    fn extend<I: IntoIterator<Item = (&'a K, &'a V)>>(&mut self, entries: I) {
+        self.extend(entries.into_iter().map(|(&key, &value)| (key, value)));
+    }
+}
+
+impl<K, V, B, S> FromIterator<(K, V)> for HashMap<K, V, B, S>
+where
+    K: Hash + Eq,
+    B: Backend,
+    S: BuildHasher + Default,
+{
+    fn from_iter<I: IntoIterator<Item = (K, V)>>(entries: I) -> Self {
+        let mut map = Self::default();
+        map.extend(entries);
+        map
+    }
+}
+
+impl<K: Hash + Eq, V, B: Backend, const N: usize> From<[(K, V); N]> for HashMap<K, V, B> {
+    fn from(entries: [(K, V); N]) -> Self {
+        Self::from_iter(entries)
+    }
+}

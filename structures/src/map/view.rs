@@ -1,0 +1,346 @@
+//! The pinned view, through which a map is read and changed.
+
+use std::convert::Infallible;
+use std::fmt;
+use std::hash::{BuildHasher, Hash};
+use std::ptr;
+
+use cas_core::Backend;
+
+use super::HashMap;
+use super::iter::{Iter, Keys, Values};
+use super::list::List;
+use super::node::Node;
+use super::order::Order;
+use super::outcome::{Compute, OccupiedError, Operation};
+use crate::{DefaultHashBuilder, Equivalent};
+
+/// A thread's access to a [`HashMap`], from [`HashMap::pin`].
+///
+/// References that it returns live as long as it does, even if their entry is removed or replaced.
+/// For that, nothing removed from *any* structure of this crate meanwhile is freed until the view is
+/// dropped or [refreshed](Self::refresh). It blocks no thread, and is neither `Send` nor `Sync`.
+///
+/// Every operation on one key is linearizable and lock-free. A closure may call the map, but one
+/// that changes the very entry it is asked about, each time it runs, is run for ever.
+pub struct View<'m, K, V, B: Backend, S = DefaultHashBuilder> {
+    map: &'m HashMap<K, V, B, S>,
+    list: List<'m, K, V, B>,
+}
+
+impl<'m, K, V, B: Backend, S> View<'m, K, V, B, S> {
+    #[inline]
+    pub(super) fn new(map: &'m HashMap<K, V, B, S>) -> Self {
+        Self { map, list: List::pin(&map.table) }
+    }
+
+    /// The same as [`HashMap::len`]. Wait-free.
+    pub fn len(&self) -> usize {
+        self.map.len()
+    }
+
+    /// The same as [`HashMap::is_empty`]. Wait-free.
+    pub fn is_empty(&self) -> bool {
+        self.map.is_empty()
+    }
+
+    /// Gives up all references, so that what this view has held back can be freed: the same as
+    /// dropping it and pinning again. Call it now and then in a long loop. Lock-free.
+    pub fn refresh(&mut self) {
+        self.list.repin();
+    }
+
+    /// Makes room for `additional` more entries. Lock-free.
+    ///
+    /// # Panics
+    ///
+    /// If the size of the table would overflow.
+    pub fn reserve(&self, additional: usize) {
+        self.map.table.buckets().grow_for(self.len().saturating_add(additional));
+    }
+
+    /// Returns the entries, in no particular order. Each step is lock-free.
+    ///
+    /// It is no snapshot. A key that is present throughout appears exactly once, with a value that
+    /// it had meanwhile. A key that comes or goes may or may not appear, and one that goes and comes
+    /// back may appear again if another key has the same hash.
+    pub fn iter(&self) -> Iter<'_, K, V, B> {
+        Iter(self.list.walk())
+    }
+
+    /// Returns the keys that [`iter`](Self::iter) would. Each step is lock-free.
+    pub fn keys(&self) -> Keys<'_, K, V, B> {
+        Keys(self.list.walk())
+    }
+
+    /// Returns the values that [`iter`](Self::iter) would. Each step is lock-free.
+    pub fn values(&self) -> Values<'_, K, V, B> {
+        Values(self.list.walk())
+    }
+}
+
+impl<K: Hash + Eq, V, B: Backend, S: BuildHasher> View<'_, K, V, B, S> {
+    #[inline]
+    fn order<Q: Hash + ?Sized>(&self, key: &Q) -> Order {
+        Order::of_hash(self.map.hasher.hash_one(key))
+    }
+
+    /// Returns the value of `key`, which may be any borrowed form of the key type. Lock-free.
+    #[inline]
+    pub fn get<Q>(&self, key: &Q) -> Option<&V>
+    where
+        Q: Equivalent<K> + Hash + ?Sized,
+    {
+        self.get_key_value(key).map(|(_, value)| value)
+    }
+
+    /// Returns the key as it is stored, and its value. Lock-free.
+    #[inline]
+    pub fn get_key_value<Q>(&self, key: &Q) -> Option<(&K, &V)>
+    where
+        Q: Equivalent<K> + Hash + ?Sized,
+    {
+        self.list.get(self.order(key), |other| key.equivalent(other)).map(Node::pair)
+    }
+
+    /// Tells whether `key` is present. Lock-free.
+    #[inline]
+    pub fn contains_key<Q>(&self, key: &Q) -> bool
+    where
+        Q: Equivalent<K> + Hash + ?Sized,
+    {
+        self.get_key_value(key).is_some()
+    }
+
+    /// Inserts an entry, and returns the value that it replaced. Unlike std's map, this replaces the
+    /// stored key too. Lock-free.
+    #[inline]
+    pub fn insert(&self, key: K, value: V) -> Option<&V> {
+        let mut value = Some(value);
+        let done = self.list.compute(self.order(&key), key, |_, unused| {
+            Operation::<V, Infallible>::Insert(in_hand(unused, &mut value))
+        });
+        match done {
+            Compute::Updated { old: (_, old), .. } => Some(old),
+            _ => None,
+        }
+    }
+
+    /// Inserts an entry if `key` is absent, and returns the value. Lock-free.
+    ///
+    /// # Errors
+    ///
+    /// If `key` is present: with its value, and the one that did not go in.
+    #[inline]
+    pub fn try_insert(&self, key: K, value: V) -> Result<&V, OccupiedError<'_, V>> {
+        let mut value = Some(value);
+        let done = self.list.compute(self.order(&key), key, |entry, unused| {
+            let value = in_hand(unused, &mut value);
+            match entry {
+                None => Operation::Insert(value),
+                Some((_, current)) => {
+                    Operation::Abort(OccupiedError { current, not_inserted: value })
+                }
+            }
+        });
+        written(done)
+    }
+
+    /// Returns the value of `key`, after inserting `value` if there is none. Lock-free.
+    #[inline]
+    pub fn get_or_insert(&self, key: K, value: V) -> &V {
+        self.get_or_insert_with(key, || value)
+    }
+
+    /// Returns the value of `key`, after inserting `f()` if there is none. If another thread
+    /// inserts first, what `f` made is dropped. Lock-free.
+    #[inline]
+    pub fn get_or_insert_with<F>(&self, key: K, f: F) -> &V
+    where
+        F: FnOnce() -> V,
+    {
+        let mut f = Some(f);
+        let done = self.list.compute(self.order(&key), key, |entry, unused| match entry {
+            Some((_, current)) => Operation::Abort(current),
+            None => Operation::Insert(unused.unwrap_or_else(|| in_hand(None, &mut f)())),
+        });
+        written(done).unwrap_or_else(|current| current)
+    }
+
+    /// Replaces the value of `key` by what `update` makes of it, and returns the new value, or
+    /// `None` if `key` is absent. Lock-free: `update` runs again if the value changes meanwhile.
+    #[inline]
+    pub fn update<F>(&self, key: K, update: F) -> Option<&V>
+    where
+        F: Fn(&V) -> V,
+    {
+        let done = self.compute(key, |entry| match entry {
+            Some((_, current)) => Operation::Insert(update(current)),
+            None => Operation::Abort(()),
+        });
+        written(done).ok()
+    }
+
+    /// Like [`update`](Self::update), but inserts `value` if `key` is absent. Lock-free.
+    ///
+    /// ```
+    /// let counts = cas_structures::native::HashMap::new();
+    /// let counts = counts.pin();
+    /// assert_eq!(counts.update_or_insert("the", |n| n + 1, 1), &1);
+    /// assert_eq!(counts.update_or_insert("the", |n| n + 1, 1), &2);
+    /// ```
+    #[inline]
+    pub fn update_or_insert<F>(&self, key: K, update: F, value: V) -> &V
+    where
+        F: Fn(&V) -> V,
+    {
+        self.update_or_insert_with(key, update, || value)
+    }
+
+    /// Like [`update`](Self::update), but inserts `f()` if `key` is absent. Lock-free.
+    #[inline]
+    pub fn update_or_insert_with<U, F>(&self, key: K, update: U, f: F) -> &V
+    where
+        F: FnOnce() -> V,
+        U: Fn(&V) -> V,
+    {
+        // `f` runs once, so its value is kept in case the key is found absent a second time.
+        let (mut f, mut initial, mut tried_initial) = (Some(f), None, false);
+        let done = self.list.compute(self.order(&key), key, |entry, unused| {
+            if tried_initial {
+                initial = unused;
+            }
+            tried_initial = entry.is_none();
+            Operation::<V, Infallible>::Insert(match entry {
+                Some((_, current)) => update(current),
+                None => initial.take().unwrap_or_else(|| in_hand(None, &mut f)()),
+            })
+        });
+        let Ok(value) = written(done);
+        value
+    }
+
+    /// Shows `compute` the entry of `key`, if any, and atomically does what it answers: insert,
+    /// replace, remove or leave alone. Lock-free: it runs again if the entry changes meanwhile.
+    ///
+    /// ```
+    /// use cas_structures::{Compute, Operation, native::HashMap};
+    ///
+    /// let stock = HashMap::from([("pears", 1)]);
+    /// let stock = stock.pin();
+    /// let sell = |entry: Option<(&&str, &u32)>| match entry {
+    ///     None => Operation::Abort("sold out"),
+    ///     Some((_, 1)) => Operation::Remove,
+    ///     Some((_, left)) => Operation::Insert(left - 1),
+    /// };
+    /// assert_eq!(stock.compute("pears", sell), Compute::Removed(&"pears", &1));
+    /// assert_eq!(stock.compute("pears", sell), Compute::Aborted("sold out"));
+    /// ```
+    ///
+    /// # Panics
+    ///
+    /// If `compute` answers [`Operation::Remove`] when it is shown no entry.
+    #[inline]
+    pub fn compute<'v, F, T>(&'v self, key: K, mut compute: F) -> Compute<'v, K, V, T>
+    where
+        F: FnMut(Option<(&'v K, &'v V)>) -> Operation<V, T>,
+    {
+        self.list.compute(self.order(&key), key, |entry, _| compute(entry))
+    }
+
+    /// Removes `key`, and returns its value. Lock-free.
+    #[inline]
+    pub fn remove<Q>(&self, key: &Q) -> Option<&V>
+    where
+        Q: Equivalent<K> + Hash + ?Sized,
+    {
+        self.remove_entry(key).map(|(_, value)| value)
+    }
+
+    /// Removes `key`, and returns it as it was stored, and its value. Lock-free.
+    #[inline]
+    pub fn remove_entry<Q>(&self, key: &Q) -> Option<(&K, &V)>
+    where
+        Q: Equivalent<K> + Hash + ?Sized,
+    {
+        self.remove_if(key, |_, _| true).unwrap_or(None)
+    }
+
+    /// Removes the entry of `key` if `should_remove` says so, and returns it, or `None` if `key` is
+    /// absent. Lock-free: `should_remove` runs again if the entry changes meanwhile.
+    ///
+    /// # Errors
+    ///
+    /// With the entry, if it was to stay.
+    #[inline]
+    pub fn remove_if<Q, F>(
+        &self,
+        key: &Q,
+        mut should_remove: F,
+    ) -> Result<Option<(&K, &V)>, (&K, &V)>
+    where
+        Q: Equivalent<K> + Hash + ?Sized,
+        F: FnMut(&K, &V) -> bool,
+    {
+        let matches = |other: &K| key.equivalent(other);
+        self.list
+            .remove_if(self.order(key), matches, |node| should_remove(&node.key, &node.value))
+            .map(|removed| removed.map(Node::pair))
+            .map_err(Node::pair)
+    }
+
+    /// Removes the entries for which `f` returns `false`, among those that [`iter`](Self::iter)
+    /// would see. An entry that is replaced meanwhile is judged again. Lock-free, and not atomic.
+    pub fn retain<F>(&self, mut f: F)
+    where
+        F: FnMut(&K, &V) -> bool,
+    {
+        for judged in self.list.walk() {
+            if !f(&judged.key, &judged.value) {
+                // An `Err` is a replacement that is to stay.
+                let _ = self.list.remove_if(
+                    judged.order,
+                    |key| ptr::eq(key, &judged.key) || *key == judged.key,
+                    |node| ptr::eq(node, judged) || !f(&node.key, &node.value),
+                );
+            }
+        }
+    }
+
+    /// Removes the entries that [`iter`](Self::iter) would see. The buckets stay. Lock-free, and
+    /// not atomic.
+    pub fn clear(&self) {
+        self.retain(|_, _| false);
+    }
+}
+
+/// What a first attempt takes from `fresh`, and a later one gets back from the attempt before.
+#[inline]
+fn in_hand<T>(unused: Option<T>, fresh: &mut Option<T>) -> T {
+    unused.or_else(|| fresh.take()).expect("a value that did not go in is handed back")
+}
+
+/// The value that a computation without removals wrote, or else its reason not to.
+#[inline]
+fn written<'v, K, V, T>(done: Compute<'v, K, V, T>) -> Result<&'v V, T> {
+    match done {
+        Compute::Inserted(_, value) | Compute::Updated { new: (_, value), .. } => Ok(value),
+        Compute::Aborted(reason) => Err(reason),
+        Compute::Removed(..) => unreachable!("no removal was asked for"),
+    }
+}
+
+impl<'v, K, V, B: Backend, S> IntoIterator for &'v View<'_, K, V, B, S> {
+    type Item = (&'v K, &'v V);
+    type IntoIter = Iter<'v, K, V, B>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter()
+    }
+}
+
+impl<K: fmt::Debug, V: fmt::Debug, B: Backend, S> fmt::Debug for View<'_, K, V, B, S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_map().entries(self).finish()
+    }
+}

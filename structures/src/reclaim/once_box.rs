@@ -1,0 +1,45 @@
+//! A box that is set at most once. Unlike `OnceLock`, it never waits: racing threads each build a
+//! value, and all but one drop theirs.
+
+use std::marker::PhantomData;
+use std::ptr;
+use std::sync::OnceLock;
+use std::sync::atomic::AtomicPtr;
+use std::sync::atomic::Ordering::SeqCst;
+
+/// Null, or a `Box` that it owns until it is dropped.
+pub(super) struct OnceBox<T>(AtomicPtr<T>, PhantomData<OnceLock<Box<T>>>);
+
+impl<T> OnceBox<T> {
+    pub(super) const fn new() -> Self {
+        Self(AtomicPtr::new(ptr::null_mut()), PhantomData)
+    }
+
+    #[inline]
+    pub(super) fn get(&self) -> Option<&T> {
+        // SAFETY: a pointer that is not null is a box that lives as long as `self`.
+        unsafe { self.0.load(SeqCst).as_ref() }
+    }
+
+    pub(super) fn get_or_init(&self, init: impl FnOnce() -> T) -> &T {
+        if let Some(value) = self.get() {
+            return value;
+        }
+        let ours = Box::into_raw(Box::new(init()));
+        if self.0.compare_exchange(ptr::null_mut(), ours, SeqCst, SeqCst).is_err() {
+            // SAFETY: boxed just above, and never shared.
+            drop(unsafe { Box::from_raw(ours) });
+        }
+        self.get().expect("this thread or another has set it")
+    }
+}
+
+impl<T> Drop for OnceBox<T> {
+    fn drop(&mut self) {
+        let value = *self.0.get_mut();
+        if !value.is_null() {
+            // SAFETY: the box is ours, and no borrow of `self` is left.
+            drop(unsafe { Box::from_raw(value) });
+        }
+    }
+}

@@ -1,0 +1,157 @@
+//! When batches are sealed, and who frees the ripe ones. All of it happens outside any pin.
+
+use std::cell::Cell;
+use std::{mem, thread, vec};
+
+use super::grace;
+use super::lane::{Retired, Spare, batch_len};
+use super::pool::{Access, Pool};
+use super::seat::Lease;
+
+/// The ripe batches that an ordinary operation frees after it has sealed one: enough to work off a
+/// backlog, few enough to keep its latency low.
+const BATCHES_PER_TURN: usize = 4;
+
+/// An operation during which this many batches piled up has held them up, and frees them all.
+const HELD_UP_BATCHES: usize = 8;
+
+/// With this many batches waiting, a pinned thread has probably lost its processor.
+const STALLED_BATCHES: usize = 32;
+
+thread_local! {
+    /// Destructors that call a structure must not start on the next batch, or a long backlog would
+    /// overflow the stack.
+    static RUNNING_DESTRUCTORS: Cell<bool> = const { Cell::new(false) };
+}
+
+impl<N> Pool<N> {
+    /// Frees all that no operation can reach, but for the open batches of other live threads.
+    pub(crate) fn reclaim(&self) {
+        let access = self.enter();
+        for lease in self.lanes.iter().filter_map(|(index, _)| Lease::try_at(index)) {
+            let idle = self.enter_with(lease);
+            idle.seal();
+            idle.free_spare();
+        }
+        access.catch_up();
+        access.free_spare();
+        while self.depot.take_spare().is_some() {}
+    }
+}
+
+impl<N> Access<'_, N> {
+    #[inline]
+    pub(super) fn after_unpin(&self, backlog_at_start: usize) {
+        let batch = batch_len::<N>();
+        // SAFETY: the closure only reads a length.
+        let retired = unsafe { self.with_nodes(|nodes| nodes.retired.len()) };
+        let held_up =
+            self.pool.depot.backlog() + retired >= backlog_at_start + HELD_UP_BATCHES * batch;
+        if held_up || retired >= batch {
+            self.tidy(held_up);
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn tidy(&self, held_up: bool) {
+        if held_up {
+            self.catch_up();
+        } else if self.seal() {
+            grace::advance(&self.lease);
+            self.collect(BATCHES_PER_TURN);
+        }
+        self.yield_if_stalled();
+    }
+
+    fn catch_up(&self) {
+        self.seal();
+        grace::hurry(&self.lease);
+        // A bound, or other threads' removals could keep this one here for ever.
+        self.collect(self.pool.depot.backlog());
+    }
+
+    fn seal(&self) -> bool {
+        // SAFETY: sealing only moves pointers.
+        unsafe {
+            self.with_nodes(|nodes| {
+                !nodes.retired.is_empty() && self.pool.depot.seal(&mut nodes.retired)
+            })
+        }
+    }
+
+    fn free_spare(&self) {
+        // SAFETY: spare memory holds no value.
+        unsafe { self.with_nodes(|nodes| nodes.spare = Vec::new()) };
+    }
+
+    /// Empties ripe batches, and reuses or frees their memory.
+    fn collect(&self, most: usize) {
+        // During a panic, one more from a destructor would abort the program.
+        if mem::needs_drop::<N>() && (RUNNING_DESTRUCTORS.get() || thread::panicking()) {
+            return;
+        }
+        for _ in 0..most {
+            let Some(batch) = self.pool.depot.take_ripe() else { return };
+            let mut spare = self.empty(batch);
+            // SAFETY: the closure only moves memory.
+            unsafe {
+                self.with_nodes(|nodes| {
+                    if nodes.spare.is_empty() {
+                        mem::swap(&mut nodes.spare, &mut spare);
+                    }
+                });
+            }
+            if !spare.is_empty() {
+                self.pool.depot.offer_spare(spare);
+            }
+        }
+    }
+
+    /// Drops the nodes of a ripe batch, and returns as much of their memory as is worth keeping.
+    fn empty(&self, batch: Vec<Retired<N>>) -> Vec<Spare<N>> {
+        /// After a destructor has panicked, retires the rest again.
+        struct Rest<'a, 'b, N> {
+            access: &'a Access<'b, N>,
+            batch: vec::IntoIter<Retired<N>>,
+            was_running: bool,
+        }
+
+        impl<N> Drop for Rest<'_, '_, N> {
+            fn drop(&mut self) {
+                RUNNING_DESTRUCTORS.set(self.was_running);
+                // SAFETY: the closure only moves pointers.
+                unsafe { self.access.with_nodes(|nodes| nodes.retired.extend(&mut self.batch)) };
+            }
+        }
+
+        // A sanitizer sees a use after free only if the memory is really freed.
+        let keep = if cfg!(sanitized) { 0 } else { 2 * batch_len::<N>() };
+        let was_running = RUNNING_DESTRUCTORS.replace(true);
+        let mut rest = Rest { access: self, batch: batch.into_iter(), was_running };
+        let spare = rest.batch.by_ref().take(keep).map(Retired::empty).collect();
+        rest.batch.by_ref().for_each(drop);
+        spare
+    }
+
+    /// With more threads than processors, most are descheduled in the middle of an operation, and
+    /// nothing ripens until each has run again. Yielding here, unpinned, lets them. It waits for
+    /// nobody, and happens only each time the backlog doubles, since a long-held view looks alike.
+    fn yield_if_stalled(&self) {
+        let backlog = self.pool.depot.backlog();
+        let stalled = backlog >= STALLED_BATCHES * batch_len::<N>();
+        // SAFETY: the closure only handles numbers.
+        let due = unsafe {
+            self.with_nodes(|nodes| {
+                let due = stalled && backlog >= nodes.yield_at;
+                if due || !stalled {
+                    nodes.yield_at = 2 * backlog;
+                }
+                due
+            })
+        };
+        if due {
+            thread::yield_now();
+        }
+    }
+}

@@ -1,0 +1,130 @@
+//! The iterators and traits that the stack and the queue share, given `new`, `push`, `pop`, `len`
+//! and `pop_exclusive`.
+
+macro_rules! sequence_api {
+    ($name:ident) => {
+        #[doc = concat!("Pops until it finds no element. See [`", stringify!($name), "::drain`].")]
+        #[must_use = "it pops only as it is iterated"]
+        pub struct Drain<'a, T, B: Backend>(&'a $name<T, B>);
+
+        impl<T, B: Backend> Iterator for Drain<'_, T, B> {
+            type Item = T;
+
+            #[inline]
+            fn next(&mut self) -> Option<T> {
+                self.0.pop()
+            }
+        }
+
+        #[doc = concat!("Owns a [`", stringify!($name), "`], and yields its elements as `pop` would.")]
+        pub struct IntoIter<T, B: Backend> {
+            rest: $name<T, B>,
+            len: usize,
+        }
+
+        impl<T, B: Backend> Iterator for IntoIter<T, B> {
+            type Item = T;
+
+            fn next(&mut self) -> Option<T> {
+                self.len = self.len.saturating_sub(1);
+                self.rest.pop_exclusive()
+            }
+
+            fn size_hint(&self) -> (usize, Option<usize>) {
+                (self.len, Some(self.len))
+            }
+        }
+
+        impl<T, B: Backend> ExactSizeIterator for IntoIter<T, B> {}
+        impl<T, B: Backend> std::iter::FusedIterator for IntoIter<T, B> {}
+
+        impl<T, B: Backend> IntoIterator for $name<T, B> {
+            type Item = T;
+            type IntoIter = IntoIter<T, B>;
+
+            fn into_iter(self) -> IntoIter<T, B> {
+                IntoIter { len: self.len(), rest: self }
+            }
+        }
+
+        impl<T, B: Backend> $name<T, B> {
+            /// Returns an iterator that pops an element at each step, until it finds none. It also
+            /// takes what is pushed meanwhile, and leaves the rest if it is dropped early. Each step
+            /// is lock-free.
+            pub fn drain(&self) -> Drain<'_, T, B> {
+                Drain(self)
+            }
+
+            /// Frees the nodes of popped elements that no operation can reach, and the memory kept
+            /// for reuse. This also happens bit by bit without being asked. Lock-free.
+            pub fn reclaim(&self) {
+                self.pool.reclaim();
+            }
+
+            /// Returns the number of elements: exact at rest, and otherwise too high by at most the
+            /// operations that overlap the call. Wait-free.
+            pub fn len(&self) -> usize {
+                self.pool.len()
+            }
+        }
+
+        impl<T, B: Backend> Default for $name<T, B> {
+            fn default() -> Self {
+                Self::new()
+            }
+        }
+
+        impl<T, B: Backend> Extend<T> for &$name<T, B> {
+            fn extend<I: IntoIterator<Item = T>>(&mut self, values: I) {
+                values.into_iter().for_each(|value| self.push(value));
+            }
+        }
+
+        impl<T, B: Backend> Extend<T> for $name<T, B> {
+            fn extend<I: IntoIterator<Item = T>>(&mut self, values: I) {
+                (&*self).extend(values);
+            }
+        }
+
+        impl<'a, T: Copy, B: Backend> Extend<&'a T> for $name<T, B> {
+            fn extend<I: IntoIterator<Item = &'a T>>(&mut self, values: I) {
+                self.extend(values.into_iter().copied());
+            }
+        }
+
+        impl<T, B: Backend> FromIterator<T> for $name<T, B> {
+            fn from_iter<I: IntoIterator<Item = T>>(values: I) -> Self {
+                let mut collected = Self::new();
+                collected.extend(values);
+                collected
+            }
+        }
+
+        impl<T, B: Backend, const N: usize> From<[T; N]> for $name<T, B> {
+            fn from(values: [T; N]) -> Self {
+                Self::from_iter(values)
+            }
+        }
+
+        /// Shows the length only: another thread may pop and drop an element at any moment.
+        impl<T, B: Backend> std::fmt::Debug for $name<T, B> {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.debug_struct(stringify!($name)).field("len", &self.len()).finish_non_exhaustive()
+            }
+        }
+
+        impl<T, B: Backend> std::fmt::Debug for Drain<'_, T, B> {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.debug_tuple("Drain").field(self.0).finish()
+            }
+        }
+
+        impl<T, B: Backend> std::fmt::Debug for IntoIter<T, B> {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.debug_struct("IntoIter").field("len", &self.len).finish_non_exhaustive()
+            }
+        }
+    };
+}
+
+pub(crate) use sequence_api;
