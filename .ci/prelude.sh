@@ -37,8 +37,22 @@ need_packages() {
         apt-get install -qq --no-install-recommends "${missing[@]}"
 }
 
-# Switches to Debian's compiler, for which Debian packages the standard library of AArch64.
+# Installs Debian's compiler with the named packages, and switches to it. Its standard library, for
+# other processors or as source, then comes from apt like everything else.
 use_debian_rustc() {
-    need_packages rustc-web libstd-rust-web-dev:arm64 "$@"
+    need_packages rustc-web "$@"
     export RUSTC=/usr/bin/rustc RUSTDOC=/usr/bin/rustdoc
+}
+
+# Runs the suites of the two libraries somewhere slow. The tests with millions of entries or
+# thousands of threads shrink here; the test job runs them at full size.
+test_libraries() {
+    CAS_TEST_SCALE=small step cargo test --locked -p cas-core -p cas-structures --all-features \
+        --no-fail-fast "$@"
+}
+
+# Sets `scratch` to an empty directory outside the checkout, which is removed on exit.
+make_scratch() {
+    scratch=$(mktemp -d)
+    trap 'rm -rf "$scratch"' EXIT
 }
