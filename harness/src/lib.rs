@@ -4,12 +4,14 @@
 
 pub mod allocator;
 pub mod bench;
+pub mod engine;
 mod error;
 mod names;
 pub mod output;
 pub mod report;
 pub mod steps;
 pub mod verify;
+pub mod workload;
 
 pub use error::Error;
 pub use names::{BackendKind, Structure};

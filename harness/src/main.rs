@@ -10,9 +10,17 @@ use clap::{Parser, Subcommand};
 #[global_allocator]
 static ALLOCATOR: CountingAllocator = CountingAllocator;
 
+const EXAMPLES: &str = "\
+Examples:
+  cas-harness bench                        compare the backends, in under a minute
+  cas-harness bench --report bench.html    the same, with a page of plots
+  cas-harness workloads read-heavy         print a workload file to start from
+  cas-harness verify                       check the algorithms under many schedules
+  cas-harness steps                        count the steps that a CAS takes";
+
 /// Benchmarks, step counts and correctness checks for lock-free structures on simulated CAS
 #[derive(Parser)]
-#[command(version)]
+#[command(version, after_help = EXAMPLES)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -20,18 +28,24 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Measure throughput, latency, fairness and memory on each backend
+    Bench(cas_harness::bench::Args),
+    /// List the built-in workloads, or print one to start from
+    Workloads(cas_harness::workload::Args),
     /// Check that the CAS and the structures are linearizable and make progress
     Verify(cas_harness::verify::Args),
 }
 
 fn run(cli: Cli) -> Result<(), Error> {
     match cli.command {
+        Command::Bench(args) => cas_harness::bench::run(args),
+        Command::Workloads(args) => cas_harness::workload::run(args),
         Command::Verify(args) => cas_harness::verify::run(args),
     }
 }
 
 fn main() -> ExitCode {
-    match Cli::try_parse().map_or_else(|usage| usage.exit(), run) {
+    match run(Cli::parse()) {
         Ok(()) => ExitCode::SUCCESS,
         // The reader has all that it wants, as in `cas-harness bench | head`.
         Err(Error::Io(error)) if error.kind() == ErrorKind::BrokenPipe => ExitCode::SUCCESS,

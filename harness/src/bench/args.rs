@@ -1,0 +1,127 @@
+//! The flags of `bench`.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use crate::output::Format;
+use crate::workload::limits;
+use crate::{BackendKind, Structure};
+
+const EXAMPLES: &str = "\
+Examples:
+  Every built-in workload, in under a minute:
+    cas-harness bench
+  The cost of each kind of CAS:
+    cas-harness bench --structure register --backend native,simulated,paper,max-or
+  Longer runs with many threads, and a page of plots:
+    cas-harness bench --workload pairs --threads 1,2,8,64 --duration 500ms --report pairs.html
+  Your own mix on your own keys:
+    cas-harness workloads read-heavy > mine.toml
+    cas-harness bench --workload mine.toml --keys urls.txt --format csv
+
+Exit codes: 0 done, 1 a self-check failed, 2 bad arguments or files, 3 a system error, 130 Ctrl-C.";
+
+/// The arguments of `bench`.
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// Structures to run, separated by commas [default: all that the workloads are for]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', ignore_case = true)]
+    pub(super) structure: Vec<Structure>,
+
+    /// Backends to compare, separated by commas
+    #[arg(long, value_name = "LIST", value_delimiter = ',', ignore_case = true)]
+    #[arg(default_value = "native,simulated,lock")]
+    pub(super) backend: Vec<BackendKind>,
+
+    /// Thread counts, separated by commas
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = threads)]
+    #[arg(default_value = "1,2,8", allow_negative_numbers = true)]
+    pub(super) threads: Vec<usize>,
+
+    /// Built-in workloads or TOML files, separated by commas [default: all built-in ones, which
+    /// `cas-harness workloads` lists]
+    #[arg(long, value_name = "LIST")]
+    pub(super) workload: Vec<PathBuf>,
+
+    /// Replay this file's lines as the map's keys
+    #[arg(long, value_name = "FILE")]
+    pub(super) keys: Option<PathBuf>,
+
+    /// Length of one run, such as 200ms or 2s. A row takes its repeats and two more runs
+    #[arg(long, value_name = "TIME", value_parser = duration)]
+    #[arg(default_value = "50ms", allow_hyphen_values = true)]
+    pub(super) duration: Duration,
+
+    /// Timed runs for each row, of which the median is reported
+    #[arg(long, value_name = "N", value_parser = repeats)]
+    #[arg(default_value = "5", allow_negative_numbers = true)]
+    pub(super) repeats: usize,
+
+    /// Seed for the choice of operations and keys
+    #[arg(long, value_name = "N", default_value = "1", allow_negative_numbers = true)]
+    pub(super) seed: u64,
+
+    /// How to print the results
+    #[arg(long, value_enum, default_value_t, ignore_case = true)]
+    pub(super) format: Format,
+
+    /// Also write the results, with plots, as one HTML page
+    #[arg(long, value_name = "FILE.html")]
+    pub(super) report: Option<PathBuf>,
+}
+
+fn whole(text: &str, range: std::ops::RangeInclusive<u32>) -> Result<usize, String> {
+    match text.trim().parse() {
+        Ok(number) if range.contains(&number) => Ok(number as usize),
+        _ => Err(format!("give a whole number from {} to {}", range.start(), range.end())),
+    }
+}
+
+fn threads(text: &str) -> Result<usize, String> {
+    whole(text, limits::THREADS)
+}
+
+fn repeats(text: &str) -> Result<usize, String> {
+    whole(text, limits::REPEATS)
+}
+
+fn duration(text: &str) -> Result<Duration, String> {
+    let text = text.trim().to_lowercase();
+    let number = text.trim_end_matches(char::is_alphabetic);
+    let unit = match &text[number.len()..] {
+        "ms" => Some(1e-3),
+        "" | "s" | "sec" => Some(1.0),
+        "m" | "min" => Some(60.0),
+        "h" => Some(3_600.0),
+        _ => None,
+    };
+    let seconds = number.trim().parse::<f64>().ok().zip(unit).map(|(number, unit)| number * unit);
+    let duration = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.filter(|duration| limits::DURATION.contains(duration)).ok_or_else(|| {
+        let (shortest, longest) = limits::DURATION.into_inner();
+        format!("give a time from {shortest:?} to {longest:?}, such as 200ms, 1.5s or 2m")
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_duration_has_a_unit_or_is_in_seconds() {
+        for (text, millis) in
+            [("1ms", 1), ("200 MS", 200), ("1.5s", 1_500), ("0.02", 20), ("1h", 3_600_000)]
+        {
+            assert_eq!(duration(text), Ok(Duration::from_millis(millis)), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_senseless_duration_is_refused_with_the_range() {
+        for text in ["", "0", "-1s", "NaN", "inf", "1e400", "0.5ms", "61m", "5 apples", "1,5s", "é"]
+        {
+            assert!(duration(text).unwrap_err().contains("from 1ms to 3600s"), "{text}");
+        }
+    }
+}

@@ -1,0 +1,229 @@
+//! The runs behind each row.
+
+use std::time::Duration;
+
+use indicatif::ProgressBar;
+
+use super::Row;
+use super::agenda::Agenda;
+use crate::allocator::Meter;
+use crate::engine::{CheckFailed, Length, Outcome, Plan, Pool, Trial};
+use crate::output::printable;
+use crate::{BackendKind, Error, Structure};
+
+/// Measures the whole agenda, and hands over the rows of each group as it finishes.
+pub(super) fn all(
+    agenda: &Agenda,
+    cores: usize,
+    progress: &ProgressBar,
+    mut finished: impl FnMut(Vec<Row>),
+) -> Result<(), Error> {
+    progress.set_length((agenda.rows() * (agenda.repeats + 2)) as u64);
+    for &(structure, ref workload) in &agenda.jobs {
+        let plan = Plan::new(workload, agenda.seed);
+        for &threads in &agenda.threads {
+            // A new pool each time: the idle threads of a larger one would slow reclamation.
+            let pool = Pool::new(threads)?;
+            let group =
+                Group { agenda, structure, workload: workload.name(), pool, cores, progress };
+            progress.set_message(group.title());
+            finished(group.measure(|backend| plan.trial(structure, backend))?);
+        }
+    }
+    Ok(())
+}
+
+/// The rows that differ only in their backend, and whose runs are interleaved.
+struct Group<'a> {
+    agenda: &'a Agenda,
+    structure: Structure,
+    workload: &'a str,
+    pool: Pool,
+    cores: usize,
+    progress: &'a ProgressBar,
+}
+
+/// One backend's part in a group.
+struct Entry<'a> {
+    backend: BackendKind,
+    trial: Box<dyn Trial + 'a>,
+    peak_bytes: Option<u64>,
+    repeats: Vec<Outcome>,
+}
+
+impl Group<'_> {
+    fn title(&self) -> String {
+        let (workload, threads) = (printable(self.workload), self.pool.threads());
+        let plural = if threads == 1 { "" } else { "s" };
+        format!("{}, {workload}, {threads} thread{plural}", self.structure)
+    }
+
+    fn measure<'t>(
+        &self,
+        trial: impl Fn(BackendKind) -> Box<dyn Trial + 't>,
+    ) -> Result<Vec<Row>, Error> {
+        let (pool, length) = (&self.pool, Length::Time(self.agenda.duration));
+
+        // The warm-up is also the memory pass: counting slows it, and its speed is not used.
+        let mut entries = Vec::new();
+        for &backend in &self.agenda.backends {
+            let meter = Meter::start();
+            let mut trial = trial(backend);
+            self.checked(backend, trial.run(pool, length))?;
+            let peak_bytes = meter.map(|meter| meter.peak_bytes() as u64);
+            entries.push(Entry { backend, trial, peak_bytes, repeats: Vec::new() });
+        }
+
+        // Each repeat starts with another backend, so that drift favours none.
+        let count = entries.len();
+        for repeat in 0..self.agenda.repeats {
+            for turn in 0..count {
+                let entry = &mut entries[(repeat + turn) % count];
+                entry.repeats.push(self.checked(entry.backend, entry.trial.run(pool, length))?);
+            }
+        }
+
+        let mut rows = Vec::new();
+        for mut entry in entries {
+            let timed = self.checked(entry.backend, entry.trial.run_for_latency(pool, length))?;
+            rows.push(self.row(&entry, &timed));
+        }
+        let native = rows.iter().find(|row| row.backend == BackendKind::Native);
+        if let Some(native) = native.map(|row| row.ops_per_sec) {
+            rows.iter_mut().for_each(|row| row.ratio_to_native = Some(row.ops_per_sec / native));
+        }
+        Ok(rows)
+    }
+
+    fn checked(
+        &self,
+        backend: BackendKind,
+        result: Result<Outcome, CheckFailed>,
+    ) -> Result<Outcome, Error> {
+        self.progress.inc(1);
+        result.map_err(|failure| {
+            let (title, seed) = (self.title(), self.agenda.seed);
+            Error::Check(format!("self-check failed ({title}, {backend}, seed {seed}): {failure}"))
+        })
+    }
+
+    fn row(&self, entry: &Entry<'_>, timed: &Outcome) -> Row {
+        let [slowest, median, fastest] = summary(entry.repeats.iter().map(Outcome::ops_per_sec));
+        let [_, fairness, _] = summary(entry.repeats.iter().map(Outcome::fairness));
+        let latency = timed.latency().expect("the run was for latency");
+        let nanos = |time: Duration| time.as_nanos() as u64;
+        Row {
+            structure: self.structure,
+            workload: self.workload.into(),
+            threads: self.pool.threads(),
+            backend: entry.backend,
+            ops_per_sec: median,
+            ops_per_sec_min: slowest,
+            ops_per_sec_max: fastest,
+            spread: if median > 0.0 { (fastest - slowest) / median } else { 0.0 },
+            ratio_to_native: None,
+            latency_p50_ns: nanos(latency.percentile(50.0)),
+            latency_p99_ns: nanos(latency.percentile(99.0)),
+            latency_p999_ns: nanos(latency.percentile(99.9)),
+            latency_max_ns: nanos(latency.worst()),
+            fairness,
+            peak_bytes: entry.peak_bytes,
+            oversubscribed: self.pool.threads() > self.cores,
+        }
+    }
+}
+
+/// Returns the least, the median and the greatest of at least one value.
+fn summary(values: impl Iterator<Item = f64>) -> [f64; 3] {
+    let mut values: Vec<_> = values.collect();
+    values.sort_by(f64::total_cmp);
+    let last = values.len() - 1;
+    [values[0], values[last / 2].midpoint(values[last.div_ceil(2)]), values[last]]
+}
+
+#[cfg(test)]
+mod tests {
+    use std::cell::RefCell;
+
+    use super::*;
+    use crate::engine::Collection;
+    use crate::workload::Workload;
+
+    const BACKENDS: [BackendKind; 2] = [BackendKind::Native, BackendKind::Lock];
+
+    fn measure<'t>(trial: impl Fn(BackendKind) -> Box<dyn Trial + 't>) -> Result<Vec<Row>, Error> {
+        let agenda = Agenda {
+            jobs: Vec::new(),
+            threads: Vec::new(),
+            backends: BACKENDS.into(),
+            duration: Duration::from_millis(1),
+            repeats: 3,
+            seed: 7,
+            key_file: None,
+            inputs: Vec::new(),
+        };
+        let group = Group {
+            agenda: &agenda,
+            structure: Structure::Stack,
+            workload: "pairs",
+            pool: Pool::new(1).unwrap(),
+            cores: 1,
+            progress: &ProgressBar::hidden(),
+        };
+        group.measure(trial)
+    }
+
+    fn pairs() -> Plan {
+        Plan::new(&Workload::builtin("pairs").unwrap(), 7)
+    }
+
+    #[test]
+    fn the_median_ignores_an_outlier() {
+        assert_eq!(summary([9.0, 1000.0, 8.0].into_iter()), [8.0, 9.0, 1000.0]);
+        assert_eq!(summary([4.0, 1.0, 2.0, 100.0].into_iter()), [1.0, 3.0, 100.0]);
+        assert_eq!(summary([5.0].into_iter()), [5.0; 3]);
+    }
+
+    #[test]
+    fn backends_warm_up_then_take_turns_and_only_the_last_run_reads_the_clock() {
+        struct Logged<'a>(BackendKind, Box<dyn Trial + 'a>, &'a RefCell<Vec<String>>);
+
+        impl Trial for Logged<'_> {
+            fn execute(&mut self, pool: &Pool, length: Length, time_each: bool) -> Run {
+                self.2.borrow_mut().push(format!("{}{}", self.0, if time_each { "*" } else { "" }));
+                self.1.execute(pool, length, time_each)
+            }
+        }
+        type Run = Result<Outcome, CheckFailed>;
+
+        let (plan, log) = (pairs(), RefCell::default());
+        measure(|kind| Box::new(Logged(kind, plan.trial(Structure::Stack, kind), &log))).unwrap();
+        let expected = "native lock native lock lock native native lock native* lock*";
+        assert_eq!(log.take().join(" "), expected);
+    }
+
+    #[test]
+    fn a_failed_check_gives_no_row_and_names_the_run() {
+        struct Sink;
+
+        impl Collection for Sink {
+            type Item = u64;
+
+            fn new() -> Self {
+                Self
+            }
+            fn push(&self, _: u64) {}
+            fn pop(&self) -> Option<u64> {
+                None
+            }
+        }
+
+        let plan = pairs();
+        let result = measure(|kind| match kind {
+            BackendKind::Lock => plan.collection_trial::<Sink>(),
+            _ => plan.trial(Structure::Stack, kind),
+        });
+        let Err(Error::Check(message)) = result else { panic!("{result:?}") };
+        assert!(message.contains("stack, pairs, 1 thread, lock, seed 7): items were lost"));
+    }
+}

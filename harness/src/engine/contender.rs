@@ -1,0 +1,121 @@
+//! What a structure implements to be measured. Mark the methods `#[inline]`.
+
+use std::borrow::Cow;
+use std::hash::Hash;
+
+/// A stack or a queue.
+pub trait Collection: Sync + 'static {
+    /// What it holds.
+    type Item: Payload;
+
+    /// Returns an empty one.
+    fn new() -> Self;
+
+    /// Adds an item.
+    fn push(&self, item: Self::Item);
+
+    /// Takes an item, if there is one.
+    fn pop(&self) -> Option<Self::Item>;
+}
+
+/// A hash map. For a fair comparison it hashes with `cas_structures::DefaultHashBuilder`.
+///
+/// Where a method finds a value, it returns the value's [`word`](Payload::word).
+pub trait Map: Sync + 'static {
+    /// Its keys.
+    type Key: Key;
+    /// Its values.
+    type Value: Payload;
+    /// What operations go through: a pinned view, or `&Self` for a map that has none. One session
+    /// serves the workload's `ops_per_pin` operations.
+    type Session<'a>;
+
+    /// Returns an empty map with no capacity reserved.
+    fn new() -> Self;
+
+    /// Starts a session.
+    fn session(&self) -> Self::Session<'_>;
+
+    /// Looks a key up.
+    fn get(session: &Self::Session<'_>, key: &Self::Key) -> Option<u64>;
+
+    /// Inserts or replaces, and returns what was replaced.
+    fn insert(session: &Self::Session<'_>, key: Self::Key, value: Self::Value) -> Option<u64>;
+
+    /// Removes a key, and returns what it held.
+    fn remove(session: &Self::Session<'_>, key: &Self::Key) -> Option<u64>;
+
+    /// Atomically replaces the key's value `v` by `change(&v)`. Tells whether the key was there.
+    fn update(
+        session: &Self::Session<'_>,
+        key: &Self::Key,
+        change: impl Fn(&Self::Value) -> Self::Value,
+    ) -> bool;
+
+    /// Like [`update`](Self::update), but inserts `first()` if the key is not there.
+    fn upsert(
+        session: &Self::Session<'_>,
+        key: &Self::Key,
+        change: impl Fn(&Self::Value) -> Self::Value,
+        first: impl FnOnce() -> Self::Value,
+    );
+
+    /// Visits every entry. Only the check calls this, while no other thread uses the map.
+    fn for_each(&self, visit: impl FnMut(&Self::Key, &Self::Value));
+}
+
+/// An item or a value: a `u64`, or a `Box<[u8]>` for a workload with more `payload_bytes`.
+pub trait Payload: Clone + Send + Sync + 'static {
+    /// Returns a payload of `bytes` bytes, at least 8, that carries `word`.
+    fn new(word: u64, bytes: usize) -> Self;
+
+    /// Returns the word by which the check knows this payload.
+    fn word(&self) -> u64;
+}
+
+impl Payload for u64 {
+    #[inline]
+    fn new(word: u64, _: usize) -> Self {
+        word
+    }
+
+    #[inline]
+    fn word(&self) -> u64 {
+        *self
+    }
+}
+
+impl Payload for Box<[u8]> {
+    #[inline]
+    fn new(word: u64, bytes: usize) -> Self {
+        // Not zeros, which the allocator could provide without touching the memory.
+        let mut payload = vec![0xa5; bytes];
+        payload[..8].copy_from_slice(&word.to_ne_bytes());
+        payload.into()
+    }
+
+    #[inline]
+    fn word(&self) -> u64 {
+        u64::from_ne_bytes(*self.first_chunk().expect("a payload has at least 8 bytes"))
+    }
+}
+
+/// A map's key: a `u64`, or a `String` for the lines of a key file.
+pub trait Key: Hash + Eq + Clone + Send + Sync + 'static {
+    /// Returns key number `index`. `lines` are a key file's distinct lines, or empty without one.
+    fn at(lines: &[String], index: u32) -> Cow<'_, Self>;
+}
+
+impl Key for u64 {
+    #[inline]
+    fn at(_: &[String], index: u32) -> Cow<'_, Self> {
+        Cow::Owned(index.into())
+    }
+}
+
+impl Key for String {
+    #[inline]
+    fn at(lines: &[String], index: u32) -> Cow<'_, Self> {
+        Cow::Borrowed(&lines[index as usize])
+    }
+}

@@ -1,0 +1,112 @@
+//! What one checked run measured.
+
+use std::time::Duration;
+
+use hdrhistogram::Histogram;
+
+/// The result of a run that passed its check.
+#[derive(Clone, Debug, Default)]
+pub struct Outcome {
+    pub(super) elapsed: Duration,
+    pub(super) thread_ops: Vec<u64>,
+    /// The first so many threads were producers and the others consumers; 0 if all were alike.
+    pub(super) producers: usize,
+    pub(super) latency: Option<Latency>,
+}
+
+impl Outcome {
+    /// Returns the operations of all threads. A pop that found nothing is not one.
+    pub fn ops(&self) -> u64 {
+        self.thread_ops.iter().sum()
+    }
+
+    /// Returns the operations of each thread.
+    pub fn thread_ops(&self) -> &[u64] {
+        &self.thread_ops
+    }
+
+    /// Returns the time from the common start until the last thread stopped.
+    pub fn elapsed(&self) -> Duration {
+        self.elapsed
+    }
+
+    /// Returns the throughput of all threads together.
+    pub fn ops_per_sec(&self) -> f64 {
+        self.ops() as f64 / self.elapsed.as_secs_f64()
+    }
+
+    /// Returns the slowest thread's operations divided by the mean: 1 is fair, 0 is starvation.
+    /// Producers are compared with producers, and consumers with consumers.
+    pub fn fairness(&self) -> f64 {
+        let (producers, others) = self.thread_ops.split_at(self.producers);
+        let share = |group: &[u64]| {
+            let (slowest, total) = (*group.iter().min()?, group.iter().sum::<u64>());
+            Some(slowest as f64 * group.len() as f64 / total.max(1) as f64)
+        };
+        [producers, others].into_iter().filter_map(share).fold(1.0, f64::min)
+    }
+
+    /// Returns the times of single operations, if this run took them.
+    pub fn latency(&self) -> Option<&Latency> {
+        self.latency.as_ref()
+    }
+
+    /// Adds a later run on the same pool, as if the two had been one.
+    pub fn merge(&mut self, later: Self) {
+        self.elapsed += later.elapsed;
+        self.producers = later.producers;
+        self.thread_ops.resize(later.thread_ops.len(), 0);
+        for (total, ops) in self.thread_ops.iter_mut().zip(later.thread_ops) {
+            *total += ops;
+        }
+        self.add_latency(later.latency);
+    }
+
+    pub(super) fn add_latency(&mut self, more: Option<Latency>) {
+        match (&mut self.latency, more) {
+            (Some(latency), Some(more)) => {
+                latency.nanos.add(more.nanos).expect("the histograms have the same bounds");
+                latency.worst = latency.worst.max(more.worst);
+            }
+            (None, more) => self.latency = more,
+            (_, None) => {}
+        }
+    }
+}
+
+/// The time of every operation of a run. Each includes one reading of the clock.
+#[derive(Clone, Debug)]
+pub struct Latency {
+    nanos: Histogram<u64>,
+    worst: Duration,
+}
+
+impl Latency {
+    /// Has its full size from the start, so that recording never allocates.
+    pub(super) fn new() -> Self {
+        const HOUR_IN_NANOS: u64 = 3_600_000_000_000;
+        let nanos = Histogram::new_with_max(HOUR_IN_NANOS, 2).expect("the bounds are valid");
+        Self { nanos, worst: Duration::ZERO }
+    }
+
+    #[inline]
+    pub(super) fn record(&mut self, time: Duration) {
+        self.nanos.saturating_record(time.as_nanos() as u64);
+        self.worst = self.worst.max(time);
+    }
+
+    /// Returns the number of operations timed.
+    pub fn count(&self) -> u64 {
+        self.nanos.len()
+    }
+
+    /// Returns the time that `percent` of the operations did not exceed, to within 1%.
+    pub fn percentile(&self, percent: f64) -> Duration {
+        Duration::from_nanos(self.nanos.value_at_percentile(percent)).min(self.worst)
+    }
+
+    /// Returns the time of the slowest operation, exactly.
+    pub fn worst(&self) -> Duration {
+        self.worst
+    }
+}

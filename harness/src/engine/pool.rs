@@ -1,0 +1,149 @@
+//! Starts the workers of a run together, stops them, and collects what they did.
+
+use std::sync::OnceLock;
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
+use std::time::{Duration, Instant};
+use std::{io, thread};
+
+use crossbeam_utils::CachePadded;
+use parking_lot::Mutex;
+
+use super::Outcome;
+use super::ledger::Ledger;
+use super::probe::Paced;
+
+/// How long a run lasts. Each thread finishes the few hundred operations that it has begun, so
+/// take the true time and count from the [`Outcome`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Length {
+    /// About this long.
+    Time(Duration),
+    /// About this many operations, of all threads together.
+    Ops(u64),
+}
+
+/// A rayon pool, for any number of runs one after another.
+#[derive(Debug)]
+pub struct Pool {
+    workers: rayon::ThreadPool,
+    /// Workers wait for each other at the start, so two runs at once would deadlock.
+    turn: Mutex<()>,
+}
+
+/// How the workers of one run go about it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Rules {
+    pub(super) length: Length,
+    pub(super) local_work: u32,
+    pub(super) time_each: bool,
+}
+
+/// What the workers of one run share.
+struct Race {
+    length: Length,
+    arrived: AtomicUsize,
+    start: OnceLock<Instant>,
+    stop: CachePadded<AtomicBool>,
+    /// Counted only for [`Length::Ops`].
+    done: CachePadded<AtomicU64>,
+}
+
+/// One worker's place in a run.
+pub(super) struct Seat<'a> {
+    pub(super) thread: usize,
+    pub(super) threads: usize,
+    race: &'a Race,
+    ops: u64,
+}
+
+impl Seat<'_> {
+    /// Counts a chunk of operations, and tells whether to do another.
+    #[inline]
+    pub(super) fn carry_on(&mut self, ops: u32) -> bool {
+        self.ops += u64::from(ops);
+        // Relaxed: neither publishes anything. Results are read after the pool's own join.
+        match self.race.length {
+            Length::Time(_) => !self.race.stop.load(Relaxed),
+            Length::Ops(total) => {
+                // An empty chunk counts as one, or a structure that loses items would never finish.
+                let ops = u64::from(ops.max(1));
+                self.race.done.fetch_add(ops, Relaxed) + ops < total
+            }
+        }
+    }
+}
+
+/// One worker's loop. It gets a probe if the run needs more than a bare one.
+pub(super) type Work<'a> = dyn Fn(&mut Seat<'_>, Option<&mut Paced>) -> Ledger + Sync + 'a;
+
+impl Pool {
+    /// Starts `threads` workers.
+    ///
+    /// # Panics
+    ///
+    /// If `threads` is 0.
+    pub fn new(threads: usize) -> io::Result<Self> {
+        assert!(threads > 0, "a pool needs a thread");
+        let workers = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+        let refused = |error| io::Error::other(format!("cannot start {threads} threads: {error}"));
+        Ok(Self { workers: workers.map_err(refused)?, turn: Mutex::new(()) })
+    }
+
+    /// Returns the number of workers.
+    pub fn threads(&self) -> usize {
+        self.workers.current_num_threads()
+    }
+
+    /// Runs `work` on every worker, and returns what they did and the sum of their ledgers.
+    pub(super) fn race(&self, rules: Rules, work: &Work<'_>) -> (Outcome, Ledger) {
+        let _turn = self.turn.lock();
+        let threads = self.threads();
+        let race = Race {
+            length: rules.length,
+            arrived: AtomicUsize::new(0),
+            start: OnceLock::new(),
+            stop: CachePadded::default(),
+            done: CachePadded::default(),
+        };
+        let outcome = Outcome { thread_ops: vec![0; threads], ..Outcome::default() };
+        let totals = Mutex::new((outcome, Ledger::default()));
+
+        self.workers.in_place_scope(|scope| {
+            scope.spawn_broadcast(|_, context| {
+                let mut probe = Paced::new(rules.local_work, rules.time_each);
+                let mut seat = Seat { thread: context.index(), threads, race: &race, ops: 0 };
+                let start = race.line_up(threads);
+                let ledger = work(&mut seat, probe.as_mut());
+                let elapsed = start.elapsed();
+
+                let (outcome, total) = &mut *totals.lock();
+                outcome.elapsed = outcome.elapsed.max(elapsed);
+                outcome.thread_ops[seat.thread] = seat.ops;
+                outcome.add_latency(probe.and_then(|probe| probe.latency));
+                *total += ledger;
+            });
+            if let Length::Time(duration) = rules.length {
+                thread::sleep(duration.saturating_sub(race.start.wait().elapsed()));
+                race.stop.store(true, SeqCst);
+            }
+        });
+        totals.into_inner()
+    }
+}
+
+impl Race {
+    /// Waits for all workers and returns their common start. They yield and do not sleep, so that
+    /// all are ready to run at that moment, however few cores there are.
+    fn line_up(&self, threads: usize) -> Instant {
+        if self.arrived.fetch_add(1, SeqCst) + 1 == threads {
+            return *self.start.get_or_init(Instant::now);
+        }
+        loop {
+            match self.start.get() {
+                Some(&start) => return start,
+                None => thread::yield_now(),
+            }
+        }
+    }
+}

@@ -1,0 +1,43 @@
+//! The file of `--keys`: one key a line.
+
+use std::path::Path;
+
+use hashbrown::HashMap;
+
+use super::{WorkloadError, limits, text};
+
+/// The lines of a file, without blank ones and without space at either end.
+#[derive(Debug, PartialEq)]
+pub(crate) struct KeyFile {
+    /// Each key once, in the order of first appearance.
+    pub(crate) distinct: Vec<String>,
+    /// For each line, its key's place in `distinct`.
+    pub(crate) lines: Vec<u32>,
+    /// The first line that was not UTF-8, and so was read as Windows-1252.
+    pub(crate) first_legacy_line: Option<usize>,
+}
+
+impl KeyFile {
+    pub(crate) fn load(path: &Path) -> Result<Self, WorkloadError> {
+        let text = text::read(path, limits::KEY_FILE_BYTES)?;
+        let keys = || text.content.lines().map(str::trim).filter(|key| !key.is_empty());
+        let (count, most) = (keys().count(), *limits::KEYS.end() as usize);
+        if count == 0 {
+            return Err(WorkloadError(format!("{path:?} has no keys; write one on each line")));
+        }
+        if count > most {
+            return Err(WorkloadError(format!("{path:?} has {count} keys; the limit is {most}")));
+        }
+
+        let mut places = HashMap::new();
+        let mut distinct = Vec::new();
+        let place = |key| {
+            *places.entry(key).or_insert_with(|| {
+                distinct.push(String::from(key));
+                distinct.len() as u32 - 1
+            })
+        };
+        let lines = keys().map(place).collect();
+        Ok(Self { distinct, lines, first_legacy_line: text.first_legacy_line })
+    }
+}

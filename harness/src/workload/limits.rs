@@ -1,0 +1,24 @@
+//! Every limit on what a user may ask for. docs/harness.md lists them.
+
+use std::ops::RangeInclusive;
+use std::time::Duration;
+
+pub(crate) const THREADS: RangeInclusive<u32> = 1..=1_024;
+pub(crate) const REPEATS: RangeInclusive<u32> = 1..=1_000;
+pub(crate) const DURATION: RangeInclusive<Duration> =
+    Duration::from_millis(1)..=Duration::from_secs(3_600);
+
+/// Keys of a map, lines of a key file, or registers.
+pub(crate) const KEYS: RangeInclusive<u32> = 1..=100_000_000;
+/// Items in a stack or queue.
+pub(crate) const PREFILL: RangeInclusive<u32> = 0..=100_000_000;
+/// The length of a burst, or a backlog.
+pub(crate) const ITEMS: RangeInclusive<u32> = 1..=100_000_000;
+pub(crate) const ROUND_OPS: RangeInclusive<u32> = 1_000..=1_000_000_000;
+pub(crate) const OPS_PER_PIN: RangeInclusive<u32> = 1..=65_536;
+pub(crate) const PAYLOAD_BYTES: RangeInclusive<u32> = 8..=1 << 20;
+pub(crate) const LOCAL_WORK: RangeInclusive<u32> = 0..=1_000_000;
+pub(crate) const ZIPF_EXPONENT: RangeInclusive<f64> = 0.0..=10.0;
+
+pub(crate) const WORKLOAD_FILE_BYTES: u64 = 1 << 20;
+pub(crate) const KEY_FILE_BYTES: u64 = 1 << 30;

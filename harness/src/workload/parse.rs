@@ -1,0 +1,205 @@
+//! Version 1 of the workload format.
+
+use toml::de::DeTable;
+
+use super::fields::{Field, Fields, Problem, choices};
+use super::{CollectionShape, Keys, MapShape, RegisterShape, Shape, Traffic, Workload, limits};
+use crate::Structure;
+
+const VERSION: u32 = 1;
+const DEFAULT_KEYS: u32 = 4_096;
+const DEFAULT_BACKLOG: u32 = 65_536;
+
+const GENERAL: &[&str] = &["version", "name", "description", "structure", "local_work", "mix"];
+const REGISTER: &[&str] = &["registers", "distribution", "zipf_exponent"];
+const COLLECTION: &[&str] =
+    &["burst", "producers", "consumers", "max_backlog", "prefill", "payload_bytes"];
+const MAP: &[&str] = &[
+    "keys",
+    "distribution",
+    "zipf_exponent",
+    "prefill_percent",
+    "payload_bytes",
+    "ops_per_pin",
+    "round_ops",
+];
+
+pub(super) fn workload(default_name: &str, source: &str) -> Result<Workload, Problem> {
+    let table = DeTable::parse(source).map_err(|error| syntax(&error, source))?;
+    let fields = Fields::new(table.get_ref())?;
+    check_version(&fields)?;
+    let structures = structures(&fields)?;
+    let structure = structures[0];
+    let (own, shape): (_, fn(&Fields<'_>) -> _) = match structure {
+        Structure::Register => (REGISTER, register),
+        Structure::Stack | Structure::Queue => (COLLECTION, collection),
+        Structure::Map => (MAP, map),
+    };
+    let valid = [GENERAL, own].concat();
+    if let Some(field) = fields.other_than(&valid) {
+        let choices = choices(&field.name, &valid);
+        return Err(field.problem(format!("is no field of a {structure} workload; {choices}")));
+    }
+    Ok(Workload {
+        name: fields.text("name")?.filter(|name| !name.is_empty()).unwrap_or(default_name).into(),
+        description: fields.text("description")?.unwrap_or_default().into(),
+        structures,
+        payload_bytes: fields.whole("payload_bytes", limits::PAYLOAD_BYTES)?.unwrap_or(8) as usize,
+        local_work: fields.whole("local_work", limits::LOCAL_WORK)?.unwrap_or(0),
+        shape: shape(&fields)?,
+    })
+}
+
+fn syntax(error: &toml::de::Error, source: &str) -> Problem {
+    let offset = error.span().map(|span| span.start);
+    let line = offset.and_then(|offset| {
+        let start = source.get(..offset)?.rfind('\n').map_or(0, |newline| newline + 1);
+        source[start..].lines().next()
+    });
+    let hint = match line.unwrap_or_default() {
+        line if line.contains(['“', '”', '„', '‘', '’']) => "; use straight quotes",
+        line if line.contains('\u{a0}') => "; replace the no-break space with a plain one",
+        _ => "; write a field once, as in `keys = 10_000`, `get = 99.5` or `structure = \"map\"`",
+    };
+    Problem { offset, message: format!("this is not TOML: {}{hint}", error.message()) }
+}
+
+/// A required field is missing. If another looks like a slip for it, that one is the problem.
+fn missing(fields: &Fields<'_>, name: &str, fix: &str) -> Problem {
+    let known = [GENERAL, REGISTER, COLLECTION, MAP].concat();
+    match fields.other_than(&known) {
+        Some(field) if strsim::jaro_winkler(&field.name, name) > 0.8 => {
+            field.problem(format!("is no field of a workload; did you mean `{name}`?"))
+        }
+        _ => Problem::nowhere(format!("`{name}` is missing; {fix}")),
+    }
+}
+
+fn check_version(fields: &Fields<'_>) -> Result<(), Problem> {
+    let fix = format!("make `version = {VERSION}` the first line");
+    let field = fields.get("version").ok_or_else(|| missing(fields, "version", &fix))?;
+    match field.whole(VERSION..=VERSION) {
+        Ok(_) => Ok(()),
+        Err(_) => Err(field.problem(format!(
+            "must be {VERSION}, without quotes: this cas-harness reads no other version"
+        ))),
+    }
+}
+
+fn structures(fields: &Fields<'_>) -> Result<Vec<Structure>, Problem> {
+    use Structure::{Map, Queue, Register, Stack};
+
+    let fix = "below `version`, add `structure = \"map\"`, or \"stack\", \"queue\" or \"register\"";
+    let field = fields.get("structure").ok_or_else(|| missing(fields, "structure", fix))?;
+    let mut structures = Vec::new();
+    for item in field.items() {
+        let place = item.choice(&["register", "stack", "queue", "map"])?;
+        structures.push([Register, Stack, Queue, Map][place]);
+    }
+    structures.sort();
+    structures.dedup();
+    match structures[..] {
+        [_] | [Stack, Queue] => Ok(structures),
+        _ => Err(field.problem("must be one structure, or [\"stack\", \"queue\"]")),
+    }
+}
+
+fn register(fields: &Fields<'_>) -> Result<Shape, Problem> {
+    let count = fields.whole("registers", limits::KEYS)?.unwrap_or(1);
+    let load_percent = match fields.get("mix") {
+        Some(field) => mix(field, ["load", "increment"], REGISTER)?[0],
+        None => 0.0,
+    };
+    Ok(Shape::Register(RegisterShape { registers: keys(fields, count)?, load_percent }))
+}
+
+fn collection(fields: &Fields<'_>) -> Result<Shape, Problem> {
+    let roles = fields.get("producers").or(fields.get("consumers"));
+    let traffic = match (fields.get("burst"), roles, fields.get("mix")) {
+        (None, None, None) => Traffic::Bursts(1),
+        (Some(burst), None, None) => Traffic::Bursts(burst.whole(limits::ITEMS)?),
+        (None, Some(_), None) => Traffic::Roles {
+            producers: fields.whole("producers", limits::THREADS)?.unwrap_or(1),
+            consumers: fields.whole("consumers", limits::THREADS)?.unwrap_or(1),
+        },
+        (None, None, Some(field)) => {
+            let [push_percent, _] = mix(field, ["push", "pop"], COLLECTION)?;
+            if push_percent == 0.0 {
+                return Err(field.problem("would leave nothing to pop; give `push` a share"));
+            }
+            Traffic::Mix { push_percent }
+        }
+        (Some(one), Some(other), _) | (Some(one), _, Some(other)) | (_, Some(one), Some(other)) => {
+            let one = &one.name;
+            return Err(other.problem(format!("does not go with `{one}`; remove one of them")));
+        }
+    };
+    if let (Traffic::Bursts(_), Some(field)) = (traffic, fields.get("max_backlog")) {
+        return Err(field.problem("needs `producers` and `consumers`, or [mix]; remove it"));
+    }
+    Ok(Shape::Collection(CollectionShape {
+        traffic,
+        prefill: fields.whole("prefill", limits::PREFILL)?.unwrap_or(0),
+        max_backlog: fields.whole("max_backlog", limits::ITEMS)?.unwrap_or(DEFAULT_BACKLOG),
+    }))
+}
+
+fn map(fields: &Fields<'_>) -> Result<Shape, Problem> {
+    let fix = "end the file with a line `[mix]`, then lines such as `get = 90` and `insert = 10`";
+    let field = fields.get("mix").ok_or_else(|| missing(fields, "mix", fix))?;
+    let round_ops = fields.whole("round_ops", limits::ROUND_OPS)?;
+    let default_prefill = if round_ops.is_some() { 0 } else { 50 };
+    Ok(Shape::Map(MapShape {
+        keys: keys(fields, fields.whole("keys", limits::KEYS)?.unwrap_or(DEFAULT_KEYS))?,
+        mix: mix(field, ["get", "insert", "remove", "update", "upsert"], MAP)?,
+        prefill_percent: fields.whole("prefill_percent", 0..=100)?.unwrap_or(default_prefill),
+        ops_per_pin: fields.whole("ops_per_pin", limits::OPS_PER_PIN)?.unwrap_or(1),
+        round_ops,
+    }))
+}
+
+fn keys(fields: &Fields<'_>, count: u32) -> Result<Keys, Problem> {
+    let distribution = fields.get("distribution").map(|field| field.choice(&["uniform", "zipf"]));
+    let zipf = distribution.transpose()? == Some(1);
+    match fields.get("zipf_exponent") {
+        Some(field) if zipf => {
+            Ok(Keys::Zipf { count, exponent: field.number(limits::ZIPF_EXPONENT)? })
+        }
+        Some(field) => Err(field.problem("needs `distribution = \"zipf\"`; set that or remove it")),
+        None if zipf => Ok(Keys::Zipf { count, exponent: 1.0 }),
+        None => Ok(Keys::Uniform { count }),
+    }
+}
+
+/// Returns the percentage of each of `operations`. `own` are the structure's other fields, which
+/// TOML puts into the table when they are added at the end of the file.
+fn mix<const N: usize>(
+    field: &Field<'_>,
+    operations: [&str; N],
+    own: &[&str],
+) -> Result<[f64; N], Problem> {
+    let table = field.table()?;
+    if let Some(stray) = table.other_than(&operations) {
+        let name = &*stray.name;
+        return Err(stray.problem(if GENERAL.contains(&name) || own.contains(&name) {
+            "is no operation; move it above the line [mix]".into()
+        } else {
+            format!("is no operation of this structure; {}", choices(name, &operations))
+        }));
+    }
+    let mut percents = [0.0; N];
+    for (percent, operation) in percents.iter_mut().zip(operations) {
+        if let Some(field) = table.get(operation) {
+            *percent = field.number(0.0..=100.0)?;
+        }
+    }
+    // Rounded, since decimal fractions do not add up exactly in binary.
+    let round = |percent: f64| (percent * 1e6).round() / 1e6;
+    let total = round(percents.iter().sum());
+    if total != 100.0 {
+        let (verb, gap) = (if total < 100.0 { "add" } else { "take away" }, (100.0 - total).abs());
+        let gap = round(gap);
+        return Err(field.problem(format!("adds up to {total} percent, not 100; {verb} {gap}")));
+    }
+    Ok(percents)
+}

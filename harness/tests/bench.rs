@@ -1,0 +1,238 @@
+//! The `bench` and `workloads` commands, run as a user runs them, outside the checkout.
+
+use std::fs;
+use std::process::{Command, Output};
+
+use serde_json::{Value, json};
+use tempfile::TempDir;
+
+const QUICK: &str = "bench --duration 1ms --repeats 1";
+
+/// An empty working directory.
+struct Desk(TempDir);
+
+impl Desk {
+    fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        fs::write(self.0.path().join(name), content).unwrap();
+    }
+
+    fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.0.path().join(name)).unwrap()
+    }
+
+    fn command(&self, line: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_cas-harness"));
+        command.args(line.split(' ')).current_dir(&self.0);
+        command
+    }
+
+    fn stdout(&self, line: &str) -> String {
+        let output = self.command(line).output().unwrap();
+        assert!(output.status.success(), "{line}: {output:?}");
+        assert_eq!(complaints(&output), "", "{line}");
+        String::from_utf8(output.stdout).unwrap()
+    }
+
+    fn json(&self, flags: &str) -> Value {
+        serde_json::from_str(&self.stdout(&format!("{QUICK} --format json {flags}"))).unwrap()
+    }
+
+    /// Each run would take an hour, so a refusal that came after it would never be seen.
+    fn assert_refused(&self, flags: &str, part: &str) {
+        let duration = if flags.contains("--duration") { "" } else { " --duration 1h" };
+        let output = self.command(&format!("bench {flags}{duration}")).output().unwrap();
+        assert_eq!((output.status.code(), &*output.stdout), (Some(2), &[][..]), "{flags}");
+        assert!(complaints(&output).contains(part), "{flags}: {}", complaints(&output));
+    }
+}
+
+/// Standard error, without its notes.
+fn complaints(output: &Output) -> String {
+    let stderr = String::from_utf8_lossy(&output.stderr);
+    stderr.lines().filter(|line| !line.starts_with("note: ")).collect()
+}
+
+fn rows(json: &Value) -> &[Value] {
+    json["results"].as_array().unwrap()
+}
+
+fn column(json: &Value, key: &str) -> Value {
+    rows(json).iter().map(|row| row[key].clone()).collect()
+}
+
+#[test]
+fn by_default_every_workload_runs_on_three_backends_and_1_2_and_8_threads() {
+    let desk = Desk::new();
+    let all = desk.json("--threads 1 --backend native");
+    let count = |name| rows(&all).iter().filter(|row| row["structure"] == name).count();
+    assert_eq!(["register", "stack", "queue", "map"].map(count), [2, 3, 3, 4]);
+
+    let one = desk.json("--workload increment-one");
+    assert_eq!(column(&one, "threads"), json!([1, 1, 1, 2, 2, 2, 8, 8, 8]));
+    assert_eq!(column(&one, "backend"), json!(["native", "simulated", "lock"].repeat(3)));
+}
+
+#[test]
+fn json_holds_consistent_figures_for_every_backend() {
+    let backends = "Native,simulated,paper,MAX-OR,lock,native";
+    let json = Desk::new().json(&format!("--workload exchange --threads 2 --backend {backends}"));
+    assert_eq!((&json["version"], &json["complete"]), (&json!(1), &json!(true)));
+    assert_eq!(column(&json, "backend"), json!(["native", "simulated", "paper", "max-or", "lock"]));
+    let native = rows(&json)[0]["ops_per_sec"].as_f64().unwrap();
+    for row in rows(&json) {
+        let get = |key: &str| row[key].as_f64().unwrap();
+        assert!((get("ratio_to_native") * native / get("ops_per_sec") - 1.0).abs() < 1e-9);
+        assert!(["p50", "p99", "p999", "max"].map(|p| get(&format!("latency_{p}_ns"))).is_sorted());
+        assert!(get("latency_max_ns") > 0.0 && (0.0..=1.0).contains(&get("fairness")));
+        // The prefill alone is 2,048 entries of 16 bytes.
+        assert!(get("peak_bytes") > 32_768.0, "{row}");
+    }
+}
+
+#[test]
+fn peak_memory_counts_the_payloads() {
+    let desk = Desk::new();
+    desk.write("big.toml", "version = 1\nstructure = 'queue'\nprefill = 1000\npayload_bytes = 1e4");
+    let json = desk.json("--workload big.toml --threads 1 --backend lock");
+    let peak = rows(&json)[0]["peak_bytes"].as_u64().unwrap();
+    assert!((10_000_000..10_200_000).contains(&peak), "{peak}");
+    assert_eq!(rows(&json)[0]["ratio_to_native"], Value::Null);
+}
+
+#[test]
+fn rows_with_more_threads_than_cores_are_marked() {
+    let (desk, cores) = (Desk::new(), std::thread::available_parallelism().unwrap().get());
+    let flags = format!("--workload increment-one --backend native --threads 1,{}", cores + 1);
+    assert_eq!(column(&desk.json(&flags), "oversubscribed"), json!([false, true]));
+    let table = desk.stdout(&format!("{QUICK} {flags}"));
+    let rows = table.lines().filter(|line| line.starts_with("register"));
+    assert_eq!(rows.map(|row| row.contains('*')).collect::<Vec<_>>(), [false, true]);
+}
+
+#[test]
+fn csv_has_the_keys_of_json_and_the_manual_lists_them() {
+    let (desk, flags) = (Desk::new(), "--workload increment-one --backend native --threads 1");
+    let csv = desk.stdout(&format!("{QUICK} {flags} --format csv"));
+    let mut header: Vec<_> = csv.lines().next().unwrap().split(',').collect();
+    let json = desk.json(flags);
+    let mut keys: Vec<_> = rows(&json)[0].as_object().unwrap().keys().collect();
+    header.sort();
+    keys.sort();
+    assert_eq!(keys, header);
+    let manual = include_str!("../../docs/harness.md");
+    assert!(keys.iter().all(|key| manual.contains(&format!("`{key}`"))));
+}
+
+#[test]
+fn a_printed_builtin_runs_as_a_file_and_an_edited_copy_gets_rows_of_its_own() {
+    let desk = Desk::new();
+    assert!(desk.stdout("workloads").contains("read-heavy"));
+    let source = desk.stdout("workloads read-heavy");
+    desk.write("read-heavy.toml", source.replace("4_096", "64"));
+    desk.write("a,b.toml", source);
+    let flags = "--workload read-heavy,read-heavy.toml --workload a,b.toml";
+    let json = desk.json(&format!("{flags} --threads 1 --backend native"));
+    assert_eq!(column(&json, "workload"), json!(["read-heavy", "read-heavy (2)", "a,b"]));
+}
+
+#[test]
+fn a_key_file_feeds_every_map_workload() {
+    let desk = Desk::new();
+    desk.write("keys.txt", b"/a\r\n/caf\xe9\r\n\r\n/a\r\n");
+    let json = desk.json("--keys keys.txt --threads 2 --backend simulated,lock");
+    assert_eq!(json["settings"]["key_file"], json!({"lines": 3, "distinct": 2}));
+    assert_eq!(column(&json, "structure"), json!(["map"].repeat(8)));
+}
+
+#[test]
+fn a_name_from_a_file_stays_text_in_csv_and_html() {
+    let desk = Desk::new();
+    desk.write("w.toml", "version = 1\nstructure = 'register'\nname = '=<script>a,b'");
+    let csv = desk.stdout(&format!("{QUICK} --workload w.toml --format csv --report r.html"));
+    assert!(csv.contains(",\"'=<script>a,b\","), "{csv}");
+    let page = desk.read("r.html");
+    assert!(page.contains("=&lt;script&gt;a,b") && page.contains("<svg"));
+    assert!(!page.contains("<script"));
+}
+
+#[test]
+fn bad_arguments_are_refused_before_the_run_with_the_valid_choices() {
+    let desk = Desk::new();
+    desk.write("keys.txt", "a\n");
+    desk.write("typo.toml", "version = 1\nstructure = 'stack'\nbrust = 2");
+    desk.write("huge.toml", "version = 1\nstructure = 'stack'\nburst = 1e8\npayload_bytes = 1e6");
+    for (flags, part) in [
+        ("--structure tree", "register, stack, queue, map"),
+        ("--backend spin", "native, simulated, paper, max-or, lock"),
+        ("--format xml", "table, json, csv"),
+        ("--workload pears", "did you mean `pairs`?"),
+        ("--workload absent.toml", "cannot read \"absent.toml\""),
+        ("--workload typo.toml", "typo.toml, line 3"),
+        ("--workload huge.toml", "lower `payload_bytes`"),
+        ("--workload pairs --structure map", "read-heavy, exchange, grow, counters"),
+        ("--threads 0", "from 1 to 1024"),
+        ("--threads 2,1025", "from 1 to 1024"),
+        ("--threads -1", "from 1 to 1024"),
+        ("--repeats 0", "from 1 to 1000"),
+        ("--duration -1s", "from 1ms to 3600s"),
+        ("--keys absent.txt", "cannot read \"absent.txt\""),
+        ("--keys keys.txt --structure stack", "no map workload"),
+        ("--report absent/r.html", "cannot write"),
+        ("--report .", "cannot write"),
+        ("--keys keys.txt --report ./keys.txt", "would replace"),
+    ] {
+        desk.assert_refused(flags, part);
+    }
+    assert_eq!(desk.read("keys.txt"), "a\n");
+}
+
+#[test]
+fn help_has_examples() {
+    for line in ["--help", "bench --help", "workloads --help"] {
+        assert!(Desk::new().stdout(line).contains("Examples:\n"), "{line}");
+    }
+}
+
+#[test]
+fn a_closed_pipe_ends_quietly_and_the_report_is_still_written() {
+    let desk = Desk::new();
+    let bench = format!("{QUICK} --workload increment-one --threads 1 --report r.html --format");
+    let benches = ["table", "json", "csv"].map(|format| format!("{bench} {format}"));
+    for line in benches.iter().map(String::as_str).chain(["workloads"]) {
+        let (_, writer) = std::io::pipe().unwrap();
+        let output = desk.command(line).stdout(writer).output().unwrap();
+        assert_eq!((output.status.code(), &*complaints(&output)), (Some(0), ""), "{line}");
+    }
+    assert!(desk.read("r.html").contains("increment-one"));
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_gives_the_rows_that_are_finished() {
+    use std::process::Stdio;
+    use std::time::Duration;
+
+    let desk = Desk::new();
+    let threads: Vec<_> = (1..=1_000).map(|count| count.to_string()).collect();
+    let line = format!("{QUICK} --format json --report r.html --threads {}", threads.join(","));
+    // Nothing tells when the first row is finished, so wait longer until one was.
+    for wait in (7..16).map(|power| Duration::from_millis(1 << power)) {
+        let child = desk.command(&line).stdout(Stdio::piped()).stderr(Stdio::null()).spawn();
+        let child = child.unwrap();
+        std::thread::sleep(wait);
+        let kill = format!("kill -INT {}", child.id());
+        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+        let output = child.wait_with_output().unwrap();
+        let json = serde_json::from_slice::<Value>(&output.stdout);
+        if let Some(json) = json.ok().filter(|json| !rows(json).is_empty()) {
+            assert_eq!((output.status.code(), &json["complete"]), (Some(130), &json!(false)));
+            assert!(desk.read("r.html").contains("increment-one"));
+            return;
+        }
+    }
+    panic!("no row was ever printed");
+}
