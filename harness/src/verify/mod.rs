@@ -9,13 +9,14 @@
 
 mod cas;
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::sync::LazyLock;
 
 use clap::ValueEnum;
 use clap::builder::PossibleValue;
 
 use crate::Error;
+use crate::output::Stdout;
 
 /// The flags of `verify`.
 #[derive(Debug, clap::Args)]
@@ -74,7 +75,7 @@ impl ValueEnum for Fault {
 ///
 /// [`Error::Check`] on the first violation, which is what `--fault` asks for.
 pub fn run(args: Args) -> Result<(), Error> {
-    let out = &mut io::stdout();
+    let out = &mut Stdout::new();
     if let Some(fault) = args.fault {
         return match fault {
             Fault::Cas(fault) => cas::show_fault(fault, out),

@@ -1,16 +1,174 @@
-//! Every interleaving of the CAS algorithms.
+//! Every interleaving of the CAS algorithms, searched on the code that ships.
+//!
+//! [`replay`] runs one call of `cas_core` up to its next step, and [`threads`] remembers the answer.
+//! [`machine`] joins the threads, the shared memory and the [`linearizations`] that are still
+//! possible into one [`state`], and [`search`] visits each state once.
 
-use std::io::Write;
+mod call;
+mod fault;
+mod interner;
+mod linearizations;
+mod machine;
+mod plan;
+mod replay;
+mod schedule;
+mod scope;
+mod search;
+mod state;
+mod step;
+#[cfg(test)]
+mod tests;
+mod threads;
 
+use std::io::{self, Write};
+
+use clap::ValueEnum;
+use indicatif::{HumanCount, ProgressBar};
+
+pub(super) use self::fault::Fault;
+use self::machine::Machine;
+use self::scope::Scope;
+use self::search::{Limits, Searched, Verdict, search};
 use crate::Error;
+use crate::output::{Cell, Table};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub(super) enum Fault {}
+/// The name and width of each column in the table of searches.
+const COLUMNS: [(&str, usize); 8] = [
+    ("algorithm", 16),
+    ("method", 16),
+    ("calls", 5),
+    ("registers", 9),
+    ("values", 6),
+    ("states", 11),
+    ("CAS steps", 9),
+    ("result", 12),
+];
 
-pub(super) fn check(_thorough: bool, _out: &mut impl Write) -> Result<(), Error> {
-    Err(Error::Usage("this build has no explorer".into()))
+/// Searches the correct algorithms, and then each fault.
+pub(super) fn check(thorough: bool, out: &mut impl Write) -> Result<(), Error> {
+    let limits = plan::limits();
+    writeln!(out, "Every interleaving of the CAS, with calls and arguments chosen freely")?;
+    writeln!(out, "(calls: for each thread; CAS steps: the most taken, of the most allowed)\n")?;
+    check_scopes(plan::DEFAULT, None, out)?;
+    writeln!(out, "\nFaults in the CAS, which must be caught (`--fault NAME` shows how)\n")?;
+    check_faults(out)?;
+    if thorough {
+        let gigabytes = limits.bytes as f64 / 1e9;
+        writeln!(out, "\nWider bounds, as far as time and {gigabytes:.1} GB allow\n")?;
+        check_scopes(plan::THOROUGH, Some(limits), out)?;
+    }
+    Ok(())
 }
 
-pub(super) fn show_fault(fault: Fault, _out: &mut impl Write) -> Result<(), Error> {
-    match fault {}
+/// Prints a short schedule in which `fault` does harm.
+pub(super) fn show_fault(fault: Fault, out: &mut impl Write) -> Result<(), Error> {
+    let scope = fault.scopes()[0];
+    let mut machine = Machine::new(scope, Some(fault));
+    let Verdict::Violated(path, violation) = search(&mut machine, None, |_| ()).verdict else {
+        return Err(unnoticed(fault, scope));
+    };
+    writeln!(out, "The fault {fault}, in {}\n", scope.algorithm.name())?;
+    writeln!(out, "{}", schedule::describe(&mut machine, &path, &violation))?;
+    writeln!(out, "\n{}", fault.lesson())?;
+    Err(Error::Check(format!("the fault {fault} was caught")))
+}
+
+/// Prints each row as its search ends, since one can take minutes.
+fn check_scopes(
+    scopes: &[Scope],
+    limits: Option<Limits>,
+    out: &mut impl Write,
+) -> Result<(), Error> {
+    let header = COLUMNS.map(|(name, _)| name.to_owned());
+    write_row(header, out)?;
+    write_row(COLUMNS.map(|(_, width)| "-".repeat(width)), out)?;
+    let mut unfinished = 0;
+    for &scope in scopes {
+        let mut machine = Machine::new(scope, None);
+        let Searched { verdict, states, depth } = search_with_spinner(&mut machine, limits);
+        let result = match verdict {
+            Verdict::Complete => "linearizable".into(),
+            Verdict::OutOfTime => format!("UNFINISHED: out of time at {depth} steps"),
+            Verdict::OutOfMemory => format!("UNFINISHED: out of memory at {depth} steps"),
+            Verdict::Violated(..) => "VIOLATION".into(),
+        };
+        let row = [
+            scope.algorithm.name().into(),
+            scope.method_name().into(),
+            scope.calls_label(),
+            scope.registers.to_string(),
+            scope.values.to_string(),
+            HumanCount(states as u64).to_string(),
+            format!("{} of {}", machine.threads.most_cas_steps(), scope.step_bound),
+            result,
+        ];
+        write_row(row, out)?;
+        match verdict {
+            Verdict::Complete => {}
+            Verdict::OutOfTime | Verdict::OutOfMemory => unfinished += 1,
+            Verdict::Violated(path, violation) => {
+                writeln!(out, "\n{}", schedule::describe(&mut machine, &path, &violation))?;
+                let name = scope.algorithm.name();
+                return Err(Error::Check(format!("{name} fails in the schedule above")));
+            }
+        }
+    }
+    if unfinished > 0 {
+        writeln!(
+            out,
+            "\n{unfinished} of {} unfinished. Such a search covers the schedules of up to that many \
+             steps, and no longer ones.",
+            scopes.len(),
+        )?;
+    }
+    Ok(())
+}
+
+fn write_row(cells: [String; COLUMNS.len()], out: &mut impl Write) -> io::Result<()> {
+    let mut line = String::new();
+    for (cell, (name, width)) in cells.iter().zip(COLUMNS) {
+        line += &match name {
+            "algorithm" | "method" | "calls" | "result" => format!("{cell:<width$}  "),
+            _ => format!("{cell:>width$}  "),
+        };
+    }
+    writeln!(out, "{}", line.trim_end())
+}
+
+fn check_faults(out: &mut impl Write) -> Result<(), Error> {
+    let mut table = Table::new(["fault", "algorithm", "calls", "values", "result"]);
+    for &fault in Fault::value_variants() {
+        for scope in fault.scopes() {
+            let searched = search_with_spinner(&mut Machine::new(scope, Some(fault)), None);
+            let Verdict::Violated(path, _) = searched.verdict else {
+                write!(out, "{table}")?;
+                return Err(unnoticed(fault, scope));
+            };
+            table.push([
+                Cell::text(fault.to_string()),
+                Cell::text(scope.algorithm.name()),
+                Cell::text(scope.calls_label()),
+                Cell::count(scope.values.into()),
+                Cell::text(format!("caught in {} steps", path.len())),
+            ]);
+        }
+    }
+    Ok(write!(out, "{table}")?)
+}
+
+/// The spinner is on standard error, and only if that is a terminal.
+fn search_with_spinner(machine: &mut Machine, limits: Option<Limits>) -> Searched {
+    let label =
+        format!("{}, {} calls", machine.scope.algorithm.name(), machine.scope.calls_label());
+    let spinner = ProgressBar::new_spinner();
+    let searched = search(machine, limits, |states| {
+        spinner.set_message(format!("{label}: {} states", HumanCount(states as u64)));
+        spinner.tick();
+    });
+    spinner.finish_and_clear();
+    searched
+}
+
+fn unnoticed(fault: Fault, scope: Scope) -> Error {
+    Error::Check(format!("the checker missed the fault {fault} in {}", scope.algorithm.name()))
 }

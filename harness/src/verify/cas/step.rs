@@ -1,0 +1,73 @@
+//! The shared registers of the algorithms, and the atomic steps on them.
+
+use cas_core::algorithm::Pair;
+
+use super::scope::{MAX_REGISTERS, MAX_THREADS};
+
+/// How many places there are, for the algorithm that has the most.
+pub(super) const PLACES: usize = PER_REGISTER * MAX_REGISTERS + PER_SLOT * MAX_THREADS;
+const PER_REGISTER: usize = 10;
+const PER_SLOT: usize = 3;
+
+/// A primitive register or word. It holds a [`Pair`], of which a word uses the first half.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Place {
+    // Of a simulated register.
+    P(u8),
+    V(u8),
+    Head(u8),
+    Piece { register: u8, bank: u8, k: u8 },
+    // Of a slot. `MaxOr` keeps A in two words.
+    A(u8),
+    Value(u8),
+    Count(u8),
+    R(u8),
+}
+
+impl Place {
+    /// A number below [`PLACES`] that no other place of the same algorithm has.
+    pub(super) fn index(self) -> usize {
+        let of_register = |register: u8, k: u8| PER_REGISTER * register as usize + k as usize;
+        let of_slot = |slot: u8, k| PER_REGISTER * MAX_REGISTERS + PER_SLOT * slot as usize + k;
+        match self {
+            Self::P(register) => of_register(register, 0),
+            Self::V(register) | Self::Head(register) => of_register(register, 1),
+            Self::Piece { register, bank, k } => of_register(register, 2 + 4 * bank + k),
+            Self::A(slot) | Self::Value(slot) => of_slot(slot, 0),
+            Self::Count(slot) => of_slot(slot, 1),
+            Self::R(slot) => of_slot(slot, 2),
+        }
+    }
+}
+
+/// A method of `Register` or `Word`, with its argument.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Primitive {
+    Read,
+    Write(Pair),
+    HalfMax(u64),
+    MaxWrite(Pair),
+    Max(u64),
+    Or(u64),
+}
+
+impl Primitive {
+    /// Returns what a place that held `old` holds afterwards.
+    pub(super) fn apply(self, old: Pair) -> Pair {
+        match self {
+            Self::Read => old,
+            Self::Write(pair) => pair,
+            Self::HalfMax(first) | Self::Max(first) => (old.0.max(first), old.1),
+            Self::MaxWrite(pair) if pair.0 >= old.0 => pair,
+            Self::MaxWrite(_) => old,
+            Self::Or(bits) => (old.0 | bits, old.1),
+        }
+    }
+}
+
+/// One atomic step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Step {
+    pub(super) place: Place,
+    pub(super) primitive: Primitive,
+}

@@ -1,0 +1,104 @@
+use std::collections::HashSet;
+use std::time::{Duration, Instant};
+
+use super::machine::Violation;
+use super::scope::Algorithm::{self, MaxOr, MaxOrHalved, Paper, Simulated};
+use super::*;
+
+const ALGORITHMS: [Algorithm; 4] = [Paper, Simulated, MaxOr, MaxOrHalved];
+
+fn verdict(scope: Scope, fault: Option<Fault>) -> Verdict {
+    search(&mut Machine::new(scope, fault), None, |_| ()).verdict
+}
+
+#[test]
+fn every_algorithm_is_linearizable_and_reaches_its_step_bound() {
+    for algorithm in ALGORITHMS {
+        let scope = Scope::new(algorithm, &[2, 1], 2, 3);
+        for scope in [scope, scope.exchange()] {
+            let mut machine = Machine::new(scope, None);
+            let verdict = search(&mut machine, None, |_| ()).verdict;
+            assert!(matches!(verdict, Verdict::Complete), "{scope:?}: {verdict:?}");
+            assert_eq!(machine.threads.most_cas_steps(), scope.step_bound, "{scope:?}");
+        }
+    }
+}
+
+#[test]
+fn one_step_over_the_bound_is_a_violation() {
+    for algorithm in ALGORITHMS {
+        let mut scope = Scope::new(algorithm, &[1, 1], 1, 2);
+        scope.step_bound -= 1;
+        let mut out = Vec::new();
+        assert!(matches!(check_scopes(&[scope], None, &mut out), Err(Error::Check(_))));
+        let out = String::from_utf8(out).unwrap();
+        assert!(out.contains("VIOLATION") && out.contains("most steps that it may take"), "{out}");
+    }
+}
+
+#[test]
+fn every_fault_gives_a_wrong_answer_where_the_sound_registers_give_none() {
+    for &fault in Fault::value_variants() {
+        for scope in fault.scopes() {
+            let faulty = verdict(scope, Some(fault));
+            let caught = matches!(faulty, Verdict::Violated(_, Violation::NotLinearizable { .. }));
+            assert!(caught, "{fault} in {scope:?}: {faulty:?}");
+            assert!(matches!(verdict(scope, None), Verdict::Complete), "{scope:?}");
+        }
+    }
+}
+
+#[test]
+fn a_failing_schedule_shows_the_registers_and_where_the_fault_strikes() {
+    for &fault in Fault::value_variants() {
+        let mut out = Vec::new();
+        assert!(matches!(show_fault(fault, &mut out), Err(Error::Check(_))));
+        let out = String::from_utf8(out).unwrap();
+        let mark = if fault == Fault::CounterRestarted { "a new thread takes" } else { " !  " };
+        for expected in ["  A[0]  ", "  R[0]  ", "  P  ", mark, "Not linearizable"] {
+            assert!(out.contains(expected), "no {expected:?} in\n{out}");
+        }
+    }
+}
+
+#[test]
+fn unchecked_rounds_hide_behind_two_values() {
+    let scope = Scope::new(MaxOr, &[3, 3], 1, 2);
+    assert!(matches!(verdict(scope, Some(Fault::RoundsNotCompared)), Verdict::Complete));
+}
+
+/// The plain search keeps every state. Cutting off calls that change nothing must lose no contents
+/// of the shared places and no local state, all of which the machine has numbered by the end.
+#[test]
+fn the_search_meets_all_that_a_search_without_pruning_meets() {
+    for algorithm in ALGORITHMS {
+        let mut machine = Machine::new(Scope::new(algorithm, &[2, 2], 1, 3), None);
+        let pruned = search(&mut machine, None, |_| ()).states;
+        let (met, mut moves) = (machine.bytes_with(0), Vec::new());
+
+        let mut stack = vec![machine.start()];
+        let mut seen: HashSet<_> = stack.iter().copied().collect();
+        while let Some(state) = stack.pop() {
+            machine.list_moves(state, &mut moves);
+            let next = moves.iter().map(|&choice| machine.make(state, choice).state);
+            stack.extend(next.filter(|&next| seen.insert(next)));
+        }
+        assert!(pruned < seen.len());
+        assert_eq!(machine.bytes_with(0), met, "{algorithm:?}");
+    }
+}
+
+#[test]
+fn a_search_that_meets_a_limit_is_not_called_linearizable() {
+    let (now, later) = (Instant::now(), Instant::now() + Duration::from_secs(3600));
+    for (limits, why) in [
+        (Limits { deadline: now, bytes: usize::MAX }, "out of time at 0 steps"),
+        (Limits { deadline: later, bytes: 23_000_000 }, "out of memory"),
+    ] {
+        let mut out = Vec::new();
+        check_scopes(&[Scope::new(Paper, &[2, 2, 2], 2, 3)], Some(limits), &mut out).unwrap();
+        let out = String::from_utf8(out).unwrap();
+        assert!(out.contains(why) && out.contains("1 of 1 unfinished"), "{out}");
+        assert!(!out.contains("linearizable"), "{out}");
+    }
+}
