@@ -23,7 +23,7 @@ impl<T> Directory<T> {
         Self { inline: [const { OnceBox::new() }; INLINE], more: OnceBox::new() }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn get_or_init(&self, index: usize, init: impl FnOnce() -> T) -> &T {
         match self.inline.get(index).and_then(OnceBox::get) {
             Some(entry) => entry,

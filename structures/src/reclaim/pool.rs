@@ -36,17 +36,17 @@ impl<N> Pool<N> {
     }
 
     /// For an operation that reads no shared node.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn enter(&self) -> Access<'_, N> {
         self.enter_with(Lease::new())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn enter_with(&self, lease: Lease) -> Access<'_, N> {
         Access { pool: self, lane: self.lanes.get_or_init(lease.index(), Lane::new), lease }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn pin(&self) -> Pinned<'_, N> {
         let access = self.enter();
         let backlog_at_start = self.depot.backlog();
@@ -85,7 +85,7 @@ pub(crate) struct Access<'a, N> {
     pub(super) lease: Lease,
 }
 
-#[inline]
+#[inline(always)]
 fn bump(count: &AtomicU64, by: u64) -> u64 {
     // The load pairs with nothing, as only the lease writes. Release pairs with `Pool::len`.
     let bumped = count.load(Relaxed) + by;
@@ -97,14 +97,14 @@ impl<N> Access<'_, N> {
     /// # Safety
     ///
     /// `f` must not use this `Access`, so it must run no code of the user's, not even a destructor.
-    #[inline]
+    #[inline(always)]
     pub(super) unsafe fn with_nodes<R>(&self, f: impl FnOnce(&mut Nodes<N>) -> R) -> R {
         // SAFETY: the lease keeps other operations out, and the caller keeps this one out.
         f(unsafe { &mut *self.lane.nodes.get() })
     }
 
     /// Boxes a node, in reused memory if there is some.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn allocate(&self, node: N) -> Box<N> {
         // SAFETY: the closure only moves memory.
         let spare = unsafe { self.with_nodes(|nodes| nodes.spare.pop()) };
@@ -126,13 +126,13 @@ impl<N> Access<'_, N> {
     }
 
     /// Counts an element *before* it goes in. Returns how many this lane has counted so.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn count_added(&self) -> u64 {
         bump(&self.lane.added, 1)
     }
 
     /// Counts elements *after* they have come out, or failed to go in.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn count_removed(&self, elements: usize) {
         bump(&self.lane.removed, elements as u64);
     }
@@ -153,7 +153,7 @@ impl<N> Pinned<'_, N> {
     ///
     /// The node came from a `Box`, is retired once only, and is out of reach of any operation that
     /// pins from now on. Only operations pinned on this pool may still use it.
-    #[inline]
+    #[inline(always)]
     pub(crate) unsafe fn retire(&self, node: NonNull<N>) {
         // SAFETY: the closure only moves a pointer, which the caller gives up. Making room first
         // means that no panic can drop the node early.
@@ -176,7 +176,7 @@ impl<N> Pinned<'_, N> {
 
     /// Ends an operation that found the structure empty. There may be no more removals to clear a
     /// backlog bit by bit, so this takes it for its own doing and clears it now.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn finish_on_empty(mut self) {
         self.backlog_at_start = 0;
     }
@@ -185,14 +185,14 @@ impl<N> Pinned<'_, N> {
 impl<'a, N> Deref for Pinned<'a, N> {
     type Target = Access<'a, N>;
 
-    #[inline]
+    #[inline(always)]
     fn deref(&self) -> &Access<'a, N> {
         &self.access
     }
 }
 
 impl<N> Drop for Pinned<'_, N> {
-    #[inline]
+    #[inline(always)]
     fn drop(&mut self) {
         // SAFETY: the guard is not used again.
         unsafe { ManuallyDrop::drop(&mut self.guard) };

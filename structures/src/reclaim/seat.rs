@@ -6,12 +6,12 @@
 //! thread may keep one of the first few seats between operations, which saves it a locked
 //! instruction on each. A nested operation leases a second seat, so re-entrancy shares no state.
 //!
-//! Invariant: only the one [`Lease`] of a seat, or the thread that keeps it, touches its `state`,
-//! and no guard of its participant outlives the lease.
+//! Invariant: only the one [`Lease`] of a seat, or the thread that keeps it, touches its `state`
+//! and `afterwards`, and no guard of its participant outlives the lease.
 
 use std::cell::{Cell, UnsafeCell};
 use std::marker::PhantomData;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::AtomicU8;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 use crossbeam_epoch::{Collector, Guard, LocalHandle};
@@ -23,6 +23,12 @@ use super::once_box::OnceBox;
 const KEEPABLE: usize = INLINE;
 const PINS_BETWEEN_SWEEPS: u32 = 1 << 14;
 
+/// Any thread may take the seat.
+const FREE: u8 = 0;
+/// Only the thread that keeps the seat may take it, so that needs no locked instruction.
+const KEPT: u8 = 1;
+const LEASED: u8 = 2;
+
 /// A collector of our own: its participants are seats only, and other crates' pins never delay it.
 static COLLECTOR: OnceBox<Collector> = OnceBox::new();
 static SEATS: Directory<Seat> = Directory::new();
@@ -30,18 +36,21 @@ static SEATS: Directory<Seat> = Directory::new();
 #[repr(align(128))]
 struct Seat {
     index: usize,
-    leased: AtomicBool,
+    status: AtomicU8,
+    /// The status once the lease has ended.
+    afterwards: Cell<u8>,
     state: UnsafeCell<State>,
 }
 
 #[derive(Default)]
 struct State {
     participant: Option<LocalHandle>,
-    pins: u32,
-    pins_at_last_sweep: u32,
+    pins_until_sweep: u32,
+    /// What the last sweep found in `pins_until_sweep`.
+    last_swept_at: u32,
 }
 
-// SAFETY: `leased` gives `state` to one thread at a time. A `LocalHandle` is not `Send` because it
+// SAFETY: `status` gives the cells to one thread at a time. A `LocalHandle` is not `Send` because it
 // shares plain counters with its guards; it uses nothing of the thread that registered it. A seat
 // changes hands only while it has no guard, like an `Rc` that is sent without clones.
 unsafe impl Sync for Seat {}
@@ -52,49 +61,56 @@ impl Seat {
     fn at(index: usize) -> &'static Self {
         SEATS.get_or_init(index, || Self {
             index,
-            leased: AtomicBool::new(false),
+            status: AtomicU8::new(FREE),
+            afterwards: Cell::new(FREE),
             state: UnsafeCell::default(),
         })
     }
 
+    #[inline]
     fn try_take(&self) -> bool {
         // The load is only a hint and pairs with nothing. Acquire pairs with `give_back`.
-        !self.leased.load(Relaxed) && !self.leased.swap(true, Acquire)
+        self.status.load(Relaxed) == FREE
+            && self.status.compare_exchange(FREE, LEASED, Acquire, Relaxed).is_ok()
     }
 
+    /// For the thread that keeps the seat. Relaxed, pairing with nothing: until that thread frees the
+    /// seat, no other writes its status.
+    #[inline]
+    fn try_take_kept(&self) -> bool {
+        let idle = self.status.load(Relaxed) == KEPT;
+        if idle {
+            self.status.store(LEASED, Relaxed);
+        }
+        idle
+    }
+
+    #[inline]
     fn give_back(&self) {
-        // Release pairs with `try_take`, and hands over `state` and this seat's lane in every pool.
-        self.leased.store(false, Release);
+        // Release pairs with `try_take`, and hands over the cells and this seat's lane in every pool.
+        self.status.store(self.afterwards.get(), Release);
     }
-}
-
-struct ThisThread {
-    /// A seat that is leased to this thread, but to none of its operations.
-    kept: Cell<Option<&'static Seat>>,
-    /// Whether `AT_EXIT` is still going to give `kept` back.
-    may_keep: Cell<bool>,
-    /// The seat that was free last time.
-    favourite: Cell<Option<&'static Seat>>,
 }
 
 thread_local! {
-    // Without a destructor, so that other thread-locals' destructors can still use it.
-    static THREAD: ThisThread = const {
-        ThisThread { kept: Cell::new(None), may_keep: Cell::new(false), favourite: Cell::new(None) }
-    };
-    static AT_EXIT: GiveBackAtExit = const { GiveBackAtExit };
+    // These two have no destructor, so that other thread-locals' destructors can still use them.
+    static KEEPS: Cell<Option<&'static Seat>> = const { Cell::new(None) };
+    /// The seat that was free last time.
+    static FAVOURITE: Cell<Option<&'static Seat>> = const { Cell::new(None) };
+    static AT_EXIT: FreeAtExit = const { FreeAtExit };
 }
 
-struct GiveBackAtExit;
+struct FreeAtExit;
 
-impl Drop for GiveBackAtExit {
+impl Drop for FreeAtExit {
     fn drop(&mut self) {
-        THREAD.with(|thread| {
-            thread.may_keep.set(false);
-            if let Some(seat) = thread.kept.take() {
+        if let Some(seat) = KEEPS.take() {
+            // If a view in another thread-local has the seat now, the end of that lease frees it.
+            seat.afterwards.set(FREE);
+            if seat.try_take_kept() {
                 seat.give_back();
             }
-        });
+        }
     }
 }
 
@@ -106,9 +122,9 @@ pub(super) struct Lease {
 
 impl Lease {
     /// Lock-free: passes over a seat only because another operation has it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn new() -> Self {
-        let seat = THREAD.with(|thread| thread.kept.take()).unwrap_or_else(take_free_seat);
+        let seat = KEEPS.get().filter(|seat| seat.try_take_kept()).unwrap_or_else(take_free_seat);
         Self { seat, not_send_or_sync: PhantomData }
     }
 
@@ -118,7 +134,7 @@ impl Lease {
         seat.try_take().then(|| Self { seat, not_send_or_sync: PhantomData })
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn index(&self) -> usize {
         self.seat.index
     }
@@ -126,67 +142,75 @@ impl Lease {
     /// # Safety
     ///
     /// The guard must be dropped before the lease is.
-    #[inline]
+    #[inline(always)]
     pub(super) unsafe fn pin(&self) -> Guard {
         // SAFETY: the lease gives this thread the state, and nothing below uses this lease again:
         // a sweep takes only free seats, and the collector runs only the closures of `grace`.
         let state = unsafe { &mut *self.seat.state.get() };
-        state.pins = state.pins.wrapping_add(1);
-        if state.pins.is_multiple_of(PINS_BETWEEN_SWEEPS) {
-            sweep();
+        match (&state.participant, state.pins_until_sweep.checked_sub(1)) {
+            (Some(participant), Some(left)) => {
+                state.pins_until_sweep = left;
+                participant.pin()
+            }
+            _ => state.pin_slowly(),
         }
-        state.participant.get_or_insert_with(register).pin()
     }
 }
 
 impl Drop for Lease {
-    #[inline]
+    #[inline(always)]
     fn drop(&mut self) {
-        THREAD.with(|thread| {
-            if self.seat.index < KEEPABLE && thread.may_keep.get() && thread.kept.get().is_none() {
-                thread.kept.set(Some(self.seat));
-            } else {
-                self.seat.give_back();
-            }
-        });
+        self.seat.give_back();
     }
 }
 
-#[cold]
+impl State {
+    #[cold]
+    #[inline(never)]
+    fn pin_slowly(&mut self) -> Guard {
+        if self.participant.is_some() {
+            sweep();
+        }
+        self.pins_until_sweep = PINS_BETWEEN_SWEEPS;
+        let register = || COLLECTOR.get_or_init(Collector::new).register();
+        self.participant.get_or_insert_with(register).pin()
+    }
+}
+
 #[inline(never)]
 fn take_free_seat() -> &'static Seat {
-    THREAD.with(|thread| {
-        if let Some(seat) = thread.favourite.get().filter(|seat| seat.try_take()) {
-            return seat;
-        }
-        thread.may_keep.set(AT_EXIT.try_with(|_| ()).is_ok());
-        let mut unused = 0;
-        let existing = SEATS.iter().find_map(|(index, seat)| {
-            unused = index + 1;
-            seat.try_take().then_some(seat)
-        });
-        let seat = existing.or_else(|| (unused..).map(Seat::at).find(|seat| seat.try_take()));
-        thread.favourite.set(seat);
-        seat.expect("there is always another seat")
-    })
+    FAVOURITE.get().filter(|seat| seat.try_take()).unwrap_or_else(find_free_seat)
 }
 
 #[cold]
-fn register() -> LocalHandle {
-    COLLECTOR.get_or_init(Collector::new).register()
+#[inline(never)]
+fn find_free_seat() -> &'static Seat {
+    let mut unused = 0;
+    let existing = SEATS.iter().find_map(|(index, seat)| {
+        unused = index + 1;
+        seat.try_take().then_some(seat)
+    });
+    let seat = existing.or_else(|| (unused..).map(Seat::at).find(|seat| seat.try_take()));
+    let seat = seat.expect("there is always another seat");
+    // Once `AT_EXIT` is gone, nothing would free a kept seat.
+    if seat.index < KEEPABLE && AT_EXIT.try_with(|_| ()).is_ok() && KEEPS.get().is_none() {
+        seat.afterwards.set(KEPT);
+        KEEPS.set(Some(seat));
+    } else {
+        FAVOURITE.set(Some(seat));
+    }
+    seat
 }
 
 /// Deregisters the participants of free seats that nobody has pinned since the last sweep.
-#[cold]
-#[inline(never)]
 fn sweep() {
     for (_, seat) in SEATS.iter().filter(|&(index, seat)| index >= KEEPABLE && seat.try_take()) {
         // SAFETY: the seat was just taken.
         let state = unsafe { &mut *seat.state.get() };
-        if state.pins == state.pins_at_last_sweep {
+        if state.pins_until_sweep == state.last_swept_at {
             state.participant = None;
         }
-        state.pins_at_last_sweep = state.pins;
+        state.last_swept_at = state.pins_until_sweep;
         seat.give_back();
     }
 }

@@ -40,7 +40,7 @@ impl<N> Pool<N> {
 }
 
 impl<N> Access<'_, N> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn after_unpin(&self, backlog_at_start: usize) {
         let batch = batch_len::<N>();
         // SAFETY: the closure only reads a length.
