@@ -6,7 +6,8 @@ use std::sync::atomic::Ordering;
 
 use cas_core::Backend;
 
-/// Every access to a link has this ordering, so the structures' textbook proofs apply as they are.
+/// Every load and successful CAS has this ordering, so the structures' textbook proofs apply. A failed
+/// CAS may be relaxed: all that is concluded from one is that the link has changed.
 const ORDER: Ordering = Ordering::SeqCst;
 
 /// What a link can hold.

@@ -93,7 +93,8 @@ impl<T, B: Backend> Queue<T, B> {
                 let front = (*head).next.load();
                 (front, front.as_ref())
             }) else {
-                pinned.finish_on_empty();
+                drop(pinned);
+                self.pool.found_empty();
                 return None;
             };
             // If the front has a successor the tail has reached it, and consumers can leave the

@@ -62,7 +62,7 @@ macro_rules! sequence_api {
             }
 
             /// Returns the number of elements: exact at rest, and otherwise too high by at most the
-            /// operations that overlap the call. Wait-free.
+            /// elements that overlapping operations add or remove. Wait-free.
             pub fn len(&self) -> usize {
                 self.pool.len()
             }

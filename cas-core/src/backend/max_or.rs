@@ -72,8 +72,8 @@ unsafe impl Backend for MaxOr {
     }
 
     #[inline]
-    fn compare_and_set(cell: &Self::Cell, expected: u64, new: u64, order: Ordering) -> bool {
-        if releases_without_change(expected, new, order) {
+    fn compare_and_set(cell: &Self::Cell, expected: u64, new: u64, _: Ordering) -> bool {
+        if releases_without_change(expected, new) {
             Word::max(&cell.0.head, 0);
         }
         max_or::compare_and_set(&cell.0, &ThreadSlots, expected, new)

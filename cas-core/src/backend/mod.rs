@@ -74,14 +74,15 @@ pub unsafe trait Backend: 'static {
     }
 }
 
-/// Tells whether a CAS must release although it changes nothing.
+/// Tells whether a CAS would change nothing, and yet has to count as a write.
 ///
 /// The algorithms answer `a == b` by a read alone. With std's atomics it is a write, and code
-/// relies on that: `flag.swap(true, AcqRel)` publishes earlier writes even if the flag was set. So
-/// a backend first rewrites the word that every later change of the value must also write.
+/// relies on that: `flag.swap(true, AcqRel)` publishes earlier writes even if the flag was set, and
+/// so does a relaxed swap after a release fence. So a backend first rewrites the word that every
+/// later change of the value must also write.
 #[inline]
-fn releases_without_change(expected: u64, new: u64, order: Ordering) -> bool {
-    expected == new && !matches!(order, Ordering::Relaxed | Ordering::Acquire)
+fn releases_without_change(expected: u64, new: u64) -> bool {
+    expected == new
 }
 
 /// Allocates `len` values whose bytes are all zero.

@@ -60,8 +60,8 @@ macro_rules! backend {
             }
 
             #[inline]
-            fn compare_and_set(cell: &WideCell, expected: u64, new: u64, order: Ordering) -> bool {
-                if releases_without_change(expected, new, order) {
+            fn compare_and_set(cell: &WideCell, expected: u64, new: u64, _: Ordering) -> bool {
+                if releases_without_change(expected, new) {
                     cell.0.v.touch();
                 }
                 $compare_and_set(&cell.0, &ThreadSlots, expected, new)

@@ -37,7 +37,9 @@ fn detect() {
     let vendor = [leaf.ebx, leaf.edx, leaf.ecx].map(u32::to_le_bytes);
     let supported = matches!(vendor.as_flattened(), b"GenuineIntel" | b"AuthenticAMD")
         && is_x86_feature_detected!("avx")
-        && is_x86_feature_detected!("cmpxchg16b");
+        && is_x86_feature_detected!("cmpxchg16b")
+        // portable-atomic can be configured to use locks anyway, which these blocks would ignore.
+        && AtomicU128::is_lock_free();
     SUPPORTED.store(supported, Relaxed);
     DETECTED.store(true, Relaxed);
 }

@@ -13,7 +13,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::grace::Stamp;
 use super::lane::{Retired, Spare, batch_len};
 
-/// The most batches of memory kept for reuse: about 256 KiB, or 16 nodes if those are larger.
+/// The most batches of memory kept for reuse: up to about 0.5 MiB, or 32 nodes if that is more.
 const MAX_SPARE_BATCHES: usize = 16;
 
 pub(super) struct Depot<N> {

@@ -173,13 +173,6 @@ impl<N> Pinned<'_, N> {
             *backlog_at_start = access.pool.depot.backlog();
         });
     }
-
-    /// Ends an operation that found the structure empty. There may be no more removals to clear a
-    /// backlog bit by bit, so this takes it for its own doing and clears it now.
-    #[inline(always)]
-    pub(crate) fn finish_on_empty(mut self) {
-        self.backlog_at_start = 0;
-    }
 }
 
 impl<'a, N> Deref for Pinned<'a, N> {

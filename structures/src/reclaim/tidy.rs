@@ -18,10 +18,16 @@ const HELD_UP_BATCHES: usize = 8;
 /// With this many batches waiting, a pinned thread has probably lost its processor.
 const STALLED_BATCHES: usize = 32;
 
+/// Empty pops to let pass after one has failed to clear a backlog.
+const EMPTY_POPS_BETWEEN_TRIES: u32 = 64;
+
+/// Destructors that remove entries must collect too, or they could outrun the collecting. But each
+/// may start on the next batch, so without a bound a long backlog would overflow the stack.
+const MAX_NESTING: u32 = 4;
+
 thread_local! {
-    /// Destructors that call a structure must not start on the next batch, or a long backlog would
-    /// overflow the stack.
-    static RUNNING_DESTRUCTORS: Cell<bool> = const { Cell::new(false) };
+    /// The batches whose destructors this thread is in the middle of.
+    static NESTING: Cell<u32> = const { Cell::new(0) };
 }
 
 impl<N> Pool<N> {
@@ -30,12 +36,39 @@ impl<N> Pool<N> {
         let access = self.enter();
         for lease in self.lanes.iter().filter_map(|(index, _)| Lease::try_at(index)) {
             let idle = self.enter_with(lease);
-            idle.seal();
+            idle.seal(1);
             idle.free_spare();
         }
+        access.seal(1);
         access.catch_up();
         access.free_spare();
         while self.depot.take_spare().is_some() {}
+    }
+
+    /// For an operation that has found the structure empty, and has unpinned. There may be no more
+    /// removals to work off a backlog bit by bit.
+    #[inline]
+    pub(crate) fn found_empty(&self) {
+        if self.depot.backlog() >= HELD_UP_BATCHES * batch_len::<N>() {
+            self.clear_backlog();
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn clear_backlog(&self) {
+        let access = self.enter();
+        // SAFETY: the closure only handles numbers.
+        let due = unsafe {
+            access.with_nodes(|nodes| {
+                let left = nodes.empty_pops_to_pass.checked_sub(1);
+                nodes.empty_pops_to_pass = left.unwrap_or(EMPTY_POPS_BETWEEN_TRIES);
+                left.is_none()
+            })
+        };
+        if due {
+            access.catch_up();
+        }
     }
 }
 
@@ -45,19 +78,19 @@ impl<N> Access<'_, N> {
         let batch = batch_len::<N>();
         // SAFETY: the closure only reads a length.
         let retired = unsafe { self.with_nodes(|nodes| nodes.retired.len()) };
-        let held_up =
-            self.pool.depot.backlog() + retired >= backlog_at_start + HELD_UP_BATCHES * batch;
-        if held_up || retired >= batch {
-            self.tidy(held_up);
+        let held_up = || self.pool.depot.backlog() >= backlog_at_start + HELD_UP_BATCHES * batch;
+        if retired >= batch || held_up() {
+            self.tidy(retired >= HELD_UP_BATCHES * batch || held_up());
         }
     }
 
     #[cold]
     #[inline(never)]
     fn tidy(&self, held_up: bool) {
+        let sealed = self.seal(batch_len::<N>());
         if held_up {
             self.catch_up();
-        } else if self.seal() {
+        } else if sealed {
             grace::advance(&self.lease);
             self.collect(BATCHES_PER_TURN);
         }
@@ -65,17 +98,19 @@ impl<N> Access<'_, N> {
     }
 
     fn catch_up(&self) {
-        self.seal();
         grace::hurry(&self.lease);
         // A bound, or other threads' removals could keep this one here for ever.
         self.collect(self.pool.depot.backlog());
     }
 
-    fn seal(&self) -> bool {
+    /// Seals the open batch if it has at least `least` nodes, and tells whether it did.
+    fn seal(&self, least: usize) -> bool {
         // SAFETY: sealing only moves pointers.
         unsafe {
             self.with_nodes(|nodes| {
-                !nodes.retired.is_empty() && self.pool.depot.seal(&mut nodes.retired)
+                // The backlog has changed, so the next empty pop may try again.
+                nodes.empty_pops_to_pass = 0;
+                nodes.retired.len() >= least && self.pool.depot.seal(&mut nodes.retired)
             })
         }
     }
@@ -88,7 +123,7 @@ impl<N> Access<'_, N> {
     /// Empties ripe batches, and reuses or frees their memory.
     fn collect(&self, most: usize) {
         // During a panic, one more from a destructor would abort the program.
-        if mem::needs_drop::<N>() && (RUNNING_DESTRUCTORS.get() || thread::panicking()) {
+        if mem::needs_drop::<N>() && (NESTING.get() >= MAX_NESTING || thread::panicking()) {
             return;
         }
         for _ in 0..most {
@@ -114,12 +149,11 @@ impl<N> Access<'_, N> {
         struct Rest<'a, 'b, N> {
             access: &'a Access<'b, N>,
             batch: vec::IntoIter<Retired<N>>,
-            was_running: bool,
         }
 
         impl<N> Drop for Rest<'_, '_, N> {
             fn drop(&mut self) {
-                RUNNING_DESTRUCTORS.set(self.was_running);
+                NESTING.set(NESTING.get() - 1);
                 // SAFETY: the closure only moves pointers.
                 unsafe { self.access.with_nodes(|nodes| nodes.retired.extend(&mut self.batch)) };
             }
@@ -127,8 +161,8 @@ impl<N> Access<'_, N> {
 
         // A sanitizer sees a use after free only if the memory is really freed.
         let keep = if cfg!(sanitized) { 0 } else { 2 * batch_len::<N>() };
-        let was_running = RUNNING_DESTRUCTORS.replace(true);
-        let mut rest = Rest { access: self, batch: batch.into_iter(), was_running };
+        NESTING.set(NESTING.get() + 1);
+        let mut rest = Rest { access: self, batch: batch.into_iter() };
         let spare = rest.batch.by_ref().take(keep).map(Retired::empty).collect();
         rest.batch.by_ref().for_each(drop);
         spare

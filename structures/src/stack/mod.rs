@@ -83,7 +83,8 @@ impl<T, B: Backend> Stack<T, B> {
             }
             backoff.spin();
         }
-        pinned.finish_on_empty();
+        drop(pinned);
+        self.pool.found_empty();
         None
     }
 
