@@ -3,7 +3,7 @@
 use std::fs;
 use std::time::{Duration, Instant};
 
-use super::scope::Algorithm::{MaxOr, MaxOrHalved, Paper, Simulated};
+use super::scope::Algorithm::{MaxOr, MaxOrHalved, Mixed, Paper, Simulated};
 use super::scope::Scope;
 use super::search::Limits;
 
@@ -21,6 +21,8 @@ pub(super) const DEFAULT: &[Scope] = &[
     Scope::new(Simulated, &[2, 2, 2], 1, 2),
     Scope::new(Simulated, &[3, 3], 1, 3).exchange(),
     Scope::new(Simulated, &[2, 1, 1], 1, 3).exchange(),
+    Scope::new(Mixed, &[3, 3], 2, 2),
+    Scope::new(Mixed, &[2, 1, 1], 2, 2),
     Scope::new(MaxOr, &[3, 3], 2, 2),
     Scope::new(MaxOr, &[2, 1, 1], 1, 3),
     Scope::new(MaxOr, &[2, 2], 1, 3).exchange(),

@@ -173,7 +173,7 @@ unsafe impl Backend for Replay {
     fn load(cell: &ReplayCell, _: Ordering) -> u64 {
         cell.allow(cell.load_bound());
         match cell.scope.algorithm {
-            Algorithm::Paper | Algorithm::Simulated => cell.wide_cell().load(),
+            Algorithm::Paper | Algorithm::Simulated | Algorithm::Mixed => cell.wide_cell().load(),
             Algorithm::MaxOr => cell.narrow_cell::<4>().load(),
             Algorithm::MaxOrHalved => cell.narrow_cell::<2>().load(),
         }
@@ -182,11 +182,17 @@ unsafe impl Backend for Replay {
     fn compare_and_set(cell: &ReplayCell, a: u64, b: u64, _: Ordering) -> bool {
         let start = cell.allow(cell.scope.step_bound);
         let (wide, narrow) = (&cell.wide_slots(), &cell.narrow_slots());
-        let won = match cell.scope.algorithm {
-            Algorithm::Paper => paper::compare_and_set(&cell.wide_cell(), wide, a, b),
-            Algorithm::Simulated => simulated::compare_and_set(&cell.wide_cell(), wide, a, b),
-            Algorithm::MaxOr => max_or::compare_and_set(&cell.narrow_cell::<4>(), narrow, a, b),
-            Algorithm::MaxOrHalved => {
+        let won = match (cell.scope.algorithm, cell.register) {
+            (Algorithm::Paper, _) | (Algorithm::Mixed, 0) => {
+                paper::compare_and_set(&cell.wide_cell(), wide, a, b)
+            }
+            (Algorithm::Simulated | Algorithm::Mixed, _) => {
+                simulated::compare_and_set(&cell.wide_cell(), wide, a, b)
+            }
+            (Algorithm::MaxOr, _) => {
+                max_or::compare_and_set(&cell.narrow_cell::<4>(), narrow, a, b)
+            }
+            (Algorithm::MaxOrHalved, _) => {
                 max_or::compare_and_set(&cell.narrow_cell::<2>(), narrow, a, b)
             }
         };

@@ -14,6 +14,8 @@ const MAX_VALUES: u8 = 3;
 pub(super) enum Algorithm {
     Paper,
     Simulated,
+    /// `Paper` on the first register and `Simulated` on the second, which share A and R in a program.
+    Mixed,
     /// With the four pieces that ship.
     MaxOr,
     /// The same generic code with two pieces, which has far fewer states.
@@ -25,6 +27,7 @@ impl Algorithm {
         match self {
             Self::Paper => "paper",
             Self::Simulated => "simulated",
+            Self::Mixed => "paper, simulated",
             Self::MaxOr => "max-or",
             Self::MaxOrHalved => "max-or, 2 pieces",
         }
@@ -33,7 +36,7 @@ impl Algorithm {
     /// Into how many 16-bit pieces it cuts a value, if it does.
     pub(super) fn pieces(self) -> Option<u8> {
         match self {
-            Self::Paper | Self::Simulated => None,
+            Self::Paper | Self::Simulated | Self::Mixed => None,
             Self::MaxOr => Some(4),
             Self::MaxOrHalved => Some(2),
         }
@@ -42,7 +45,7 @@ impl Algorithm {
     /// The promised bound on the steps of one `compare_and_set`.
     const fn step_bound(self) -> usize {
         match self {
-            Self::Paper => 10,
+            Self::Paper | Self::Mixed => 10,
             Self::Simulated => 8,
             Self::MaxOr => 19,
             Self::MaxOrHalved => 15,

@@ -2,7 +2,7 @@ use std::collections::HashSet;
 use std::time::{Duration, Instant};
 
 use super::machine::Violation;
-use super::scope::Algorithm::{self, MaxOr, MaxOrHalved, Paper, Simulated};
+use super::scope::Algorithm::{self, MaxOr, MaxOrHalved, Mixed, Paper, Simulated};
 use super::*;
 
 const ALGORITHMS: [Algorithm; 4] = [Paper, Simulated, MaxOr, MaxOrHalved];
@@ -13,7 +13,7 @@ fn verdict(scope: Scope, fault: Option<Fault>) -> Verdict {
 
 #[test]
 fn every_algorithm_is_linearizable_and_reaches_its_step_bound() {
-    for algorithm in ALGORITHMS {
+    for algorithm in ALGORITHMS.into_iter().chain([Mixed]) {
         let scope = Scope::new(algorithm, &[2, 1], 2, 3);
         for scope in [scope, scope.exchange()] {
             let mut machine = Machine::new(scope, None);
