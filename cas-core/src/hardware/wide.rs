@@ -38,16 +38,11 @@ impl Wide {
         self.update(Some);
     }
 
-    /// Takes effect at the CAS that succeeds, or at the read for which `next` returns `None`.
+    /// Takes effect at the CAS that succeeds, or at the read for which `next` returns `None`. Whether
+    /// it does must depend on the first half alone.
     #[inline]
     fn update(&self, next: impl Fn(Pair) -> Option<Pair>) {
-        let mut seen = access::load(&self.0);
-        while let Some(pair) = next(split(seen)) {
-            match access::compare_exchange(&self.0, seen, join(pair)) {
-                Ok(()) => return,
-                Err(now) => seen = now,
-            }
-        }
+        access::update(&self.0, move |bits| next(split(bits)).map(join));
     }
 }
 
@@ -69,12 +64,12 @@ impl Register for Wide {
 
     #[inline]
     fn half_max(&self, first: u64) {
-        self.update(|seen| (first > seen.0).then_some((first, seen.1)));
+        self.update(move |seen| (first > seen.0).then_some((first, seen.1)));
     }
 
     #[inline]
     fn max_write(&self, pair: Pair) {
-        self.update(|seen| (pair.0 >= seen.0).then_some(pair));
+        self.update(move |seen| (pair.0 >= seen.0).then_some(pair));
     }
 }
 
@@ -100,8 +95,9 @@ mod access {
     }
 
     #[inline]
-    pub(super) fn compare_exchange(atomic: &AtomicU128, old: u128, new: u128) -> Result<(), u128> {
-        atomic.compare_exchange(old, new, SeqCst, SeqCst).map(drop)
+    pub(super) fn update(atomic: &AtomicU128, next: impl Fn(u128) -> Option<u128>) {
+        // An `Err` is a step that changes nothing.
+        let _ = atomic.fetch_update(SeqCst, SeqCst, next);
     }
 }
 

@@ -5,7 +5,7 @@
 //! |---|---|---|
 //! | load, release store | `vmovdqa` | Intel and AMD guarantee it for aligned operands on processors with AVX |
 //! | CAS | `lock cmpxchg16b` | it is locked |
-//! | load of the high half | `mov` | it is an aligned 64-bit load |
+//! | load of one half | `mov` | it is an aligned 64-bit load |
 //!
 //! On x86 every load is sequentially consistent as long as sequentially consistent writes are
 //! locked or fenced, and every store is a release. Each block may touch memory as far as the
@@ -70,22 +70,29 @@ pub(super) fn load(atomic: &AtomicU128) -> u128 {
     }
 }
 
+/// It needs no detection, since portable-atomic's fallback also changes the high half by one store,
+/// while it keeps its own readers out.
 #[inline]
 pub(super) fn load_high(atomic: &AtomicU128) -> u64 {
-    let high: u64;
-    // SAFETY: the atomic is live and aligned, and `mov` needs no processor feature. The result is
-    // what a 128-bit load would give with its low half dropped, because every writer changes the
-    // high half in one store: the instructions above do, and so does portable-atomic's fallback,
-    // which stores 64 bits at a time while it keeps its own readers out.
+    load_half::<1>(atomic)
+}
+
+#[inline]
+fn load_half<const HALF: usize>(atomic: &AtomicU128) -> u64 {
+    const { assert!(HALF < 2) };
+    let half: u64;
+    // SAFETY: the atomic is live and aligned, and `mov` needs no processor feature. As every writer
+    // changes a half by one store, the result is that of a 128-bit load with the other half dropped.
     unsafe {
         asm!(
-            "mov {high}, qword ptr [{at} + 8]",
+            "mov {half}, qword ptr [{at} + {offset}]",
             at = in(reg) atomic.as_ptr(),
-            high = lateout(reg) high,
+            offset = const 8 * HALF,
+            half = lateout(reg) half,
             options(nostack, preserves_flags),
         );
     }
-    high
+    half
 }
 
 #[inline]
@@ -107,11 +114,31 @@ pub(super) fn store(atomic: &AtomicU128, value: u128, order: Ordering) {
     }
 }
 
+/// Whether `next` returns `None` must depend on the low half alone.
 #[inline]
-pub(super) fn compare_exchange(atomic: &AtomicU128, old: u128, new: u128) -> Result<(), u128> {
+pub(super) fn update(atomic: &AtomicU128, next: impl Fn(u128) -> Option<u128>) {
     if !supported() {
-        return portably(move || atomic.compare_exchange(old, new, SeqCst, SeqCst).map(drop));
+        // An `Err` is a step that changes nothing.
+        let _ = portably(move || atomic.fetch_update(SeqCst, SeqCst, next));
+        return;
     }
+    // Two plain loads reach the CAS sooner than one through a vector register. They may be torn,
+    // but the CAS checks both halves, and giving up depends on one.
+    let mut seen = u128::from(load_half::<0>(atomic)) | u128::from(load_high(atomic)) << 64;
+    while let Some(new) = next(seen) {
+        // SAFETY: the processor has cmpxchg16b.
+        match unsafe { compare_exchange(atomic, seen, new) } {
+            Ok(()) => return,
+            Err(now) => seen = now,
+        }
+    }
+}
+
+/// # Safety
+///
+/// The processor has cmpxchg16b.
+#[inline]
+unsafe fn compare_exchange(atomic: &AtomicU128, old: u128, new: u128) -> Result<(), u128> {
     let (low, high): (u64, u64);
     let swapped: u8;
     // SAFETY: the processor has cmpxchg16b, and the atomic is live and 16-byte aligned. The
