@@ -6,6 +6,7 @@ pub mod allocator;
 pub mod bench;
 pub mod engine;
 mod error;
+mod instrument;
 mod names;
 pub mod output;
 pub mod report;

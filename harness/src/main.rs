@@ -32,6 +32,8 @@ enum Command {
     Bench(cas_harness::bench::Args),
     /// List the built-in workloads, or print one to start from
     Workloads(cas_harness::workload::Args),
+    /// Count the primitive steps of each load and CAS, and measure the space of the registers
+    Steps(cas_harness::steps::Args),
     /// Check that the CAS and the structures are linearizable and make progress
     Verify(cas_harness::verify::Args),
 }
@@ -40,6 +42,7 @@ fn run(cli: Cli) -> Result<(), Error> {
     match cli.command {
         Command::Bench(args) => cas_harness::bench::run(args),
         Command::Workloads(args) => cas_harness::workload::run(args),
+        Command::Steps(args) => cas_harness::steps::run(args),
         Command::Verify(args) => cas_harness::verify::run(args),
     }
 }

@@ -1,5 +1,188 @@
-//! The `steps` command.
+//! The `steps` command: counts the primitive steps of the shipping code, and measures its space.
 
+mod count;
+mod print;
 mod row;
+mod space;
 
+use std::path::PathBuf;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::SeqCst;
+use std::{io, process};
+
+use clap::ValueEnum;
+use indicatif::{ProgressBar, ProgressFinish};
+use rayon::prelude::*;
 pub use row::{Row, Schedule, SpaceRow};
+
+use self::print::Results;
+use crate::instrument::BACKENDS;
+use crate::output::{Format, OutputFile, Stdout};
+use crate::{Error, Structure, report};
+
+const THREADS: [usize; 9] = [1, 2, 4, 8, 16, 32, 64, 128, 256];
+
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+/// The flags of `steps`.
+#[derive(Debug, clap::Args)]
+#[command(after_help = "\
+Examples:
+  cas-harness steps
+  cas-harness steps --structure queue,map --report steps.html
+  cas-harness steps --space-only --format csv")]
+pub struct Args {
+    /// Count only these structures [default: all]
+    #[arg(long, value_delimiter = ',', value_name = "LIST", ignore_case = true)]
+    structure: Vec<Structure>,
+
+    /// Count no steps. CSV then holds the table of space, in place of the table of steps
+    #[arg(long, conflicts_with_all = ["structure", "seed"])]
+    space_only: bool,
+
+    /// The seed of the random schedules
+    #[arg(long, value_name = "N", default_value_t = 0, allow_negative_numbers = true)]
+    seed: u64,
+
+    /// How to print the results
+    #[arg(long, value_enum, default_value_t, ignore_case = true)]
+    format: Format,
+
+    /// Also write the results, with plots, as one HTML page
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
+}
+
+/// Counts, measures and prints. After Ctrl-C it prints the rows that are finished.
+///
+/// The program needs the [counting allocator](crate::allocator), and must not have changed a
+/// simulated register before, since the table of slots never shrinks.
+///
+/// # Errors
+///
+/// [`Error::Check`], after the results, if a CAS or the memory has passed its bound.
+pub fn run(args: Args) -> Result<(), Error> {
+    let page = args.report.as_deref().map(OutputFile::check).transpose();
+    let page = page.map_err(|error| Error::Usage(error.to_string()))?;
+    // Without the handler Ctrl-C still ends the program, only with no rows.
+    let _ = ctrlc::set_handler(|| {
+        if INTERRUPTED.swap(true, SeqCst) {
+            process::exit(130);
+        }
+    });
+
+    let space = space::measure_all()?;
+    let steps = if args.space_only { None } else { Some(count_all(&args)?) };
+    let results = Results { seed: args.seed, steps, space };
+    let interrupted = INTERRUPTED.load(SeqCst);
+
+    let saved = page.map_or(Ok(()), |page| {
+        let origin = report::Origin::this_run(interrupted);
+        page.write(report::steps(results.step_rows(), &results.space, &origin))
+    });
+    let printed = results.write(args.format, Stdout::new());
+    check_bounds(results.step_rows(), &results.space)?;
+    saved.map_err(io::Error::other)?;
+    printed?;
+    if interrupted { Err(Error::Interrupted) } else { Ok(()) }
+}
+
+fn count_all(args: &Args) -> Result<Vec<Row>, Error> {
+    let chosen = |structure: &&_| args.structure.is_empty() || args.structure.contains(structure);
+    let mut runs = Vec::new();
+    for &structure in Structure::value_variants().iter().filter(chosen) {
+        for backend in BACKENDS {
+            for schedule in [Schedule::Random, Schedule::LockStep] {
+                runs.extend(THREADS.map(|threads| (structure, backend, schedule, threads)));
+            }
+        }
+    }
+    // On standard error, and only if that is a terminal.
+    let bar = ProgressBar::new(runs.len() as u64).with_finish(ProgressFinish::AndClear);
+    // Each run is a simulation of its own, so its counts do not depend on what runs beside it.
+    runs.into_par_iter()
+        .with_max_len(1)
+        .filter(|_| !INTERRUPTED.load(SeqCst))
+        .map(|(structure, backend, schedule, threads)| {
+            count::count(structure, backend, schedule, threads, args.seed)
+        })
+        .inspect(|_| bar.inc(1))
+        .collect()
+}
+
+fn check_bounds(steps: &[Row], space: &[SpaceRow]) -> Result<(), Error> {
+    if let Some(row) = steps.iter().find(|row| row.max_steps_per_cas > row.bound) {
+        let Row { structure, backend, schedule, threads, max_steps_per_cas, bound, .. } = row;
+        return Err(Error::Check(format!(
+            "a CAS on {backend} took {max_steps_per_cas} steps, and its bound is {bound} \
+             ({structure}, {threads} threads, {schedule} schedule)"
+        )));
+    }
+    if let Some(row) = space.iter().find(|row| row.total_bytes > space::bound(row)) {
+        let SpaceRow { backend, registers, threads, total_bytes, .. } = row;
+        return Err(Error::Check(format!(
+            "{registers} registers on {backend} took {total_bytes} bytes with {threads} threads, \
+             and their bound is {}",
+            space::bound(row)
+        )));
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::BackendKind;
+
+    fn counted(structure: Structure, backend: BackendKind, threads: usize) -> Row {
+        count::count(structure, backend, Schedule::LockStep, threads, 0).unwrap()
+    }
+
+    #[test]
+    fn a_lone_increment_is_one_load_and_one_cas() {
+        let row = counted(Structure::Register, BackendKind::Paper, 1);
+        assert_eq!((row.accesses, row.steps), (2 * row.operations, 11 * row.operations));
+    }
+
+    #[test]
+    fn contention_takes_every_structure_up_to_the_bound_and_no_further() {
+        for &structure in Structure::value_variants() {
+            for backend in BACKENDS {
+                let row = counted(structure, backend, 8);
+                assert_eq!(row.max_steps_per_cas, row.bound, "{row:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn the_seed_decides_a_random_schedule() {
+        let row = |seed| {
+            count::count(Structure::Map, BackendKind::Simulated, Schedule::Random, 4, seed).unwrap()
+        };
+        assert_eq!(row(1), row(1));
+        assert_ne!(row(1), row(2));
+    }
+
+    #[test]
+    fn one_step_over_the_bound_fails_the_command() {
+        let mut rows = [counted(Structure::Register, BackendKind::Simulated, 2)];
+        assert!(check_bounds(&rows, &[]).is_ok());
+        rows[0].max_steps_per_cas = 9;
+        assert!(matches!(check_bounds(&rows, &[]), Err(Error::Check(_))));
+    }
+
+    #[test]
+    fn one_byte_over_the_bound_fails_the_command() {
+        let row = |total_bytes| SpaceRow {
+            backend: BackendKind::Paper,
+            registers: 10,
+            threads: 2,
+            register_bytes: 320,
+            slot_bytes: total_bytes - 320,
+            total_bytes,
+            separate_bytes: 960,
+        };
+        assert!(check_bounds(&[], &[row(576)]).is_ok());
+        assert!(matches!(check_bounds(&[], &[row(577)]), Err(Error::Check(_))));
+    }
+}

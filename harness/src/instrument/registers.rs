@@ -1,0 +1,130 @@
+//! Primitives whose every method is one step of the simulation, and the table of their mailboxes.
+//!
+//! The atomics here only make the types `Sync`, so all are relaxed and pair with nothing: a register
+//! stays on the one system thread that runs its simulation.
+
+use std::cell::Cell;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::{self, Relaxed};
+
+use cas_core::algorithm::{Mailbox, Pair, Register, Table, Turn, Word, max_or};
+
+use super::simulation::{Simulation, step};
+
+/// A 64-bit word, for `MaxOr` and `Native`.
+#[derive(Debug, Default)]
+pub(crate) struct SteppedWord(AtomicU64);
+
+impl SteppedWord {
+    pub(super) const fn new(value: u64) -> Self {
+        Self(AtomicU64::new(value))
+    }
+
+    /// The processor's CAS, which is not among the methods that an algorithm sees.
+    pub(super) fn compare_and_set(&self, expected: u64, new: u64) -> bool {
+        step();
+        self.0.compare_exchange(expected, new, Relaxed, Relaxed).is_ok()
+    }
+}
+
+impl Word for SteppedWord {
+    fn read(&self) -> u64 {
+        step();
+        self.0.load(Relaxed)
+    }
+
+    fn write(&self, value: u64, _: Ordering) {
+        step();
+        self.0.store(value, Relaxed);
+    }
+
+    fn max(&self, value: u64) {
+        step();
+        self.0.fetch_max(value, Relaxed);
+    }
+
+    fn or(&self, bits: u64) {
+        step();
+        self.0.fetch_or(bits, Relaxed);
+    }
+}
+
+/// The paper's register, for `Paper` and `Simulated`.
+#[derive(Debug, Default)]
+pub(crate) struct SteppedRegister {
+    first: AtomicU64,
+    second: AtomicU64,
+}
+
+impl SteppedRegister {
+    pub(super) const fn new((first, second): Pair) -> Self {
+        Self { first: AtomicU64::new(first), second: AtomicU64::new(second) }
+    }
+
+    fn set(&self, (first, second): Pair) {
+        self.first.store(first, Relaxed);
+        self.second.store(second, Relaxed);
+    }
+}
+
+impl Register for SteppedRegister {
+    fn read(&self) -> Pair {
+        step();
+        (self.first.load(Relaxed), self.second.load(Relaxed))
+    }
+
+    fn write(&self, pair: Pair, _: Ordering) {
+        step();
+        self.set(pair);
+    }
+
+    fn half_max(&self, first: u64) {
+        step();
+        self.first.fetch_max(first, Relaxed);
+    }
+
+    fn max_write(&self, pair: Pair) {
+        step();
+        if pair.0 >= self.first.load(Relaxed) {
+            self.set(pair);
+        }
+    }
+}
+
+/// What a simulated thread owns in the table.
+#[derive(Debug, Default)]
+pub(super) struct Slot {
+    wide: Mailbox<SteppedRegister>,
+    narrow: max_or::Mailbox<SteppedWord>,
+    count: Cell<u64>,
+}
+
+/// The mailbox that an algorithm uses in a slot.
+trait MailboxKind {
+    fn select(slot: &Slot) -> &Self;
+}
+
+impl MailboxKind for Mailbox<SteppedRegister> {
+    fn select(slot: &Slot) -> &Self {
+        &slot.wide
+    }
+}
+
+impl MailboxKind for max_or::Mailbox<SteppedWord> {
+    fn select(slot: &Slot) -> &Self {
+        &slot.narrow
+    }
+}
+
+impl<M: MailboxKind> Table<M> for Simulation {
+    fn with_turn(&self, call: impl FnOnce(Turn<'_, M>) -> bool) -> bool {
+        let id = u16::try_from(self.running()).expect("there are fewer threads than ids");
+        let counter = &self.slot(id).count;
+        counter.update(|count| count + 1);
+        call(Turn { id, count: counter.get(), mailbox: self.mailbox(id) })
+    }
+
+    fn mailbox(&self, id: u16) -> &M {
+        M::select(self.slot(id))
+    }
+}

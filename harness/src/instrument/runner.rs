@@ -1,0 +1,91 @@
+//! Hands simulations to shuttle, one for each schedule of a scheduler.
+
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+use shuttle::scheduler::{Schedule, Scheduler, Task, TaskId};
+use shuttle::{Config, FailurePersistence, MaxSteps, Runner};
+
+use super::simulation::{Settings, Simulation, Tally};
+
+/// The first run that failed.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Failure {
+    /// The number of runs before it.
+    pub(crate) run: u64,
+    pub(crate) reason: String,
+}
+
+type Outcome = Arc<Mutex<Result<Tally, Failure>>>;
+
+/// Runs `body` once for each schedule, until it returns an error, panics or passes the step limit.
+///
+/// `body` may call [`race`](super::race) once. The scheduler sees only the racing threads: thread
+/// `i` is task `i + 1`.
+pub(crate) fn run_schedules(
+    scheduler: Box<dyn Scheduler>,
+    settings: Settings,
+    body: impl Fn() -> Result<(), String> + Send + Sync + 'static,
+) -> Result<Tally, Failure> {
+    let mut config = Config::new();
+    config.failure_persistence = FailurePersistence::None;
+    // The simulation's own limit ends a run cleanly. This one is for a loop within one load or CAS.
+    config.max_steps = MaxSteps::FailAfter(4 * settings.step_limit as usize + 100_000);
+
+    let outcome: Outcome = Arc::new(Mutex::new(Ok(Tally::default())));
+    let starter = Starter { scheduler: Some(scheduler), outcome: outcome.clone() };
+    let shared = outcome.clone();
+    Runner::new(starter, config).run(move || {
+        let result = Simulation::run(settings, &body);
+        let outcome = &mut *shared.lock();
+        if let Ok(total) = outcome {
+            match result {
+                Ok(tally) => total.add(tally),
+                Err(reason) => *outcome = Err(Failure { run: total.runs, reason }),
+            }
+        }
+    });
+    outcome.lock().clone()
+}
+
+/// Runs the main task whenever it can, so that all threads exist before any takes a step, and
+/// starts no run after a failure.
+struct Starter {
+    scheduler: Option<Box<dyn Scheduler>>,
+    outcome: Outcome,
+}
+
+impl Starter {
+    fn scheduler(&mut self) -> &mut dyn Scheduler {
+        self.scheduler.as_deref_mut().expect("no run follows a failure")
+    }
+}
+
+impl Scheduler for Starter {
+    fn new_execution(&mut self) -> Option<Schedule> {
+        if self.outcome.lock().is_err() {
+            // Dropped early, shuttle's random scheduler prints a seed that `verify` cannot take.
+            std::mem::forget(self.scheduler.take());
+            return None;
+        }
+        self.scheduler().new_execution()
+    }
+
+    fn next_task(
+        &mut self,
+        runnable: &[&Task],
+        current: Option<TaskId>,
+        is_yielding: bool,
+    ) -> Option<TaskId> {
+        // Tasks come in the order of their ids.
+        let first = runnable.first()?.id();
+        if usize::from(first) == 0 {
+            return Some(first);
+        }
+        self.scheduler().next_task(runnable, current, is_yielding)
+    }
+
+    fn next_u64(&mut self) -> u64 {
+        self.scheduler().next_u64()
+    }
+}

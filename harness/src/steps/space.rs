@@ -1,0 +1,97 @@
+//! Measures the memory of m shipping registers that n real threads use.
+
+use std::sync::atomic::Ordering::SeqCst;
+use std::sync::{Barrier, OnceLock};
+use std::{io, thread};
+
+use cas_core::algorithm::{Mailbox, Pair, max_or};
+use cas_core::{Backend, MaxOr, Paper, Simulated, slots};
+
+use super::SpaceRow;
+use crate::allocator::Meter;
+use crate::{BackendKind, Error};
+
+const REGISTERS: [usize; 3] = [1, 1_000, 1_000_000];
+
+/// In rising order, because the table of slots never shrinks.
+const THREADS: [usize; 5] = [1, 4, 16, 64, 256];
+
+/// Measures every backend that has slots. It must come before anything else in the process uses one.
+pub(super) fn measure_all() -> Result<Vec<SpaceRow>, Error> {
+    let (wide, narrow) = (size_of::<Mailbox<Pair>>(), size_of::<max_or::Mailbox<u64>>());
+    let mut rows = Vec::new();
+    for threads in THREADS {
+        for registers in REGISTERS {
+            rows.push(measure::<Simulated>(BackendKind::Simulated, wide, registers, threads)?);
+            rows.push(measure::<Paper>(BackendKind::Paper, wide, registers, threads)?);
+            rows.push(measure::<MaxOr>(BackendKind::MaxOr, narrow, registers, threads)?);
+        }
+    }
+    rows.sort_by_key(|row| (row.backend, row.registers, row.threads));
+    Ok(rows)
+}
+
+/// The most bytes that the backend's documentation allows.
+pub(super) fn bound(row: &SpaceRow) -> u64 {
+    let register = if row.backend == BackendKind::MaxOr { 80 } else { 32 };
+    register * row.registers as u64 + 128 * row.threads as u64
+}
+
+fn measure<B: Backend>(
+    backend: BackendKind,
+    mailbox_bytes: usize,
+    registers: usize,
+    threads: usize,
+) -> Result<SpaceRow, Error> {
+    let cells = OnceLock::<Box<[B::Cell]>>::new();
+    let all_started = OnceLock::new();
+    let phase = Barrier::new(threads + 1);
+    // Every register changes, and every thread changes one, which gives it a slot.
+    let work = |thread: usize| {
+        if !all_started.wait() {
+            return;
+        }
+        phase.wait();
+        for cell in cells.wait().iter().skip(thread % registers).step_by(threads) {
+            let mut seen = 0;
+            while !B::compare_and_set(cell, seen, seen + 1, SeqCst) {
+                seen = B::load(cell, SeqCst);
+            }
+        }
+        phase.wait();
+        phase.wait();
+    };
+
+    let (register_bytes, slot_bytes) = thread::scope(|scope| {
+        let spawn = |thread| thread::Builder::new().spawn_scoped(scope, move || work(thread));
+        let workers: io::Result<Vec<_>> = (0..threads).map(spawn).collect();
+        all_started.get_or_init(|| workers.is_ok());
+        let workers = workers.map_err(|cause| {
+            io::Error::new(cause.kind(), format!("cannot start {threads} threads: {cause}"))
+        })?;
+
+        // The meter runs only between the threads' start and exit, which allocate and free.
+        phase.wait();
+        let meter = Meter::start();
+        cells.get_or_init(|| B::zeroed_cells(registers));
+        phase.wait();
+        let bytes = meter.map(|meter| (meter.live_bytes() as u64, slots::allocated_bytes() as u64));
+        phase.wait();
+
+        // Unlike the end of the scope, a join waits until the thread has given back its slot.
+        for worker in workers {
+            worker.join().expect("a worker does not panic");
+        }
+        bytes.ok_or_else(|| io::Error::other("measuring space needs the counting allocator"))
+    })?;
+
+    Ok(SpaceRow {
+        backend,
+        registers,
+        threads,
+        register_bytes,
+        slot_bytes,
+        total_bytes: register_bytes + slot_bytes,
+        separate_bytes: register_bytes + registers as u64 * (threads * mailbox_bytes) as u64,
+    })
+}
