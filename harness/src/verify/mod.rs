@@ -8,6 +8,7 @@
 //! - `show_fault`, which prints how one fault is caught and returns that [`Error::Check`].
 
 mod cas;
+mod structures;
 
 use std::io::Write;
 use std::sync::LazyLock;
@@ -37,6 +38,10 @@ pub struct Args {
     /// Put in one fault, print how it is caught, and exit with 1
     #[arg(long, value_name = "NAME", ignore_case = true, conflicts_with_all = ["part", "thorough"])]
     fault: Option<Fault>,
+
+    /// The first seed of the structures' checks. A failure prints the one that replays it
+    #[arg(long, value_name = "N", default_value_t = 0, allow_negative_numbers = true)]
+    seed: u64,
 }
 
 /// The choices of `--part`, in the order in which they run.
@@ -44,12 +49,15 @@ pub struct Args {
 enum Part {
     /// Every interleaving of the CAS algorithms
     Cas,
+    /// Linearizability and progress of the stack, the queue and the map
+    Structures,
 }
 
 /// The choices of `--fault`: those of every part.
 #[derive(Clone, Copy, Debug)]
 enum Fault {
     Cas(cas::Fault),
+    Structures(structures::Fault),
 }
 
 impl ValueEnum for Fault {
@@ -57,6 +65,7 @@ impl ValueEnum for Fault {
         static ALL: LazyLock<Vec<Fault>> = LazyLock::new(|| {
             let mut all = Vec::new();
             all.extend(cas::Fault::value_variants().iter().copied().map(Fault::Cas));
+            all.extend(structures::Fault::value_variants().iter().copied().map(Fault::Structures));
             all
         });
         &ALL
@@ -65,6 +74,7 @@ impl ValueEnum for Fault {
     fn to_possible_value(&self) -> Option<PossibleValue> {
         match self {
             Self::Cas(fault) => fault.to_possible_value(),
+            Self::Structures(fault) => fault.to_possible_value(),
         }
     }
 }
@@ -79,12 +89,14 @@ pub fn run(args: Args) -> Result<(), Error> {
     if let Some(fault) = args.fault {
         return match fault {
             Fault::Cas(fault) => cas::show_fault(fault, out),
+            Fault::Structures(fault) => structures::show_fault(fault, args.seed, out),
         };
     }
     for part in Part::value_variants() {
         if args.part.is_empty() || args.part.contains(part) {
             match part {
                 Part::Cas => cas::check(args.thorough, out)?,
+                Part::Structures => structures::check(args.thorough, args.seed, out)?,
             }
             writeln!(out)?;
         }

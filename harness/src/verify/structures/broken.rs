@@ -1,0 +1,226 @@
+//! Structures with one mistake each, which the checks must catch.
+//!
+//! All are right on one thread. Those with links of their own use indices into a fixed array, so that
+//! their mistakes give wrong answers and not undefined behaviour.
+
+use std::collections::VecDeque;
+use std::fmt;
+use std::sync::atomic::Ordering::SeqCst;
+use std::sync::atomic::{AtomicU64, AtomicUsize};
+
+use cas_core::{Backend, Simulated};
+use cas_structures::{HashMap, Queue};
+use clap::ValueEnum;
+use parking_lot::Mutex;
+
+use super::call::{Call, Reply};
+use super::subject::{Make, Maker, Subject};
+use crate::Structure;
+use crate::instrument::{Hashing, Stepped};
+
+/// The backend beneath every broken structure.
+type B = Stepped<Simulated>;
+type Link = <B as Backend>::Cell;
+
+/// The broken structures.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(in crate::verify) enum Fault {
+    /// A stack that reuses a popped node at once, so that a slow pop meets ABA
+    StackReusesNodesAtOnce,
+    /// A queue whose pop returns the element that it saw, not the one that it unlinked
+    QueuePopsInTwoSteps,
+    /// A map that replaces a value by removing the key and inserting it again
+    MapReplacesInTwoSteps,
+    /// A queue whose push waits for a lagging tail to be moved, and does not move it
+    QueueWaitsForTail,
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.to_possible_value().expect("no fault is hidden").get_name())
+    }
+}
+
+impl Fault {
+    /// Whether the answers are right, and only progress is lost.
+    pub(super) fn blocks(self) -> bool {
+        self == Self::QueueWaitsForTail
+    }
+
+    pub(super) fn maker(self) -> Maker {
+        let (structure, make): (_, Make) = match self {
+            Self::StackReusesNodesAtOnce => (Structure::Stack, |_| Box::new(AbaStack::new())),
+            Self::QueuePopsInTwoSteps => {
+                (Structure::Queue, |_| Box::new(TwoStepQueue(Queue::new())))
+            }
+            Self::MapReplacesInTwoSteps => {
+                (Structure::Map, |hashing| Box::new(TwoStepMap(HashMap::with_hasher(hashing))))
+            }
+            Self::QueueWaitsForTail => (Structure::Queue, |_| Box::new(WaitingQueue::new())),
+        };
+        Maker { structure, make }
+    }
+}
+
+fn load(link: &Link) -> usize {
+    B::load(link, SeqCst) as usize
+}
+
+fn cas(link: &Link, expected: usize, new: usize) -> bool {
+    B::compare_and_set(link, expected as u64, new as u64, SeqCst)
+}
+
+/// The index that ends a list.
+const END: usize = 0;
+
+/// More than a short program pushes.
+const NODES: usize = 64;
+
+struct Nodes {
+    next: Box<[Link]>,
+    values: [AtomicU64; NODES],
+    /// Popped nodes, oldest first.
+    free: Mutex<VecDeque<usize>>,
+    used: AtomicUsize,
+}
+
+impl Nodes {
+    fn new() -> Self {
+        let (free, used) = (Mutex::default(), AtomicUsize::new(END + 1));
+        Self { next: B::zeroed_cells(NODES), values: [const { AtomicU64::new(0) }; _], free, used }
+    }
+
+    fn allocate(&self, value: u64) -> usize {
+        let node = self.free.lock().pop_front().unwrap_or_else(|| self.used.fetch_add(1, SeqCst));
+        self.values[node].store(value, SeqCst);
+        node
+    }
+
+    fn value(&self, node: usize) -> Option<u64> {
+        (node != END).then(|| self.values[node].load(SeqCst))
+    }
+
+    /// The values from `first` on. Bounded, since the links may have come to form a cycle.
+    fn list(&self, first: usize) -> Vec<u64> {
+        let nodes = std::iter::successors(Some(first), |&node| Some(load(&self.next[node])));
+        nodes.map_while(|node| self.value(node)).take(NODES).collect()
+    }
+}
+
+struct AbaStack {
+    top: Link,
+    nodes: Nodes,
+}
+
+impl AbaStack {
+    fn new() -> Self {
+        Self { top: B::ZERO, nodes: Nodes::new() }
+    }
+}
+
+impl Subject for AbaStack {
+    fn call(&self, call: Call) -> Reply {
+        let Self { top, nodes } = self;
+        let pushed = if let Call::Push(value) = call { nodes.allocate(value) } else { END };
+        loop {
+            let first = load(top);
+            match call {
+                Call::Push(_) => {
+                    let next = &nodes.next[pushed];
+                    if cas(next, load(next), first) && cas(top, first, pushed) {
+                        return Reply::Nothing;
+                    }
+                }
+                Call::Pop if cas(top, first, load(&nodes.next[first])) => {
+                    // The mistake: another pop may still hold this node and its old successor.
+                    nodes.free.lock().extend((first != END).then_some(first));
+                    return Reply::Value(nodes.value(first));
+                }
+                Call::TakeAll if cas(top, first, END) => return Reply::Values(nodes.list(first)),
+                Call::Peek => return Reply::Value(nodes.value(first)),
+                Call::IsEmpty => return Reply::Bool(first == END),
+                _ => {}
+            }
+        }
+    }
+
+    fn len(&self) -> usize {
+        self.nodes.list(load(&self.top)).len()
+    }
+}
+
+struct WaitingQueue {
+    head: Link,
+    tail: Link,
+    nodes: Nodes,
+}
+
+impl WaitingQueue {
+    fn new() -> Self {
+        let nodes = Nodes::new();
+        let dummy = nodes.allocate(0) as u64;
+        Self { head: B::cell(dummy), tail: B::cell(dummy), nodes }
+    }
+}
+
+impl Subject for WaitingQueue {
+    fn call(&self, call: Call) -> Reply {
+        let Self { head, tail, nodes } = self;
+        if let Call::Push(value) = call {
+            let pushed = nodes.allocate(value);
+            loop {
+                let last = load(tail);
+                // The mistake: when this fails, Michael and Scott move the tail on.
+                if cas(&nodes.next[last], END, pushed) {
+                    cas(tail, last, pushed);
+                    return Reply::Nothing;
+                }
+            }
+        }
+        loop {
+            let dummy = load(head);
+            let first = load(&nodes.next[dummy]);
+            match call {
+                Call::IsEmpty => return Reply::Bool(first == END),
+                Call::Pop if first != END && !cas(head, dummy, first) => {}
+                _ => return Reply::Value(nodes.value(first)),
+            }
+        }
+    }
+
+    fn len(&self) -> usize {
+        self.nodes.list(load(&self.head)).len() - 1
+    }
+}
+
+struct TwoStepQueue(Queue<u64, B>);
+
+impl Subject for TwoStepQueue {
+    fn call(&self, call: Call) -> Reply {
+        match call {
+            Call::Pop => Reply::Value(self.0.peek().and_then(|seen| self.0.pop().map(|_| seen))),
+            _ => self.0.call(call),
+        }
+    }
+
+    fn len(&self) -> usize {
+        self.0.len()
+    }
+}
+
+struct TwoStepMap(HashMap<u64, u64, B, Hashing>);
+
+impl Subject for TwoStepMap {
+    fn call(&self, call: Call) -> Reply {
+        let Call::Insert(key, _) = call else {
+            return self.0.call(call);
+        };
+        let old = self.0.call(Call::Remove(key));
+        self.0.call(call);
+        old
+    }
+
+    fn len(&self) -> usize {
+        self.0.len()
+    }
+}

@@ -1,0 +1,112 @@
+//! The calls that a history is made of, and their replies.
+
+use std::fmt;
+
+/// One call on a structure. A map's calls hold a key, and then a value if they need one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Call {
+    Push(u64),
+    Pop,
+    Peek,
+    IsEmpty,
+    TakeAll,
+    Get(u64),
+    Insert(u64, u64),
+    TryInsert(u64, u64),
+    GetOrInsert(u64, u64),
+    /// Adds to the value.
+    Update(u64, u64),
+    /// Adds to the value, or inserts it.
+    UpdateOrInsert(u64, u64),
+    /// Does what [`computed`] says.
+    Compute(u64, u64),
+    Remove(u64),
+    /// Removes an even value.
+    RemoveIf(u64),
+    Iterate,
+    /// Removes every even value.
+    Retain,
+    /// Makes room for this many more entries.
+    Reserve(usize),
+    /// One removal within a [`Retain`](Self::Retain): of this key, if it still has this value.
+    Discard(u64, u64),
+}
+
+/// What [`Call::Compute`] leaves under its key: it inserts, removes, replaces or leaves alone.
+pub(super) fn computed(old: Option<u64>, value: u64) -> Option<u64> {
+    match old.map(|old| (old, (old + value) % 3)) {
+        None => Some(value),
+        Some((_, 0)) => None,
+        Some((old, 1)) => Some(old + value),
+        Some((old, _)) => Some(old),
+    }
+}
+
+impl Call {
+    /// The one key that the call is about.
+    pub(super) fn key(self) -> Option<u64> {
+        match self {
+            Self::Push(_) | Self::Pop | Self::Peek | Self::IsEmpty | Self::TakeAll => None,
+            Self::Iterate | Self::Retain | Self::Reserve(_) => None,
+            Self::Get(key) | Self::Remove(key) | Self::RemoveIf(key) => Some(key),
+            Self::Insert(key, _)
+            | Self::TryInsert(key, _)
+            | Self::GetOrInsert(key, _)
+            | Self::Update(key, _)
+            | Self::UpdateOrInsert(key, _)
+            | Self::Compute(key, _)
+            | Self::Discard(key, _) => Some(key),
+        }
+    }
+}
+
+impl fmt::Display for Call {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Push(value) => write!(f, "push({value})"),
+            Self::Pop => write!(f, "pop()"),
+            Self::Peek => write!(f, "peek()"),
+            Self::IsEmpty => write!(f, "is_empty()"),
+            Self::TakeAll => write!(f, "take_all()"),
+            Self::Get(key) => write!(f, "get({key})"),
+            Self::Insert(key, value) => write!(f, "insert({key}, {value})"),
+            Self::TryInsert(key, value) => write!(f, "try_insert({key}, {value})"),
+            Self::GetOrInsert(key, value) => write!(f, "get_or_insert({key}, {value})"),
+            Self::Update(key, value) => write!(f, "update({key}, +{value})"),
+            Self::UpdateOrInsert(key, value) => write!(f, "update_or_insert({key}, +{value})"),
+            Self::Compute(key, value) => write!(f, "compute({key}, {value})"),
+            Self::Remove(key) => write!(f, "remove({key})"),
+            Self::RemoveIf(key) => write!(f, "remove_if({key}, even)"),
+            Self::Iterate => write!(f, "iter()"),
+            Self::Retain => write!(f, "retain(odd)"),
+            Self::Reserve(more) => write!(f, "reserve({more})"),
+            Self::Discard(key, value) => write!(f, "discard({key}, {value})"),
+        }
+    }
+}
+
+/// What a call returned.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Reply {
+    Nothing,
+    Bool(bool),
+    Value(Option<u64>),
+    Values(Vec<u64>),
+    /// What an iteration yielded, or what the predicate of `retain` rejected.
+    Entries(Vec<(u64, u64)>),
+    /// What the key held before the call, and after it.
+    Change(Option<u64>, Option<u64>),
+}
+
+impl fmt::Display for Reply {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Nothing => Ok(()),
+            Self::Bool(answer) => write!(f, "{answer}"),
+            Self::Value(value) => write!(f, "{value:?}"),
+            Self::Values(values) => write!(f, "{values:?}"),
+            Self::Entries(entries) => write!(f, "{entries:?}"),
+            Self::Change(before, after) => write!(f, "{before:?} -> {after:?}"),
+        }
+    }
+}

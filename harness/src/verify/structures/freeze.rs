@@ -1,0 +1,86 @@
+//! Freezes one thread at each of its steps in turn, and lets the others finish.
+
+use rand::rngs::SmallRng;
+use rand::seq::IndexedRandom;
+use rand::{Rng, SeedableRng};
+use shuttle::scheduler::{Schedule, Scheduler, Task, TaskId};
+
+use super::history::{self, SimulatedThreads};
+use super::program::{Program, frozen_calls};
+use super::subject::Maker;
+use crate::instrument::{Settings, Tally, run_schedules};
+
+/// Far more than the longest of these programs takes.
+const STEP_LIMIT: u64 = 100_000;
+
+/// The task of thread 0.
+const VICTIM: usize = 1;
+
+/// In run k, gives the victim k turns, then runs the others to their end, and only then the victim
+/// again. All runs draw the same random numbers, so each is the last one with one more turn.
+struct Freezer {
+    seed: u64,
+    rng: SmallRng,
+    /// Whether the others also run before the freeze, so that it can catch the victim while it helps
+    /// or retries.
+    contended: bool,
+    runs: u64,
+    turns_left: u64,
+    /// Whether the latest run found the victim unfinished when its turns were used up.
+    froze: bool,
+}
+
+impl Scheduler for Freezer {
+    fn new_execution(&mut self) -> Option<Schedule> {
+        if self.runs > 0 && !self.froze {
+            return None;
+        }
+        self.runs += 1;
+        (self.turns_left, self.froze) = (self.runs, false);
+        self.rng = SmallRng::seed_from_u64(self.seed);
+        Some(Schedule::new(self.seed))
+    }
+
+    fn next_task(&mut self, runnable: &[&Task], _: Option<TaskId>, _: bool) -> Option<TaskId> {
+        let (victim, others) = match runnable.split_first() {
+            Some((first, others)) if usize::from(first.id()) == VICTIM => (first, others),
+            _ => return runnable.choose(&mut self.rng).map(|task| task.id()),
+        };
+        if self.turns_left == 0 {
+            self.froze = true;
+        } else if others.is_empty() || !self.contended || self.rng.random() {
+            self.turns_left -= 1;
+            return Some(victim.id());
+        }
+        Some(others.choose(&mut self.rng).unwrap_or(victim).id())
+    }
+
+    fn next_u64(&mut self) -> u64 {
+        self.rng.random()
+    }
+}
+
+/// Freezes a thread at every step of one call, and checks the history of each run too.
+///
+/// Consecutive seeds go through all the [`frozen_calls`], alone and contended by turns. The last run
+/// of the tally is the one in which the call finished unfrozen.
+pub(super) fn check(maker: Maker, seed: u64) -> Result<Tally, String> {
+    let cases = frozen_calls(maker.structure);
+    let (size, call) = cases[(seed / 2 % cases.len() as u64) as usize];
+    let program = Program::around(maker.structure, (size, call), seed);
+    let freezer = Freezer {
+        seed,
+        rng: SmallRng::seed_from_u64(seed),
+        contended: seed % 2 == 1,
+        runs: 0,
+        turns_left: 0,
+        froze: false,
+    };
+    let threads = program.threads.len();
+    let settings = Settings { threads, step_limit: STEP_LIMIT, pause_after_change: true };
+    let run = move || history::run::<SimulatedThreads>(maker, &program).map(drop);
+    run_schedules(Box::new(freezer), settings, run).map_err(|failure| {
+        let place = format!("at point {} of {call}, from size {size}", failure.run);
+        format!("thread 0 frozen {place}: {}", failure.reason)
+    })
+}

@@ -1,0 +1,98 @@
+//! Runs a program, records when each call began and ended, and has the record checked.
+
+use std::mem::ManuallyDrop;
+use std::sync::atomic::AtomicI64;
+use std::sync::atomic::Ordering::SeqCst;
+
+use parking_lot::Mutex;
+
+use super::call::{Call, Reply};
+use super::linearize;
+use super::program::{KEYS, Program};
+use super::subject::Maker;
+use crate::Structure;
+use crate::instrument;
+
+/// One finished call.
+#[derive(Clone, Debug)]
+pub(super) struct Event {
+    /// `None` before the threads start and after they finish.
+    pub(super) thread: Option<usize>,
+    pub(super) start: i64,
+    pub(super) end: i64,
+    pub(super) call: Call,
+    pub(super) reply: Reply,
+}
+
+/// A kind of threads.
+pub(super) trait Threads {
+    /// Runs `body` on `count` threads, and returns when all have finished.
+    fn race(count: usize, body: &(dyn Fn(usize) + Sync));
+
+    /// Comes before each call.
+    fn between_calls() {}
+}
+
+/// The threads of the simulation that is running.
+pub(super) enum SimulatedThreads {}
+
+impl Threads for SimulatedThreads {
+    fn race(_: usize, body: &(dyn Fn(usize) + Sync)) {
+        instrument::race(body);
+    }
+
+    /// Without it each call would start the moment the last one ended, and overlap more calls than
+    /// it has to, which excuses more wrong answers.
+    fn between_calls() {
+        instrument::pause();
+    }
+}
+
+/// Runs `program` on a new structure and then reads out all that is left in it.
+///
+/// Returns the history if it is linearizable and `len` is right at rest, and otherwise the evidence.
+pub(super) fn run<T: Threads>(maker: Maker, program: &Program) -> Result<Vec<Event>, String> {
+    // After a failure its links may be wrong, and dropping it could crash before the report is out.
+    let subject = ManuallyDrop::new((maker.make)(program.hashing));
+    let clock = AtomicI64::new(0);
+    let record = |thread, call| {
+        T::between_calls();
+        let start = clock.fetch_add(1, SeqCst);
+        let reply = subject.call(call);
+        Event { thread, start, end: clock.fetch_add(1, SeqCst), call, reply }
+    };
+
+    let history =
+        Mutex::new(program.setup.iter().map(|&call| record(None, call)).collect::<Vec<_>>());
+    T::race(program.threads.len(), &|thread| {
+        let calls = program.threads[thread].iter();
+        let events: Vec<_> = calls.map(|&call| record(Some(thread), call)).collect();
+        history.lock().extend(events);
+    });
+    let mut history = history.into_inner();
+
+    let len = subject.len();
+    let raced = history.len();
+    if maker.structure == Structure::Map {
+        history.extend((0..KEYS).map(|key| record(None, Call::Get(key))));
+        history.push(record(None, Call::Iterate));
+    } else {
+        // Bounded, since a broken structure may never run empty.
+        for _ in 0..=raced {
+            history.push(record(None, Call::Pop));
+            if history.last().is_some_and(|event| event.reply == Reply::Value(None)) {
+                break;
+            }
+        }
+    }
+    let found = |event: &&Event| matches!(event.reply, Reply::Value(Some(_)));
+    let left = history[raced..].iter().filter(found).count();
+
+    history.sort_by_key(|event| event.start);
+    linearize::check(maker.structure, &history)?;
+    if len != left {
+        return Err(format!("at rest len() is {len}, but {left} elements are there"));
+    }
+    drop(ManuallyDrop::into_inner(subject));
+    Ok(history)
+}

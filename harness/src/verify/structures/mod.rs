@@ -1,0 +1,210 @@
+//! The stack, the queue and the map on every backend: linearizability and progress.
+//!
+//! The work comes in rounds: 200, or 2,000 with `--thorough`. A round depends on its seed alone, and
+//! the seeds count up from `--seed`, so the seed of a round that fails makes it the first of a new
+//! run. For each structure and backend, a round holds:
+//!
+//! | check | rounds | program | schedules |
+//! |---|---|---|---|
+//! | short ([`schedules`]) | all | 2 to 4 threads x 3 to 12 calls | 6 random, 10 PCT of depth 2 to 5 |
+//! | [`freeze`] | all | 1 frozen call; 2 threads that make every call between them | 1 for each step of the frozen call |
+//! | long ([`schedules`]) | 1 in 41 | 2 to 4 threads x 1,200 calls, so that nodes are reused | 1 random, 2 PCT |
+//! | [`real_threads`] | 1 in 10 | 4 threads x 1,000 calls, on the shipping backend | the system's |
+//!
+//! Simulated threads may switch before every register step, after every CAS that succeeds, and
+//! between calls. Porcupine checks each [`history`], which ends by reading out what is left; `len`
+//! must agree with that. A simulated run also fails if it panics, passes its limit of steps, or
+//! reuses a register while a load or CAS on it is under way.
+//!
+//! The calls are those of [`call::Call`]. A map has 24 keys, of which 3 get most calls, starts with
+//! 0 to 17 entries, and in one program of four has at most two different hashes. `iter` and `retain`
+//! count as separate calls on each key, so a key that stays must be yielded exactly once. The frozen
+//! call is in turn every call (on a present and an absent key, or at 0 to 2 elements) and an insert
+//! at each of the map's sizes, which includes its growth; each alone and amid the other threads.
+//!
+//! # What is not checked
+//!
+//! - Schedules are sampled, not exhausted, and simulated runs are sequentially consistent.
+//! - Threads do not switch within code on std's atomics: reclamation, the counts behind `len`, and
+//!   the pointers to the map's segments. Only the runs on real threads interleave that.
+//! - `len` and the map's `is_empty` are exact only at rest, so no history holds them.
+//! - The set, and the methods that only wrap a checked one, such as `clear` and `drain`.
+//! - A seed does not fix the timing of real threads, nor the state of the global epoch. A fault in
+//!   reclamation may therefore need the whole run to show again.
+
+mod broken;
+mod call;
+mod freeze;
+mod history;
+mod linearize;
+mod program;
+mod real_threads;
+mod schedules;
+mod subject;
+#[cfg(test)]
+mod tests;
+
+use std::io::Write;
+
+use clap::ValueEnum;
+use indicatif::ProgressBar;
+
+pub(super) use self::broken::Fault;
+use self::schedules::{LONG, SHORT};
+use self::subject::Maker;
+use crate::instrument::{BACKENDS, Stepped, Tally, with_backend};
+use crate::output::{Cell, Table};
+use crate::{BackendKind, Error, Structure};
+
+const STRUCTURES: [Structure; 3] = [Structure::Stack, Structure::Queue, Structure::Map];
+
+const ROUNDS: u64 = 200;
+const THOROUGH_ROUNDS: u64 = 2000;
+
+/// A round whose seed is a multiple of this also has a long program. It shares no factor with the
+/// numbers by which a seed chooses the threads, the calls and PCT's depth.
+const LONG_EVERY: u64 = 41;
+
+/// A round whose seed is a multiple of this also records a history on real threads.
+const REAL_EVERY: u64 = 10;
+
+/// The rarest fault shows about once in a hundred rounds, so only a broken checker misses it.
+const FAULT_ROUNDS: u64 = 5000;
+
+/// One structure on one backend, and what has been checked on it.
+struct Target {
+    backend: BackendKind,
+    stepped: Maker,
+    shipping: Maker,
+    short: Tally,
+    long: Tally,
+    frozen: Tally,
+    frozen_calls: u64,
+    real_histories: u64,
+    overlaps: u64,
+}
+
+impl Target {
+    fn all() -> Vec<Self> {
+        let new = |structure, backend| Self {
+            backend,
+            stepped: with_backend!(backend, B => Maker::shipping::<Stepped<B>>(structure)),
+            shipping: with_backend!(backend, B => Maker::shipping::<B>(structure)),
+            short: Tally::default(),
+            long: Tally::default(),
+            frozen: Tally::default(),
+            frozen_calls: 0,
+            real_histories: 0,
+            overlaps: 0,
+        };
+        STRUCTURES.into_iter().flat_map(|s| BACKENDS.map(|backend| new(s, backend))).collect()
+    }
+
+    fn round(&mut self, seed: u64) -> Result<(), String> {
+        self.short.add(schedules::check(self.stepped, SHORT, seed)?);
+        self.frozen.add(freeze::check(self.stepped, seed)?);
+        self.frozen_calls += 1;
+        if seed.is_multiple_of(LONG_EVERY) {
+            self.long.add(schedules::check(self.stepped, LONG, seed)?);
+        }
+        if seed.is_multiple_of(REAL_EVERY) {
+            self.overlaps += real_threads::check(self.shipping, seed)?;
+            self.real_histories += 1;
+        }
+        Ok(())
+    }
+}
+
+fn seeds(first: u64, rounds: u64) -> impl Iterator<Item = u64> {
+    (0..rounds).map(move |round| first.wrapping_add(round))
+}
+
+/// Checks the shipping structures, and then the broken ones.
+pub(super) fn check(thorough: bool, first_seed: u64, out: &mut impl Write) -> Result<(), Error> {
+    let rounds = if thorough { THOROUGH_ROUNDS } else { ROUNDS };
+    writeln!(out, "The structures, in {rounds} rounds from seed {first_seed}\n")?;
+    let targets = check_rounds(Target::all(), first_seed, rounds, out)?;
+
+    let columns = ["short runs", "growths", "long runs", "reused", "real runs", "overlaps"];
+    let linearizable = table(&targets, columns, |target| {
+        let Target { short, long, real_histories, overlaps, .. } = *target;
+        [short.runs, short.arrays, long.runs, long.reused, real_histories, overlaps]
+    });
+    writeln!(
+        out,
+        "Every history was linearizable, under random and PCT schedules and on real threads"
+    )?;
+    writeln!(out, "\n{linearizable}")?;
+    writeln!(out, "growths: bucket arrays allocated during the short runs")?;
+    writeln!(out, "reused: links made in the memory of earlier ones during the long runs")?;
+    writeln!(out, "overlaps: calls on real threads that began during another\n")?;
+
+    let progress = table(&targets, ["calls", "freezes"], |target| {
+        [target.frozen_calls, target.frozen.runs - target.frozen_calls]
+    });
+    writeln!(out, "With one thread frozen at each step of a call in turn, the others finished")?;
+    writeln!(out, "\n{progress}")?;
+
+    writeln!(out, "Broken structures, which must be caught (`--fault NAME` shows how)\n")?;
+    let mut faults = Table::new(["fault", "result"]);
+    for &fault in Fault::value_variants() {
+        let (seed, _) = catch(fault, first_seed)?;
+        faults.push([Cell::text(fault.to_string()), Cell::text(format!("caught at seed {seed}"))]);
+    }
+    Ok(write!(out, "{faults}")?)
+}
+
+/// Prints the first history in which `fault` does harm.
+pub(super) fn show_fault(fault: Fault, first_seed: u64, out: &mut impl Write) -> Result<(), Error> {
+    let (seed, evidence) = catch(fault, first_seed)?;
+    writeln!(out, "The fault {fault}, on simulated\n\n{}\n", evidence.trim_end())?;
+    writeln!(out, "To replay: cas-harness verify --fault {fault} --seed {seed}")?;
+    Err(Error::Check(format!("the fault {fault} was caught")))
+}
+
+fn check_rounds(
+    mut targets: Vec<Target>,
+    first_seed: u64,
+    rounds: u64,
+    out: &mut impl Write,
+) -> Result<Vec<Target>, Error> {
+    // On standard error, only if that is a terminal, and cleared when dropped.
+    let bar = ProgressBar::new(rounds);
+    for seed in seeds(first_seed, rounds) {
+        for target in &mut targets {
+            if let Err(evidence) = target.round(seed) {
+                bar.finish_and_clear();
+                let name = format!("{} on {}", target.stepped.structure, target.backend);
+                writeln!(out, "The {name}, {}\n", evidence.trim_end())?;
+                let replay = format!("cas-harness verify --part structures --seed {seed}");
+                return Err(Error::Check(format!("the {name} failed. To replay: {replay}")));
+            }
+        }
+        bar.inc(1);
+    }
+    Ok(targets)
+}
+
+/// Returns the first seed at which the check that is meant to catch `fault` does, and its evidence.
+fn catch(fault: Fault, first_seed: u64) -> Result<(u64, String), Error> {
+    let check = |seed| match fault.blocks() {
+        true => freeze::check(fault.maker(), seed),
+        false => schedules::check(fault.maker(), SHORT, seed),
+    };
+    seeds(first_seed, FAULT_ROUNDS)
+        .find_map(|seed| Some((seed, check(seed).err()?)))
+        .ok_or_else(|| Error::Check(format!("the checker missed the fault {fault}")))
+}
+
+fn table<const N: usize>(
+    targets: &[Target],
+    columns: [&str; N],
+    counts: impl Fn(&Target) -> [u64; N],
+) -> Table {
+    let mut table = Table::new(["structure", "backend"].into_iter().chain(columns));
+    for target in targets {
+        let names = [target.stepped.structure.to_string(), target.backend.to_string()];
+        table.push(names.map(Cell::text).into_iter().chain(counts(target).map(Cell::count)));
+    }
+    table
+}

@@ -1,0 +1,165 @@
+//! What each thread is to call, drawn from a seed.
+
+use rand::rngs::SmallRng;
+use rand::seq::{IndexedRandom, SliceRandom};
+use rand::{Rng, SeedableRng};
+
+use super::call::Call;
+use crate::Structure;
+use crate::instrument::Hashing;
+
+/// A map's keys are below this.
+pub(super) const KEYS: u64 = 24;
+
+/// Most of a map's calls go to this many keys. The others make it grow, or stay through an iteration.
+const HOT_KEYS: u64 = 3;
+
+/// A map starts with up to this many entries, which takes it past its first doublings.
+const MOST_ENTRIES: u64 = 17;
+
+/// A stack or queue starts with up to this many elements.
+const MOST_ELEMENTS: u64 = 3;
+
+/// How far a thread's pushes may get ahead of its pops. The search for a linearization grows
+/// exponentially with the number of elements whose order is still open.
+const MOST_AHEAD: usize = 2;
+
+#[derive(Clone, Debug)]
+pub(super) struct Program {
+    pub(super) hashing: Hashing,
+    /// The calls made before the threads start.
+    pub(super) setup: Vec<Call>,
+    pub(super) threads: Vec<Vec<Call>>,
+}
+
+/// Every call that a structure has, on `key` and with `value`.
+fn repertoire(structure: Structure, key: u64, value: u64) -> Vec<Call> {
+    use Call::*;
+    match structure {
+        Structure::Stack => vec![Push(value), Pop, Peek, IsEmpty, TakeAll],
+        Structure::Queue => vec![Push(value), Pop, Peek, IsEmpty],
+        Structure::Map => vec![
+            Get(key),
+            Insert(key, value),
+            TryInsert(key, value),
+            GetOrInsert(key, value),
+            Update(key, value),
+            UpdateOrInsert(key, value),
+            Compute(key, value),
+            Remove(key),
+            RemoveIf(key),
+            Iterate,
+            Retain,
+            Reserve(KEYS as usize),
+        ],
+        Structure::Register => unreachable!("registers have a checker of their own"),
+    }
+}
+
+/// How often a random program makes a call, relative to the others.
+fn weight(call: &Call) -> u32 {
+    match call {
+        Call::Push(_) | Call::Pop | Call::Insert(..) => 8,
+        Call::Get(_) | Call::Remove(_) => 6,
+        Call::Retain | Call::Reserve(_) | Call::TakeAll => 1,
+        _ => 3,
+    }
+}
+
+/// The calls in which a thread is frozen, each with the size at which the structure starts: every
+/// call at each small size, or on a present and an absent key; and a new key at each size of the map.
+pub(super) fn frozen_calls(structure: Structure) -> Vec<(u64, Call)> {
+    // Above the values of any program.
+    const VALUE: u64 = 1000;
+    let all =
+        |size, key| repertoire(structure, key, VALUE).into_iter().map(move |call| (size, call));
+    if structure != Structure::Map {
+        return (0..MOST_ELEMENTS).flat_map(|size| all(size, 0)).collect();
+    }
+    // Key 1 starts with the value 2, which `remove_if` accepts and `compute` removes.
+    let absent = all(5, KEYS - 1).filter(|(_, call)| call.key().is_some());
+    let growing = (0..=MOST_ENTRIES).map(|size| (size, Call::Insert(KEYS - 1, VALUE)));
+    all(5, 1).chain(absent).chain(growing).collect()
+}
+
+struct Generator {
+    structure: Structure,
+    rng: SmallRng,
+    /// The latest value given out. No two calls have the same, so that a reply shows its source.
+    value: u64,
+}
+
+impl Generator {
+    fn new(structure: Structure, seed: u64) -> Self {
+        Self { structure, rng: SmallRng::seed_from_u64(seed), value: 0 }
+    }
+
+    fn value(&mut self) -> u64 {
+        self.value += 1;
+        self.value
+    }
+
+    fn program(&mut self, size: u64) -> Program {
+        let hashing =
+            if self.rng.random_ratio(1, 4) { Hashing::Colliding } else { Hashing::Spread };
+        let setup = (0..size).map(|key| match self.structure {
+            Structure::Map => Call::Insert(key, self.value()),
+            _ => Call::Push(self.value()),
+        });
+        Program { setup: setup.collect(), hashing: hashing(self.rng.random()), threads: Vec::new() }
+    }
+
+    fn random_calls(&mut self, count: usize) -> Vec<Call> {
+        let mut ahead = 0;
+        let mut next = || {
+            let keys = if self.rng.random_ratio(2, 3) { HOT_KEYS } else { KEYS };
+            let calls = repertoire(self.structure, self.rng.random_range(0..keys), self.value());
+            let call = match *calls.choose_weighted(&mut self.rng, weight).expect("there are calls")
+            {
+                Call::Push(_) if ahead == MOST_AHEAD => Call::Pop,
+                call => call,
+            };
+            match call {
+                Call::Push(_) => ahead += 1,
+                Call::Pop => ahead = ahead.saturating_sub(1),
+                _ => {}
+            }
+            call
+        };
+        (0..count).map(|_| next()).collect()
+    }
+}
+
+impl Program {
+    /// Random calls on a structure of random size.
+    pub(super) fn random(structure: Structure, threads: usize, calls: usize, seed: u64) -> Self {
+        let mut generator = Generator::new(structure, seed);
+        let most = if structure == Structure::Map { MOST_ENTRIES } else { MOST_ELEMENTS };
+        let size = generator.rng.random_range(0..=most);
+        let mut program = generator.program(size);
+        program.threads = (0..threads).map(|_| generator.random_calls(calls)).collect();
+        program
+    }
+
+    /// Thread 0 makes `call`. Two others make every call between them, on the same key, and then
+    /// add and remove something more.
+    pub(super) fn around(structure: Structure, (size, call): (u64, Call), seed: u64) -> Self {
+        let mut generator = Generator::new(structure, seed);
+        let mut program = generator.program(size);
+        let key = call.key().unwrap_or(1);
+        let kinds = 0..repertoire(structure, key, 0).len();
+        let mut first: Vec<_> =
+            kinds.map(|kind| repertoire(structure, key, generator.value())[kind]).collect();
+        first.shuffle(&mut generator.rng);
+        let mut second = first.split_off(first.len() / 2);
+        for calls in [&mut first, &mut second] {
+            let (key, value) = (generator.rng.random_range(0..KEYS), generator.value());
+            calls.extend(match structure {
+                Structure::Map => [Call::Insert(key, value), Call::Remove(key)],
+                _ => [Call::Push(value), Call::Pop],
+            });
+        }
+        program.threads = vec![vec![call], first, second];
+        program
+    }
+}

@@ -1,0 +1,56 @@
+//! Random programs under shuttle's random and PCT schedulers.
+
+use shuttle::scheduler::{PctScheduler, RandomScheduler, Scheduler};
+
+use super::history::{self, SimulatedThreads};
+use super::program::Program;
+use super::subject::Maker;
+use crate::instrument::{Settings, Tally, run_schedules};
+
+/// The size of a program, and how many schedules of each kind it gets.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Scale {
+    /// The seed chooses among these numbers of calls for each thread.
+    calls: &'static [usize],
+    random: usize,
+    /// The first only tells PCT how many steps a run has.
+    pct: usize,
+}
+
+/// Few calls give a schedule a fair chance to hit any one race. More let a thread do enough while
+/// another is stalled to cause ABA.
+pub(super) const SHORT: Scale = Scale { calls: &[3, 4, 6, 8, 12], random: 6, pct: 10 };
+
+/// Long enough for batches of retired nodes to ripen and be reused.
+pub(super) const LONG: Scale = Scale { calls: &[1200], random: 1, pct: 2 };
+
+/// A run may take this many steps, and so many more for each call. Retries included, it needs far
+/// fewer.
+const STEPS: u64 = 100_000;
+const STEPS_PER_CALL: u64 = 2_000;
+
+/// Checks the program of `seed`, which has 2 to 4 threads, under all its schedules.
+pub(super) fn check(maker: Maker, scale: Scale, seed: u64) -> Result<Tally, String> {
+    let threads = 2 + (seed % 3) as usize;
+    let calls = scale.calls[(seed % scale.calls.len() as u64) as usize];
+    let program = Program::random(maker.structure, threads, calls, seed);
+    let step_limit = STEPS + STEPS_PER_CALL * (threads * calls) as u64;
+    let settings = Settings { threads, step_limit, pause_after_change: true };
+    // PCT changes priorities at `depth - 1` points. A long run has room for more.
+    let depth = 2 + (seed / 3 % 4) as usize + calls / 20;
+    let schedulers: [(_, Box<dyn Scheduler>); 2] = [
+        ("random", Box::new(RandomScheduler::new_from_seed(seed, scale.random))),
+        ("PCT", Box::new(PctScheduler::new_from_seed(seed, depth, scale.pct))),
+    ];
+
+    let mut total = Tally::default();
+    for (name, scheduler) in schedulers {
+        let program = program.clone();
+        let run = move || history::run::<SimulatedThreads>(maker, &program).map(drop);
+        total.add(run_schedules(scheduler, settings, run).map_err(|failure| {
+            let size = format!("{threads} threads x {calls} calls");
+            format!("{size}, {name} schedule {}: {}", failure.run + 1, failure.reason)
+        })?);
+    }
+    Ok(total)
+}

@@ -1,0 +1,138 @@
+//! The shipping structures behind one interface, so that the checks are compiled once.
+
+use cas_core::Backend;
+use cas_structures::{Compute, HashMap, Operation, Queue, Stack};
+
+use super::call::{Call, Reply, computed};
+use crate::Structure;
+use crate::instrument::Hashing;
+
+/// A structure under test.
+pub(super) trait Subject: Sync {
+    /// Makes a call, which is one that this kind of structure has.
+    fn call(&self, call: Call) -> Reply;
+
+    /// The number of elements. Asked only at rest.
+    fn len(&self) -> usize;
+}
+
+/// Makes an empty structure. Only a map uses the argument.
+pub(super) type Make = fn(Hashing) -> Box<dyn Subject>;
+
+/// A kind of structure, and the way to make one.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Maker {
+    pub(super) structure: Structure,
+    pub(super) make: Make,
+}
+
+impl Maker {
+    pub(super) fn shipping<B: Backend>(structure: Structure) -> Self {
+        let make: Make = match structure {
+            Structure::Stack => |_| Box::new(Stack::<u64, B>::new()),
+            Structure::Queue => |_| Box::new(Queue::<u64, B>::new()),
+            Structure::Map => |hashing| Box::new(HashMap::<u64, u64, B, _>::with_hasher(hashing)),
+            Structure::Register => unreachable!("registers have a checker of their own"),
+        };
+        Self { structure, make }
+    }
+}
+
+impl<B: Backend> Subject for Stack<u64, B> {
+    fn call(&self, call: Call) -> Reply {
+        match call {
+            Call::Push(value) => {
+                self.push(value);
+                Reply::Nothing
+            }
+            Call::Pop => Reply::Value(self.pop()),
+            Call::Peek => Reply::Value(self.peek()),
+            Call::IsEmpty => Reply::Bool(self.is_empty()),
+            Call::TakeAll => Reply::Values(self.take_all().collect()),
+            _ => unreachable!("a stack has no {call}"),
+        }
+    }
+
+    fn len(&self) -> usize {
+        self.len()
+    }
+}
+
+impl<B: Backend> Subject for Queue<u64, B> {
+    fn call(&self, call: Call) -> Reply {
+        match call {
+            Call::Push(value) => {
+                self.push(value);
+                Reply::Nothing
+            }
+            Call::Pop => Reply::Value(self.pop()),
+            Call::Peek => Reply::Value(self.peek()),
+            Call::IsEmpty => Reply::Bool(self.is_empty()),
+            _ => unreachable!("a queue has no {call}"),
+        }
+    }
+
+    fn len(&self) -> usize {
+        self.len()
+    }
+}
+
+impl<B: Backend> Subject for HashMap<u64, u64, B, Hashing> {
+    fn call(&self, call: Call) -> Reply {
+        let view = self.pin();
+        let reply = |value: Option<&u64>| Reply::Value(value.copied());
+        match call {
+            Call::Get(key) => reply(view.get(&key)),
+            Call::Insert(key, value) => reply(view.insert(key, value)),
+            Call::TryInsert(key, value) => {
+                reply(view.try_insert(key, value).err().map(|occupied| occupied.current))
+            }
+            Call::GetOrInsert(key, value) => reply(Some(view.get_or_insert(key, value))),
+            Call::Update(key, value) => reply(view.update(key, |old| old + value)),
+            Call::UpdateOrInsert(key, value) => {
+                reply(Some(view.update_or_insert(key, |old| old + value, value)))
+            }
+            Call::Compute(key, value) => {
+                let outcome = view.compute(key, |entry| {
+                    let old = entry.map(|(_, &old)| old);
+                    match computed(old, value) {
+                        new if new == old => Operation::Abort(old),
+                        Some(new) => Operation::Insert(new),
+                        None => Operation::Remove,
+                    }
+                });
+                match outcome {
+                    Compute::Inserted(_, &new) => Reply::Change(None, Some(new)),
+                    Compute::Updated { old, new } => Reply::Change(Some(*old.1), Some(*new.1)),
+                    Compute::Removed(_, &old) => Reply::Change(Some(old), None),
+                    Compute::Aborted(old) => Reply::Change(old, old),
+                }
+            }
+            Call::Remove(key) => reply(view.remove(&key)),
+            Call::RemoveIf(key) => match view.remove_if(&key, |_, value| value % 2 == 0) {
+                Ok(removed) => Reply::Change(removed.map(|(_, &old)| old), None),
+                Err((_, &kept)) => Reply::Change(Some(kept), Some(kept)),
+            },
+            Call::Iterate => {
+                Reply::Entries(view.iter().map(|(&key, &value)| (key, value)).collect())
+            }
+            Call::Retain => {
+                let mut rejected = Vec::new();
+                view.retain(|&key, &value| {
+                    rejected.extend((value % 2 == 0).then_some((key, value)));
+                    value % 2 == 1
+                });
+                Reply::Entries(rejected)
+            }
+            Call::Reserve(more) => {
+                view.reserve(more);
+                Reply::Nothing
+            }
+            _ => unreachable!("a map has no {call}"),
+        }
+    }
+
+    fn len(&self) -> usize {
+        self.len()
+    }
+}

@@ -1,0 +1,122 @@
+use cas_core::Native;
+use shuttle::scheduler::RoundRobinScheduler;
+
+use super::call::Call;
+use super::history::SimulatedThreads;
+use super::program::{Program, frozen_calls};
+use super::*;
+use crate::instrument::{Settings, run_schedules};
+
+/// Runs only the first thread of a program.
+fn alone(maker: Maker, mut program: Program) -> Tally {
+    program.threads.truncate(1);
+    let settings = Settings { threads: 1, step_limit: 100_000, pause_after_change: false };
+    let run = move || history::run::<SimulatedThreads>(maker, &program).map(drop);
+    run_schedules(Box::new(RoundRobinScheduler::new(1)), settings, run).unwrap()
+}
+
+#[test]
+fn every_structure_passes_a_few_rounds_on_every_backend() {
+    let mut out = Vec::new();
+    let result = check_rounds(Target::all(), 1, 6, &mut out);
+    if let Err(error) = result {
+        panic!("{}{error}", String::from_utf8_lossy(&out));
+    }
+}
+
+#[test]
+fn every_structure_passes_on_real_threads() {
+    for target in Target::all() {
+        if let Err(evidence) = real_threads::check(target.shipping, 1) {
+            panic!("seed 1, {}: {evidence}", target.backend);
+        }
+    }
+}
+
+#[test]
+fn real_threads_catch_a_queue_that_poses_as_a_stack() {
+    let impostor =
+        Maker { structure: Structure::Queue, ..Maker::shipping::<Native>(Structure::Stack) };
+    assert!(real_threads::check(impostor, 1).unwrap_err().contains("fits nowhere"));
+}
+
+#[test]
+fn the_broken_structures_are_right_on_one_thread() {
+    for fault in Fault::value_variants() {
+        for seed in 0..20 {
+            let maker = fault.maker();
+            assert_eq!(alone(maker, Program::random(maker.structure, 1, 16, seed)).runs, 1);
+        }
+    }
+}
+
+#[test]
+fn each_fault_is_caught_for_its_own_reason_and_its_seed_replays_it() {
+    for &fault in Fault::value_variants() {
+        for first_seed in [0, 1000, u64::MAX] {
+            let (seed, evidence) = catch(fault, first_seed).unwrap();
+            let reason = if fault.blocks() { "no progress" } else { "fits nowhere" };
+            assert!(evidence.contains(reason), "{fault}, seed {seed}: {evidence}");
+            assert_eq!(catch(fault, seed).unwrap(), (seed, evidence));
+        }
+    }
+}
+
+#[test]
+fn a_failed_round_names_a_seed_that_fails_in_the_same_way_at_once() {
+    let fail = |first_seed, rounds| {
+        let mut targets = Target::all();
+        targets.truncate(1);
+        targets[0].stepped = Fault::StackReusesNodesAtOnce.maker();
+        let mut out = Vec::new();
+        let error = check_rounds(targets, first_seed, rounds, &mut out).err().unwrap();
+        (error.to_string(), out)
+    };
+    let first = fail(1, ROUNDS);
+    let seed = first.0.rsplit_once("--seed ").unwrap().1.parse().unwrap();
+    assert_eq!(fail(seed, 1), first);
+}
+
+#[test]
+fn a_seed_fixes_every_step_of_the_shipping_structures() {
+    for target in Target::all() {
+        let steps = || schedules::check(target.stepped, SHORT, 7).unwrap().steps;
+        assert_eq!(steps(), steps());
+    }
+}
+
+#[test]
+fn a_thread_is_frozen_at_every_step_of_its_call() {
+    for target in Target::all() {
+        let structure = target.stepped.structure;
+        let program = Program::around(structure, frozen_calls(structure)[0], 0);
+        let steps = alone(target.stepped, program).steps;
+        assert!(steps > 0 && freeze::check(target.stepped, 0).unwrap().runs > steps);
+    }
+}
+
+#[test]
+fn a_default_run_freezes_every_call_alone_and_contended() {
+    for structure in STRUCTURES {
+        assert!(2 * frozen_calls(structure).len() as u64 <= ROUNDS);
+    }
+}
+
+#[test]
+fn the_frozen_inserts_include_some_that_grow_a_map_with_entries() {
+    let map = Maker::shipping::<Stepped<Native>>(Structure::Map);
+    let inserts = frozen_calls(Structure::Map)
+        .into_iter()
+        .filter(|&(size, call)| size > 0 && matches!(call, Call::Insert(..)));
+    let grows = |&case: &_| alone(map, Program::around(Structure::Map, case, 0)).arrays > 0;
+    assert!(inserts.filter(grows).count() >= 2);
+}
+
+#[test]
+fn long_runs_reuse_reclaimed_nodes() {
+    for structure in STRUCTURES {
+        let maker = Maker::shipping::<Stepped<Native>>(structure);
+        // Another test may hold the epoch back for a while, so one run is not enough to ask for.
+        assert!((0..200).any(|seed| schedules::check(maker, LONG, seed).unwrap().reused > 0));
+    }
+}
