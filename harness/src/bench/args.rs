@@ -50,7 +50,7 @@ pub struct Args {
 
     /// Length of one run, such as 200ms or 2s. A row takes its repeats and two more runs
     #[arg(long, value_name = "TIME", value_parser = duration)]
-    #[arg(default_value = "50ms", allow_hyphen_values = true)]
+    #[arg(default_value = "40ms", allow_hyphen_values = true)]
     pub(super) duration: Duration,
 
     /// Timed runs for each row, of which the median is reported

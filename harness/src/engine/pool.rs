@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use std::{io, thread};
 
 use crossbeam_utils::CachePadded;
+use crossbeam_utils::sync::WaitGroup;
 use parking_lot::Mutex;
 
 use super::Outcome;
@@ -29,6 +30,19 @@ pub struct Pool {
     workers: rayon::ThreadPool,
     /// Workers wait for each other at the start, so two runs at once would deadlock.
     turn: Mutex<()>,
+    /// Dropped after `workers`, whose drop tells the threads to end.
+    _threads: JoinOnDrop,
+}
+
+/// Rayon does not wait for its threads to end, and their last acts would fall into the next run.
+#[derive(Debug, Default)]
+struct JoinOnDrop(Vec<thread::JoinHandle<()>>);
+
+impl Drop for JoinOnDrop {
+    fn drop(&mut self) {
+        // A worker's panic has already reached the caller of its run.
+        self.0.drain(..).for_each(|thread| drop(thread.join()));
+    }
 }
 
 /// How the workers of one run go about it.
@@ -85,9 +99,17 @@ impl Pool {
     /// If `threads` is 0.
     pub fn new(threads: usize) -> io::Result<Self> {
         assert!(threads > 0, "a pool needs a thread");
-        let workers = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+        let mut started = JoinOnDrop::default();
+        let builder =
+            rayon::ThreadPoolBuilder::new().num_threads(threads).spawn_handler(|worker| {
+                started.0.push(thread::Builder::new().spawn(|| worker.run())?);
+                Ok(())
+            });
         let refused = |error| io::Error::other(format!("cannot start {threads} threads: {error}"));
-        Ok(Self { workers: workers.map_err(refused)?, turn: Mutex::new(()) })
+        let workers = builder.build().map_err(refused)?;
+        // Has each thread start up and look for work once, which allocates, before any run.
+        workers.broadcast(|_| rayon::yield_now());
+        Ok(Self { workers, turn: Mutex::new(()), _threads: started })
     }
 
     /// Returns the number of workers.
@@ -108,14 +130,19 @@ impl Pool {
         };
         let outcome = Outcome { thread_ops: vec![0; threads], ..Outcome::default() };
         let totals = Mutex::new((outcome, Ledger::default()));
+        // Unlike a barrier, it lets the others go if one worker panics.
+        let finishes = Mutex::new(vec![WaitGroup::new(); threads]);
 
         self.workers.in_place_scope(|scope| {
             scope.spawn_broadcast(|_, context| {
                 let mut probe = Paced::new(rules.local_work, rules.time_each);
                 let mut seat = Seat { thread: context.index(), threads, race: &race, ops: 0 };
+                let finish = finishes.lock().pop().expect("there is one for each worker");
                 let start = race.line_up(threads);
                 let ledger = work(&mut seat, probe.as_mut());
                 let elapsed = start.elapsed();
+                // Back in rayon it would search for work, on a core that another still needs.
+                finish.wait();
 
                 let (outcome, total) = &mut *totals.lock();
                 outcome.elapsed = outcome.elapsed.max(elapsed);

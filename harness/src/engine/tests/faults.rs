@@ -19,6 +19,7 @@ const ALWAYS_EMPTY: u8 = 6;
 const LOSES_UPDATE: u8 = 7;
 const MIXES_UP_KEYS: u8 = 8;
 const KEEPS_REMOVED: u8 = 9;
+const PANICS: u8 = 10;
 
 /// Goes off on the hundredth call.
 #[derive(Default)]
@@ -57,6 +58,7 @@ impl<const FAULT: u8> Collection for FaultyStack<FAULT> {
             (LOSES, true) | (ALWAYS_EMPTY, _) => {}
             (DUPLICATES, true) => items.extend([item, item]),
             (INVENTS, true) => items.extend([item, 0]),
+            (PANICS, true) => panic!("the stack broke"),
             (SWAPS, true) => items.push(item ^ 1),
             _ => items.push(item),
         }
@@ -80,6 +82,12 @@ fn a_stack_that_loses_duplicates_or_invents_an_item_is_caught_under_any_traffic(
         assert_verdict(plan.collection_trial::<FaultyStack<NEVER_EMPTY>>(), Some("invented"));
         assert_verdict(plan.collection_trial::<FaultyStack<ALWAYS_EMPTY>>(), Some("lost"));
     }
+}
+
+#[test]
+#[should_panic = "the stack broke"]
+fn a_panic_in_one_worker_ends_the_run() {
+    assert_verdict(builtin("pairs").collection_trial::<FaultyStack<PANICS>>(), None);
 }
 
 #[derive(Default)]
