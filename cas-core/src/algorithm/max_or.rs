@@ -133,6 +133,11 @@ pub fn compare_and_set<W: Word, const PIECES: usize>(
             return me.mailbox.won.read() == me.count;
         }
         if id == me.id {
+            // The bid could be that of the slot's last holder, which won after the value was read
+            // above. Then the head has moved. If it moved for this call, a helper left the verdict.
+            if cell.head.read() >= round {
+                return me.mailbox.won.read() == me.count;
+            }
             cell.publish(round, b);
             return true;
         }

@@ -35,7 +35,8 @@ pub fn compare_and_set<R: Register>(
             return me.mailbox.r.read() == (me.count, TRUE);
         }
         let (id, count) = id_and_count(leader);
-        if id == me.id {
+        // The id alone could be that of the slot's last holder, which won after V was read above.
+        if (id, count) == (me.id, me.count) {
             cell.v.max_write((round, b));
             return true;
         }

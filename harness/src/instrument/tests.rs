@@ -26,7 +26,7 @@ fn contend<B: Algorithm>(threads: usize) -> Tally {
 
 #[test]
 fn a_lone_cas_takes_the_steps_of_its_listing() {
-    for (backend, steps) in BACKENDS.into_iter().zip([1, 6, 10, 15]) {
+    for (backend, steps) in BACKENDS.into_iter().zip([1, 6, 10, 16]) {
         let tally = with_backend!(backend, B => contend::<B>(1));
         assert_eq!((tally.accesses, tally.steps, tally.max_steps_per_cas), (1, steps, steps));
     }
