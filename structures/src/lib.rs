@@ -56,3 +56,7 @@ aliases! {
     /// The structures on CAS built from 64-bit `max` and `or` ([`cas_core::MaxOr`]).
     max_or, cas_core::MaxOr
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../tests/compile_fail.md")]
+struct CompileFail;

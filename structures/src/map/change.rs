@@ -39,7 +39,11 @@ impl<K, V, B: Backend> List<'_, K, V, B> {
                 _ => decide(old, None),
             };
             let failed = match operation {
-                Operation::Abort(result) => return Compute::Aborted(result),
+                Operation::Abort(result) => {
+                    // First, because a panic in a local's destructor leaks the return value.
+                    drop(key);
+                    return Compute::Aborted(result);
+                }
                 Operation::Insert(value) => match (self.try_put(&at, order, key, value), old) {
                     (Ok(new), Some(old)) => return Compute::Updated { old, new: new.pair() },
                     (Ok(new), None) => return Compute::Inserted(&new.key, &new.value),

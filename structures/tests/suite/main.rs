@@ -8,8 +8,20 @@
 mod fixtures;
 
 mod against_std;
+mod auto_traits;
 mod contended_map;
 mod contended_sequences;
 mod drops;
 mod impossible_answers;
+mod interface;
 mod iteration;
+mod panics;
+mod reentrancy;
+mod sizes;
+mod thread_life;
+mod unusual_hashes;
+mod unusual_types;
+#[cfg(feature = "rayon")]
+mod with_rayon;
+#[cfg(feature = "serde")]
+mod with_serde;

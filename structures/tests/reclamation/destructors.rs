@@ -1,0 +1,169 @@
+//! When, and inside which calls, a map or a set drops what was removed from it.
+
+use std::sync::{Arc, Barrier};
+use std::thread;
+
+use cas_core::Backend;
+
+use crate::alone;
+use crate::fixtures::{
+    Call, Container, Ledger, Tracked, TrackedMap, TrackedSet, panics, sorted, together,
+};
+
+on_every_backend!(
+    reclaim_drops_all_that_no_view_can_reach,
+    reclaim_misses_at_most_63_values_of_an_idle_thread,
+    refresh_drops_what_the_view_held_back,
+    values_are_dropped_only_when_a_view_of_their_own_map_ends,
+    a_panic_in_a_late_destructor_leaves_the_map_whole,
+    no_late_destructor_runs_during_a_panic,
+    a_late_destructor_may_call_its_map,
+);
+
+/// Gives `key` the values `0..count` in turn. Only the values are counted in `values`.
+fn replace<B: Backend>(map: &TrackedMap<B>, key: u64, values: &Ledger, count: u64) {
+    let (view, keys) = (map.pin(), Ledger::new());
+    (0..count).for_each(|id| _ = view.insert(keys.make(key), values.make(id)));
+}
+
+fn reclaim_drops_all_that_no_view_can_reach<B: Backend>() {
+    let (_alone, ledger) = (alone(), Ledger::new());
+    let (map, set) = (TrackedMap::<B>::default(), TrackedSet::<B>::default());
+    replace(&map, 0, &ledger, 10);
+    together(3, &|_| replace(&map, 0, &ledger, 1000));
+    map.reclaim();
+    assert_eq!(ledger.live(), 1);
+
+    set.put(ledger.make(1));
+    let view = set.pin();
+    let reachable = view.get(&1u64).unwrap();
+    together(1, &|_| set.take(1));
+    set.reclaim();
+    assert_eq!((ledger.live(), reachable.id()), (2, 1));
+    drop(view);
+    set.reclaim();
+    assert_eq!(ledger.live(), 1);
+}
+
+fn reclaim_misses_at_most_63_values_of_an_idle_thread<B: Backend>() {
+    let _alone = alone();
+    for removed in [63, 64, 127, 1000] {
+        let (map, ledger, meet) = (TrackedMap::<B>::default(), Ledger::new(), Barrier::new(2));
+        let live = together(2, &|thread| {
+            if thread == 0 {
+                (0..=removed).for_each(|_| replace(&map, 0, &ledger, 1));
+            }
+            meet.wait();
+            if thread == 1 {
+                map.reclaim();
+            }
+            meet.wait();
+            ledger.live()
+        });
+        assert!(live[1] <= 1 + 63, "{} of {removed} are left", live[1] - 1);
+    }
+}
+
+fn refresh_drops_what_the_view_held_back<B: Backend>() {
+    let (_alone, ledger) = (alone(), Ledger::new());
+    let (map, set) = (TrackedMap::<B>::default(), TrackedSet::<B>::default());
+    let mut view = map.pin();
+    together(1, &|_| replace(&map, 0, &ledger, 2000));
+    assert_eq!(ledger.live(), 2000);
+    view.refresh();
+    assert_eq!((ledger.live(), view.get(&0u64).map(Tracked::id)), (1, Some(1999)));
+    drop(view);
+
+    let mut view = set.pin();
+    assert!((0..2000).all(|id| view.insert(ledger.make(id)) && view.remove(&id)));
+    assert_eq!(ledger.live(), 1 + 2000);
+    view.refresh();
+    assert_eq!(ledger.live(), 1);
+}
+
+fn values_are_dropped_only_when_a_view_of_their_own_map_ends<B: Backend>() {
+    let (_alone, ledger) = (alone(), Ledger::new());
+    let (map, other) = (TrackedMap::<B>::default(), TrackedMap::<B>::default());
+    let obstacle = other.pin();
+    replace(&map, 0, &ledger, 1000);
+    drop(obstacle);
+    replace(&other, 0, &Ledger::new(), 1000);
+    other.reclaim();
+    assert_eq!(ledger.live(), 1000, "a call on another map dropped them");
+
+    let view = map.pin();
+    (0..1000).for_each(|id| _ = view.insert(Ledger::new().make(0), ledger.make(id)));
+    assert_eq!(ledger.live(), 2000, "they were dropped in the middle of an operation");
+    drop(view);
+    assert_eq!(ledger.live(), 1);
+}
+
+fn a_panic_in_a_late_destructor_leaves_the_map_whole<B: Backend>() {
+    let _alone = alone();
+    let other = TrackedMap::<B>::default();
+    for after in [0, 1, 63, 64, 500, 998] {
+        for trigger in ["reclaim", "refresh", "drop of the view"] {
+            let (map, ledger) = (TrackedMap::<B>::default(), Ledger::new());
+            let (obstacle, mut view) = (other.pin(), map.pin());
+            replace(&map, 0, &ledger, 1000);
+            if trigger == "reclaim" {
+                view.refresh();
+            }
+            drop(obstacle);
+            ledger.arm(Call::Drop, after);
+            if trigger == "refresh" {
+                assert!(panics(|| view.refresh()), "{trigger}, {after}");
+                // The view must protect what it returns again.
+                let value = view.get(&0u64).unwrap();
+                together(1, &|_| replace(&map, 0, &ledger, 1000));
+                map.reclaim();
+                assert_eq!(value.id(), 999);
+                drop(view);
+            } else {
+                let panicked = panics(|| drop(view)) || panics(|| map.reclaim());
+                assert!(panicked, "{trigger}, {after}");
+            }
+            map.reclaim();
+            assert_eq!((ledger.live(), map.len(), map.take(0)), (1, 1, Some(999)), "{trigger}");
+        }
+    }
+}
+
+/// A second panic would abort the program.
+fn no_late_destructor_runs_during_a_panic<B: Backend>() {
+    let (_alone, map, ledger) = (alone(), TrackedMap::<B>::default(), Ledger::new());
+    assert!(panics(|| {
+        let _view = map.pin();
+        replace(&map, 0, &ledger, 1000);
+        ledger.arm(Call::Clone, 0);
+        map.clone()
+    }));
+    assert_eq!(ledger.live(), 1000);
+    map.reclaim();
+    assert_eq!(ledger.live(), 1);
+}
+
+/// The backlog is long and the stack small, so destructors must not run one inside the other.
+fn a_late_destructor_may_call_its_map<B: Backend>() {
+    const VALUES: u64 = 10_000;
+    let (_alone, map, ledger) = (alone(), Arc::new(TrackedMap::<B>::default()), Ledger::new());
+    let (shared, keys) = (Arc::clone(&map), ledger.clone());
+    let pile_up_and_release = move || {
+        let view = shared.pin();
+        for id in 1..=VALUES {
+            let (same, successor) = (Arc::clone(&shared), keys.make(id));
+            let on_drop = move || {
+                same.put(successor);
+                same.reclaim();
+            };
+            view.insert(keys.make(0), keys.make_with(0, on_drop));
+        }
+        view.remove(&0u64);
+    };
+    let small_stack = thread::Builder::new().stack_size(128 << 10);
+    small_stack.spawn(pile_up_and_release).unwrap().join().unwrap();
+    map.reclaim();
+    let entries = Arc::into_inner(map).expect("every destructor has run").into_iter();
+    assert_eq!(sorted(entries.map(|(key, _)| key.id())), Vec::from_iter(1..=VALUES));
+    assert_eq!(ledger.live(), 0);
+}

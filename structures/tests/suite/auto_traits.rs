@@ -1,0 +1,73 @@
+//! Which types are `Send` and `Sync`. `compile_fail.md` shows the same from a user's side.
+
+use std::cell::Cell;
+use std::marker::PhantomData;
+use std::rc::Rc;
+use std::sync::MutexGuard;
+
+use cas_structures::{HashMap, HashSet, Queue, Stack, map, queue, set, stack};
+
+/// An inherent constant whose bound holds hides the trait's constant of the same name.
+struct Probe<T>(PhantomData<T>);
+
+trait Otherwise {
+    const SEND: bool = false;
+    const SYNC: bool = false;
+}
+
+impl<T> Otherwise for Probe<T> {}
+
+impl<T: Send> Probe<T> {
+    const SEND: bool = true;
+}
+
+impl<T: Sync> Probe<T> {
+    const SYNC: bool = true;
+}
+
+const BOTH: (bool, bool) = (true, true);
+const SEND: (bool, bool) = (true, false);
+const SYNC: (bool, bool) = (false, true);
+const NONE: (bool, bool) = (false, false);
+
+/// Checks types in `T` and `B` on every backend, for a `T` that is both `Send` and `Sync`, only
+/// `Send`, only `Sync`, and neither.
+macro_rules! check {
+    ($expected:expr => $($type:ty),+) => {$(
+        check!(@backends $expected, $type: Native Simulated Paper MaxOr);
+    )+};
+    (@backends $expected:expr, $type:ty: $($backend:ident)*) => {$({
+        type B = cas_core::$backend;
+        let found = check!(@elements $type: u8, Cell<u8>, MutexGuard<'static, u8>, Rc<u8>);
+        assert_eq!(found, $expected, "{} on {}", stringify!($type), stringify!($backend));
+    })*};
+    (@elements $type:ty: $($element:ty),*) => {[$({
+        type T = $element;
+        (Probe::<$type>::SEND, Probe::<$type>::SYNC)
+    }),*]};
+}
+
+#[test]
+fn stacks_and_queues_are_shared_if_their_elements_can_be_sent() {
+    check!([BOTH, BOTH, NONE, NONE] => Stack<T, B>, Queue<T, B>, stack::Drain<'static, T, B>,
+        queue::Drain<'static, T, B>, stack::IntoIter<T, B>, queue::IntoIter<T, B>);
+    check!([BOTH, SEND, SYNC, NONE] => stack::TakeAll<'static, T, B>);
+}
+
+#[test]
+fn maps_and_sets_are_shared_only_if_their_contents_can_be_both_sent_and_shared() {
+    check!([BOTH, SEND, NONE, NONE] => HashMap<T, u8, B>, HashMap<u8, T, B>, HashSet<T, B>,
+        map::IntoIter<T, u8, B>, map::IntoIter<u8, T, B>, set::IntoIter<T, B>);
+    check!([BOTH, SEND, SYNC, NONE] => HashMap<u8, u8, B, T>, HashSet<u8, B, T>);
+}
+
+#[test]
+fn views_stay_on_their_thread() {
+    check!([NONE; 4] => map::View<'static, T, T, B>, set::View<'static, T, B>);
+}
+
+#[test]
+fn borrowing_iterators_cross_threads_as_references_do() {
+    check!([BOTH, NONE, BOTH, NONE] => map::Iter<'static, T, u8, B>, map::Iter<'static, u8, T, B>,
+        map::Keys<'static, T, u8, B>, map::Values<'static, u8, T, B>, set::Iter<'static, T, B>);
+}
