@@ -8,7 +8,7 @@ use super::program::KEYS;
 use crate::Structure;
 use crate::output::{Cell, Table};
 
-/// The most calls that the report of a violation shows.
+/// The number of latest calls that the report of a violation shows, with any that overlap them.
 const SHOWN: usize = 24;
 
 /// A stack, a queue, or one key of a map. Its state is its elements, oldest first.
@@ -154,13 +154,15 @@ fn evidence(history: &[Event], operations: &[Operation<Sequential>]) -> Table {
     let mut places: Vec<_> = begun.map(|operation| operation.op.event).collect();
     places.dedup();
     let recent = places.len().saturating_sub(SHOWN);
+    let since = history[places[recent]].start;
 
     let mut table = Table::new(["thread", "from", "to", "call", "reply", "note"]);
     for (index, &place) in places.iter().enumerate() {
         let event = &history[place];
         let note = match place == stuck.op.event {
             true => "fits nowhere",
-            false if index < recent => continue,
+            false if event.end < since => continue,
+            false if index < recent => "still under way below",
             false if index == recent && recent > 0 => "earlier calls left out",
             false => "",
         };
