@@ -157,9 +157,10 @@ fn space_section(rows: &[SpaceRow]) -> Option<Section> {
     ];
     let body = html! {
         p {
-            "One table of A and R, with a slot for each thread, serves every register, so m \
-             registers and n threads take O(m + n) space. That is measured. The dashed lines are \
-             calculated: they show the O(mn) that a separate A and R for each register would take."
+            "A thread announces its CAS in an array A and finds the result in an array R. One pair \
+             of arrays serves every register, so m registers and n threads take O(m\u{a0}+\u{a0}n) \
+             space. The solid lines are measured. The dashed ones are calculated: they show the \
+             O(mn) that a separate A and R for each register would take."
         }
         (page::plots(plots))
         details {

@@ -192,7 +192,7 @@ fn a_long_name_is_cut_in_the_plots_and_whole_in_the_heading() {
     let name = "東".repeat(500);
     let page = Page::parse(&bench(&[timed(&name, Native, 1, 1e6)], &origin()));
     assert!(page.has_text("h2", &format!("map: {name}")));
-    assert!(page.has_text("svg text", &format!("map: {}…", "東".repeat(18))));
+    assert!(page.has_text("svg text", &format!("map: {}…", "東".repeat(21))));
 }
 
 #[test]

@@ -11,7 +11,6 @@ use std::io;
 
 use maud::{Markup, PreEscaped, html};
 use plotters::{coord::Shift, prelude::*};
-use unicode_width::UnicodeWidthChar;
 
 pub(super) use self::axis::Axis;
 use self::legend::{Legend, Symbol};
@@ -20,9 +19,8 @@ use crate::{BackendKind, output::printable};
 /// Close to a phone's width, so that the lettering is legible there.
 const WIDTH: i32 = 400;
 /// The height above the legend.
-const CHART_HEIGHT: i32 = 290;
+const CHART_HEIGHT: i32 = 300;
 const MARGIN: i32 = 14;
-const TITLE_COLUMNS: usize = 42;
 
 type Canvas<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<Axis, Axis>>;
@@ -137,8 +135,9 @@ impl Plot {
         let mut chart = ChartBuilder::on(&above)
             .margin_top(60)
             .margin_right(MARGIN)
-            .x_label_area_size(42)
-            .y_label_area_size(66)
+            .margin_bottom(9)
+            .x_label_area_size(37)
+            .y_label_area_size(68)
             .build_cartesian_2d(self.x.clone(), self.y.clone())?;
         if let Some(from) = self.oversubscribed_from {
             let (x, y) = (chart.x_range(), chart.y_range());
@@ -166,14 +165,18 @@ impl Plot {
     }
 }
 
-/// As much of `title` as fits on a line.
+/// As much of `title` as fits on a line, going by the widths in pixels of a wide font.
 fn shortened(title: &str) -> String {
-    let mut columns = 0;
+    let mut room = WIDTH - 2 * MARGIN;
     let mut line = String::new();
     for c in printable(title).chars() {
-        // Capitals are wide. Combining marks count too, or a pile of them would never be cut.
-        columns += if c.is_uppercase() { 3 } else { 2 * c.width().unwrap_or(1).max(1) };
-        if columns > 2 * TITLE_COLUMNS {
+        room -= match c {
+            ' ' | '-' | ':' | '.' | 'i' | 'l' => 6,
+            'm' | 'w' => 15,
+            'a'..='z' | '0'..='9' => 10,
+            _ => 15,
+        };
+        if room < 0 {
             line.push('…');
             break;
         }

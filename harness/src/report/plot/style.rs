@@ -27,8 +27,7 @@ pub(super) fn stroke(backend: BackendKind) -> ShapeStyle {
     colour(backend).stroke_width(2)
 }
 
-/// The corners of the backend's marker around `centre`. Shapes tell the lines apart in grey print,
-/// and each sticks out from under the others where two backends have the same value.
+/// The corners of the backend's marker around `centre`. Shapes tell the lines apart without colour.
 pub(super) fn marker(backend: BackendKind, (x, y): Pixel) -> Vec<Pixel> {
     let corners: &[Pixel] = match backend {
         BackendKind::Native => {
