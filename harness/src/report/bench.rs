@@ -46,7 +46,8 @@ fn introduction(rows: &[Row], machine: &Machine) -> Markup {
         }
         p {
             "Throughput is the median of the repeats, for all threads together; bars and spread run \
-             from the slowest repeat to the fastest. Latency is the time of one operation. \
+             from the slowest repeat to the fastest. Latency is the time of one operation and one \
+             reading of the clock. \
              Fairness is the slowest thread's share of the work: 1 is an equal share, 0 is \
              starvation."
             @if rows.iter().any(|row| row.oversubscribed) {

@@ -24,7 +24,7 @@ pub fn steps(rows: &[Row], space: &[SpaceRow], origin: &Origin) -> String {
 }
 
 fn introduction(rows: &[Row]) -> Markup {
-    let mut worst = Table::new(["backend", "most steps per CAS", "bound", "most steps / T"]);
+    let mut worst = Table::new(["backend", "most steps per CAS", "bound", "highest steps/T"]);
     for (backend, rows) in grouped(rows, |row| row.backend) {
         let most = |of: fn(&&Row) -> u64| Cell::count(rows.iter().map(of).max().unwrap_or(0));
         worst.push([
@@ -94,7 +94,7 @@ fn steps_per_access(title: &str, rows: &[&Row]) -> Plot {
         grouped(rows.iter().copied(), |row| row.backend).into_iter().map(|(backend, rows)| {
             Series::new(backend, rows.iter().map(|row| (row.threads as f64, row.steps_per_access)))
         });
-    against_threads(title, "Mean steps of a load or CAS (steps / T)", series.collect())
+    against_threads(title, "Mean steps of a load or CAS (steps/T)", series.collect())
 }
 
 fn against_threads(title: &str, measure: &str, series: Vec<Series>) -> Plot {
@@ -118,7 +118,7 @@ fn steps_table(rows: &[&Row]) -> Table {
         "operations",
         "T",
         "steps",
-        "steps / T",
+        "steps/T",
         "most per load",
         "most per CAS",
         "bound",
