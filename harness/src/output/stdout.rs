@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind, Write};
 /// Standard output, on which a closed pipe is no error: what follows is discarded.
 ///
 /// The program carries on, so a report is still written and a failed check still sets the exit
-/// code. Work that only prints can ask [`is_closed`](Self::is_closed) and stop.
+/// code.
 #[derive(Debug)]
 pub struct Stdout<W = io::Stdout> {
     /// `None` once the reader has left.
@@ -26,11 +26,6 @@ impl Default for Stdout {
 }
 
 impl<W> Stdout<W> {
-    /// Whether a write through this handle has found the pipe closed.
-    pub fn is_closed(&self) -> bool {
-        self.pipe.is_none()
-    }
-
     fn or_if_closed<T>(
         &mut self,
         discarded: T,
@@ -66,11 +61,9 @@ mod tests {
         let (reader, writer) = io::pipe().unwrap();
         let mut out = Stdout { pipe: Some(writer) };
         writeln!(out, "read").unwrap();
-        assert!(!out.is_closed());
         drop(reader);
         writeln!(out, "discarded").unwrap();
         out.flush().unwrap();
-        assert!(out.is_closed());
     }
 
     #[test]
