@@ -9,7 +9,7 @@ mod error;
 mod instrument;
 mod names;
 pub mod output;
-pub mod report;
+mod report;
 pub mod steps;
 pub mod verify;
 pub mod workload;

@@ -22,7 +22,7 @@ fn latencies(row: &Row) -> [f64; 4] {
 }
 
 /// The page for the rows that `bench` measured.
-pub fn bench(rows: &[Row], origin: &Origin) -> String {
+pub(crate) fn bench(rows: &[Row], origin: &Origin) -> String {
     let sections: Vec<_> = grouped(rows, |row| (row.structure, &row.workload))
         .into_iter()
         .map(|((structure, workload), rows)| section(format!("{structure}: {workload}"), &rows))

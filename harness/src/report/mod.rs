@@ -8,7 +8,7 @@ mod steps;
 #[cfg(test)]
 mod tests;
 
-pub use self::{bench::bench, page::Origin, steps::steps};
+pub(crate) use self::{bench::bench, page::Origin, steps::steps};
 
 /// The rows that share each key. Keys and rows keep the order in which they came.
 fn grouped<'a, Row, Key: PartialEq>(

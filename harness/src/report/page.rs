@@ -12,7 +12,7 @@ const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
 
 /// Where a report's rows came from.
 #[derive(Debug)]
-pub struct Origin {
+pub(crate) struct Origin {
     pub(super) command: String,
     pub(super) machine: Machine,
     /// Whether the run was cut short, so that rows are missing.
@@ -21,7 +21,7 @@ pub struct Origin {
 
 impl Origin {
     /// This process, on this machine. `interrupted` says that the run was cut short.
-    pub fn this_run(interrupted: bool) -> Self {
+    pub(crate) fn this_run(interrupted: bool) -> Self {
         let arguments = env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
         Self { command: command_line(arguments), machine: Machine::detect(), interrupted }
     }

@@ -14,7 +14,7 @@ use crate::{
 };
 
 /// The page for the steps and the space that `steps` counted.
-pub fn steps(rows: &[Row], space: &[SpaceRow], origin: &Origin) -> String {
+pub(crate) fn steps(rows: &[Row], space: &[SpaceRow], origin: &Origin) -> String {
     let mut sections: Vec<_> = grouped(rows, |row| row.structure)
         .into_iter()
         .map(|(structure, rows)| structure_section(structure, &rows))
@@ -37,8 +37,9 @@ fn introduction(rows: &[Row]) -> Markup {
     html! {
         p {
             "The structures ran on n simulated threads, one primitive step at a time. T is the \
-             number of loads and CASes that a structure issued. If the steps of a CAS stay under \
-             a bound whatever n, an O(T) algorithm stays O(T)."
+             number of loads and CASes that a structure issued. If the steps of each stay under \
+             a bound whatever n, an O(T) algorithm stays O(T). A load on " b { "max-or" }
+            " has no such bound: it is lock-free, and may retry."
         }
         p {
             "A step is one operation on a register, as the algorithm sees it. No processor has the \
@@ -160,7 +161,8 @@ fn space_section(rows: &[SpaceRow]) -> Option<Section> {
             "A thread announces its CAS in an array A and finds the result in an array R. One pair \
              of arrays serves every register, so m registers and n threads take O(m\u{a0}+\u{a0}n) \
              space. The solid lines are measured. The dashed ones are calculated: they show the \
-             O(mn) that a separate A and R for each register would take."
+             O(mn) that a separate A and R for each register would take. " b { "simulated" }
+            " and " b { "paper" } " have the same registers, so their lines coincide."
         }
         (page::plots(plots))
         details {
