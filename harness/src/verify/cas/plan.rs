@@ -34,14 +34,16 @@ pub(super) const DEFAULT: &[Scope] = &[
 /// What `--thorough` adds, as far as its limits allow. The last takes whatever is left.
 pub(super) const THOROUGH: &[Scope] = &[
     Scope::new(Simulated, &[2, 2, 2], 2, 3),
-    Scope::new(MaxOrHalved, &[2, 2, 2], 1, 3),
+    Scope::new(Simulated, &[2, 2, 1], 1, 3).exchange(),
     Scope::new(Paper, &[2, 2, 2], 1, 3),
     Scope::new(Paper, &[2, 2, 2], 2, 2),
-    Scope::new(MaxOrHalved, &[2, 2, 2], 2, 2),
+    Scope::new(Paper, &[2, 2, 1], 2, 3),
     Scope::new(MaxOr, &[3, 3], 1, 3),
     Scope::new(MaxOr, &[2, 2, 2], 1, 2),
+    Scope::new(MaxOr, &[2, 2, 1], 1, 3),
     Scope::new(MaxOrHalved, &[2, 1, 1], 1, 3).exchange(),
-    Scope::new(Simulated, &[2, 2, 1], 1, 3).exchange(),
+    Scope::new(MaxOrHalved, &[2, 2, 2], 2, 2),
+    Scope::new(MaxOrHalved, &[2, 2, 2], 1, 3),
     Scope::new(Paper, &[2, 2, 2], 2, 3),
 ];
 
