@@ -100,8 +100,10 @@ impl Machine {
         let begin = |thread| move |call| Move { thread, action: Action::Begin(call) };
         moves.clear();
         for thread in 0..self.scope.calls.len() as u8 {
-            if self.threads.step(state.get(Field::local(thread))).is_some() {
-                moves.push(Move { thread, action: Action::Continue });
+            if let Some(step) = self.threads.step(state.get(Field::local(thread))) {
+                if step.primitive != Primitive::Claim || self.free_slot(state).is_some() {
+                    moves.push(Move { thread, action: Action::Continue });
+                }
             } else if state.get(Field::calls_left(thread)) > 0 {
                 moves.extend((0..self.choices.len() as u16).map(begin(thread)));
                 moves.push(Move { thread, action: Action::HandOver });
@@ -163,6 +165,10 @@ impl Machine {
         let held = self.pairs[number.into()];
         let edge = if step.primitive == Primitive::Read {
             self.threads.advance(local, number, held)
+        } else if step.primitive == Primitive::Claim {
+            let (holder, count) = self.free_slot(state).expect("an heir waits for the slot");
+            state = state.with(Field::calls_left(holder), 0);
+            self.threads.advance(local, count as u16, (count, 0))
         } else {
             let pair = self.effect(step, held);
             if pair != held {
@@ -186,6 +192,12 @@ impl Machine {
             }
         };
         Moved { state: state.with(Field::local(thread), local), returned, violation }
+    }
+
+    /// The slot that the heir is to take and its count, if its holder could exit now.
+    fn free_slot(&self, state: State) -> Option<(u8, u64)> {
+        let holder = self.scope.heir_of?;
+        Some((holder, self.threads.idle_count(state.get(Field::local(holder)))?))
     }
 
     fn pair_number(&self, state: State, place: Place) -> u16 {

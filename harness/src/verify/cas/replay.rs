@@ -23,7 +23,7 @@ pub(super) struct Progress {
     pub(super) slot: u8,
     /// The slot's count when the call began.
     pub(super) count: u64,
-    /// For each step so far, what its place held. Only those of reads are used.
+    /// For each step so far, what its place held. Only those of reads and claims are used.
     pub(super) held: Vec<Pair>,
 }
 
@@ -104,6 +104,17 @@ impl ReplayCell {
             tape.reads.push((place, shown));
         }
         shown
+    }
+
+    /// Takes over the count of `slot`. This is not a step, so it leaves no trace on the tape.
+    fn claim(&self, slot: u8) {
+        let mut tape = self.tape.lock();
+        let next = tape.taken;
+        if next == tape.held.len() {
+            let step = Step { place: Place::R(slot), primitive: Primitive::Claim };
+            panic::resume_unwind(Box::new(Next::Step(step)));
+        }
+        tape.count = tape.held.remove(next).0;
     }
 
     /// Allows `steps` more steps, and returns the number taken so far.
@@ -209,12 +220,18 @@ struct Slots<'a, M> {
 
 impl<M> Table<M> for Slots<'_, M> {
     fn with_turn(&self, call: impl FnOnce(Turn<'_, M>) -> bool) -> bool {
+        let inherited = self.cell.scope.inherited_slot(self.cell.slot);
+        if let Some(slot) = inherited
+            && self.cell.tape.lock().count == 0
+        {
+            self.cell.claim(slot);
+        }
         let count = {
             let mut tape = self.cell.tape.lock();
             tape.count += 1;
             tape.count
         };
-        let id = self.cell.slot.into();
+        let id = inherited.unwrap_or(self.cell.slot).into();
         call(Turn { id, count, mailbox: self.mailbox(id) })
     }
 

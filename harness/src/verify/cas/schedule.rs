@@ -120,6 +120,7 @@ impl Notation {
             Primitive::MaxWrite(new) => format!("max_write({})", arguments(new)),
             Primitive::Max(word) => format!("max({})", arguments((word, 0))),
             Primitive::Or(_) => "or(closed)".into(),
+            Primitive::Claim => return "(takes the slot of a thread that has exited)".into(),
         };
         format!("{}.{text}{}", self.place(step.place), if faulty { " !" } else { "" })
     }

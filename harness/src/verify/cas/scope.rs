@@ -82,6 +82,9 @@ pub(super) struct Scope {
     pub(super) values: u8,
     /// Whether a CAS is a call of `compare_exchange`, not of `compare_and_set`.
     pub(super) exchange: bool,
+    /// If set, the last thread has no slot of its own. It takes that of this thread, which exits,
+    /// and it does so as real threads do: in the middle of a call, after it has read the value.
+    pub(super) heir_of: Option<u8>,
     pub(super) step_bound: usize,
 }
 
@@ -95,20 +98,36 @@ impl Scope {
         assert!(calls.len() <= MAX_THREADS && registers as usize <= MAX_REGISTERS);
         assert!(values <= MAX_VALUES);
         let step_bound = algorithm.step_bound();
-        Self { algorithm, calls, registers, values, exchange: false, step_bound }
+        Self { algorithm, calls, registers, values, exchange: false, heir_of: None, step_bound }
     }
 
     pub(super) const fn exchange(self) -> Self {
         Self { exchange: true, ..self }
     }
 
+    pub(super) const fn heir_of(self, thread: u8) -> Self {
+        assert!((thread as usize) < self.calls.len() - 1);
+        Self { heir_of: Some(thread), ..self }
+    }
+
+    /// The slot that `thread` inherits, if it has none of its own.
+    pub(super) fn inherited_slot(&self, thread: u8) -> Option<u8> {
+        self.heir_of.filter(|_| usize::from(thread) == self.calls.len() - 1)
+    }
+
     pub(super) fn method_name(&self) -> &'static str {
         if self.exchange { "compare_exchange" } else { "compare_and_set" }
     }
 
-    /// The calls of each thread, as in `2+1+1`.
+    /// The calls of each thread, as in `2+1+1`. An heir's follow those of the slot's first holder, as
+    /// in `2>1+1`.
     pub(super) fn calls_label(&self) -> String {
-        self.calls.iter().map(u8::to_string).collect::<Vec<_>>().join("+")
+        let mut slots: Vec<_> = self.calls.iter().map(u8::to_string).collect();
+        if let Some(slot) = self.heir_of {
+            let heir = slots.pop().expect("there is an heir");
+            slots[usize::from(slot)] += &format!(">{heir}");
+        }
+        slots.join("+")
     }
 
     /// The calls of all threads together, and so the most times that a value can change.

@@ -49,13 +49,15 @@ pub(super) enum Primitive {
     MaxWrite(Pair),
     Max(u64),
     Or(u64),
+    /// No step of an algorithm: an heir takes the slot that the place belongs to, and learns its count.
+    Claim,
 }
 
 impl Primitive {
     /// Returns what a place that held `old` holds afterwards.
     pub(super) fn apply(self, old: Pair) -> Pair {
         match self {
-            Self::Read => old,
+            Self::Read | Self::Claim => old,
             Self::Write(pair) => pair,
             Self::HalfMax(first) | Self::Max(first) => (old.0.max(first), old.1),
             Self::MaxWrite(pair) if pair.0 >= old.0 => pair,

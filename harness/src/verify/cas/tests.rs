@@ -15,7 +15,8 @@ fn verdict(scope: Scope, fault: Option<Fault>) -> Verdict {
 fn every_algorithm_is_linearizable_and_reaches_its_step_bound() {
     for algorithm in ALGORITHMS.into_iter().chain([Mixed]) {
         let scope = Scope::new(algorithm, &[2, 1], 2, 3);
-        for scope in [scope, scope.exchange()] {
+        let heir = Scope::new(algorithm, &[1, 1, 1], 1, 2).heir_of(0);
+        for scope in [scope, scope.exchange(), heir] {
             let mut machine = Machine::new(scope, None);
             let verdict = search(&mut machine, None, |_| ()).verdict;
             assert!(matches!(verdict, Verdict::Complete), "{scope:?}: {verdict:?}");

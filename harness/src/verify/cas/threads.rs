@@ -9,7 +9,7 @@ use super::replay::{Next, Progress, Replayed, replay};
 use super::scope::Scope;
 use super::step::Step;
 
-/// The local state of a thread, which holds the slot with its own number.
+/// The local state of a thread, which holds the slot with its own number unless it is an heir.
 #[derive(Clone, Copy)]
 enum Local {
     Idle {
@@ -68,6 +68,14 @@ impl Threads {
         match self.locals[local as usize] {
             Local::Idle { .. } => None,
             Local::Begun { step, .. } | Local::Continued { step, .. } => Some(step),
+        }
+    }
+
+    /// The count of the slot of a thread that is between calls.
+    pub(super) fn idle_count(&self, local: u32) -> Option<u64> {
+        match self.locals[local as usize] {
+            Local::Idle { count, .. } => Some(count),
+            Local::Begun { .. } | Local::Continued { .. } => None,
         }
     }
 
