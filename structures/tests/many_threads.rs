@@ -14,7 +14,7 @@ mod fixtures;
 use std::ffi::c_void;
 use std::io::{self, Write};
 use std::mem::MaybeUninit;
-use std::sync::{LazyLock, RwLock, mpsc};
+use std::sync::{Arc, RwLock, mpsc};
 use std::{env, fs, ptr, thread};
 
 use cas_core::slots::{MAX_THREADS, allocated_bytes};
@@ -93,19 +93,6 @@ fn structures<B: Backend>() -> Box<dyn Structures> {
     Box::new((Stack::<usize, B>::new(), Queue::new(), HashMap::new()))
 }
 
-static STRUCTURES: LazyLock<[Box<dyn Structures>; 4]> = LazyLock::new(|| {
-    [
-        structures::<Native>(),
-        structures::<Simulated>(),
-        structures::<Paper>(),
-        structures::<MaxOr>(),
-    ]
-});
-
-fn add(id: usize) {
-    STRUCTURES.iter().for_each(|structures| structures.add(id));
-}
-
 #[test]
 fn threads_up_to_the_limit_are_live_at_once_and_one_more_is_refused() {
     static EXIT: RwLock<()> = RwLock::new(());
@@ -115,12 +102,21 @@ fn threads_up_to_the_limit_are_live_at_once_and_one_more_is_refused() {
     let wanted = demanded.unwrap_or(scaled(MAX_THREADS as u64, 200) as usize).min(MAX_THREADS);
     let allowed = demanded.or_else(threads_to_spare).unwrap_or(wanted).min(wanted);
 
+    let all = Arc::new([
+        structures::<Native>(),
+        structures::<Simulated>(),
+        structures::<Paper>(),
+        structures::<MaxOr>(),
+    ]);
+    let shared = Arc::clone(&all);
+    let add = move |id| shared.iter().for_each(|structures| structures.add(id));
+
     // This thread is the first of them.
     add(0);
     let (stay, (report, reports)) = (EXIT.write().unwrap(), mpsc::channel());
     let (mut threads, mut obstacle) = (Vec::new(), String::from("too few thread ids to spare"));
     for id in 1..allowed {
-        let report = report.clone();
+        let (add, report) = (add.clone(), report.clone());
         match spawn_small(Box::new(move || {
             add(id);
             report.send(()).unwrap();
@@ -148,7 +144,7 @@ fn threads_up_to_the_limit_are_live_at_once_and_one_more_is_refused() {
     }
     assert!(one_more.is_none_or(|message| message.contains(&MAX_THREADS.to_string())));
     thread::spawn(move || add(live)).join().expect("there is room again");
-    STRUCTURES.iter().for_each(|structures| structures.assert_ids_below(live + 1));
+    all.iter().for_each(|structures| structures.assert_ids_below(live + 1));
 
     if live < wanted {
         let shortfall = format!("only {live} of {wanted} live threads were tested: {obstacle}");

@@ -94,4 +94,6 @@ fn a_view_may_live_in_a_thread_local<B: Backend>() {
     };
     (0..2).for_each(|_| thread::spawn(keep_views).join().unwrap());
     assert_eq!(Vec::from_iter(map.pin().values().copied()), [4; 1000]);
+    // A leak checker cannot follow the links of `MaxOr`, which cuts pointers into pieces.
+    map.pin().clear();
 }
