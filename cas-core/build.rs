@@ -1,10 +1,11 @@
-//! Sets `cfg(x86_asm)` where the 128-bit register should use its own x86-64 instructions.
+//! Sets `cfg(x86_asm)` where the 128-bit register should use its own x86-64 instructions, and
+//! `cfg(sanitized)` under a sanitizer or Miri.
 
 use std::env;
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
-    println!("cargo::rustc-check-cfg=cfg(x86_asm)");
+    println!("cargo::rustc-check-cfg=cfg(x86_asm, sanitized)");
 
     let cfg = |name: &str| env::var(format!("CARGO_CFG_{name}")).ok();
     let features = cfg("TARGET_FEATURE").unwrap_or_default();
@@ -17,6 +18,9 @@ fn main() {
     let needs_detection = !(has("cmpxchg16b") && has("avx"));
     // Sanitizers and Miri cannot see into assembly.
     let instrumented = cfg("SANITIZE").is_some() || cfg("MIRI").is_some();
+    if instrumented {
+        println!("cargo::rustc-cfg=sanitized");
+    }
     if x86_64 && needs_detection && !instrumented {
         println!("cargo::rustc-cfg=x86_asm");
     }

@@ -17,7 +17,11 @@ impl Word for AtomicU64 {
 
     #[inline]
     fn max(&self, value: u64) {
+        #[cfg(not(sanitized))]
         self.fetch_max(value, SeqCst);
+        // ThreadSanitizer does not see `fetch_max`, and would report all that it publishes as a race.
+        #[cfg(sanitized)]
+        let _ = self.fetch_update(SeqCst, SeqCst, |seen| Some(seen.max(value)));
     }
 
     #[inline]

@@ -52,7 +52,8 @@ pub(super) fn advance(lease: &Lease) {
         CLOCK.in_flight.fetch_add(1, SeqCst);
         let issued = CLOCK.issued.load(SeqCst);
         guard.defer(move || {
-            CLOCK.ripe.fetch_max(issued, SeqCst);
+            // Not `fetch_max`, which ThreadSanitizer does not see: it would report frees as races.
+            let _ = CLOCK.ripe.fetch_update(SeqCst, SeqCst, |ripe| Some(ripe.max(issued)));
             CLOCK.in_flight.fetch_sub(1, SeqCst);
         });
     }
