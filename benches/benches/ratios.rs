@@ -6,19 +6,22 @@ use cas_benches::{Case, cases, interleave, median, wanted};
 use cas_harness::engine::{Length, Pool};
 use cas_harness::output::{Cell, Table};
 
-const ROUNDS: usize = 11;
-const TURN: Length = Length::Time(Duration::from_millis(50));
+/// Many short turns, since a shared machine changes its speed several times a second.
+const SHORT: (usize, Duration) = (61, Duration::from_millis(10));
+/// For maps so large that checking one takes longer than a turn, and evicts the others from the cache.
+const LONG: (usize, Duration) = (15, Duration::from_millis(200));
 
 fn main() {
     let pools = [1, 2].map(|threads| Pool::new(threads).expect("threads can be started"));
     let mut times = Table::new(["case", "contender", "ns/op, 1 thread", "2 threads", "fairness"]);
     let mut ratios = Table::new(["case", "threads", "ours", "against", "at most", "result", ""]);
     for case in cases().iter().filter(|case| wanted(case.name)) {
+        let (rounds, length) = if case.large { LONG } else { SHORT };
         let plan = case.plan();
         let mut trials: Vec<_> = case.contenders.iter().map(|one| case.trial(&plan, one)).collect();
         let outcomes = pools.each_ref().map(|pool| {
-            interleave(trials.len(), ROUNDS, |turn| {
-                trials[turn].run(pool, TURN).expect("the check passes")
+            interleave(trials.len(), rounds, |turn| {
+                trials[turn].run(pool, Length::Time(length)).expect("the check passes")
             })
         });
         let nanos = outcomes.each_ref().map(|contenders| {

@@ -21,6 +21,8 @@ pub struct Case {
     pub contenders: Vec<Contender>,
     /// What our time should be, relative to others'.
     pub targets: Vec<Target>,
+    /// Whether the structures outgrow the cache.
+    pub large: bool,
     structure: Structure,
     workload: Workload,
 }
@@ -79,7 +81,11 @@ impl Case {
                 peer("scc", Plan::map_trial::<SccMap>),
             ],
         });
-        Self { name, contenders, targets: Vec::new(), structure, workload }
+        Self { name, contenders, targets: Vec::new(), large: false, structure, workload }
+    }
+
+    fn large(self) -> Self {
+        Self { large: true, ..self }
     }
 
     fn aim(mut self, targets: &[Target]) -> Self {
@@ -136,9 +142,9 @@ pub fn cases() -> Vec<Case> {
             dashmap,
             simulated(1.4),
         ]),
-        Case::new("map/read-heavy-2m", Map, large).aim(&[reads, simulated(1.4)]),
+        Case::new("map/read-heavy-2m", Map, large).large().aim(&[reads, simulated(1.4)]),
         Case::new("map/exchange", Map, builtin("exchange")).aim(&[writes]),
-        Case::new("map/grow", Map, builtin("grow")).aim(&[writes]),
+        Case::new("map/grow", Map, builtin("grow")).large().aim(&[writes]),
         Case::new("map/counters", Map, builtin("counters")),
         Case::new("map/read-heavy-64-per-pin", Map, builtin("read-heavy").with_ops_per_pin(64)),
         Case::new("map/exchange-64-per-pin", Map, builtin("exchange").with_ops_per_pin(64)),
@@ -154,7 +160,7 @@ mod tests {
     #[test]
     fn every_peer_passes_the_workloads_own_check() {
         let pool = Pool::new(2).unwrap();
-        for case in cases().iter().filter(|case| !case.name.ends_with("-2m")) {
+        for case in cases().iter().filter(|case| !case.large) {
             let plan = case.plan();
             for peer in case.contenders.iter().filter(|peer| matches!(peer.make, Make::Peer(_))) {
                 let outcome = case.trial(&plan, peer).run(&pool, Length::Ops(20_000));

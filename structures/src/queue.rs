@@ -65,7 +65,7 @@ impl<T, B: Backend> Queue<T, B> {
         let pinned = self.pool.pin();
         let node = Box::into_raw(pinned.allocate(Node::last(MaybeUninit::new(value))));
         pinned.count_added();
-        let backoff = Backoff::new();
+        let mut backoff = Backoff::new();
         loop {
             let tail = self.tail.load();
             // SAFETY: found at the tail while pinned.
@@ -85,7 +85,7 @@ impl<T, B: Backend> Queue<T, B> {
     #[inline]
     pub fn pop(&self) -> Option<T> {
         let pinned = self.pool.pin();
-        let backoff = Backoff::new();
+        let mut backoff = Backoff::new();
         loop {
             let head = self.head.load();
             // SAFETY: found at the head while pinned, and its successor.

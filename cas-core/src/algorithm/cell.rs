@@ -4,6 +4,7 @@ use super::Register;
 
 /// One simulated CAS register. It starts with P = (0, 0) and V = (0, initial value).
 #[derive(Debug)]
+#[repr(C)]
 pub struct Cell<R> {
     /// P: (sequence number, the leading contender's id and count). The sequence number is odd
     /// while a round is open, and even once it is closed and that contender has won.
@@ -22,6 +23,7 @@ impl<R: Register> Cell<R> {
 
 /// One slot's entries in the paper's arrays A and R.
 #[derive(Debug, Default)]
+#[repr(C)]
 pub struct Mailbox<R> {
     /// A: (count of the slot's latest call, the value that it wants to write).
     pub a: R,

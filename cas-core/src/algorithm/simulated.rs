@@ -23,31 +23,41 @@ pub fn compare_and_set<R: Register>(
     if a == b {
         return true;
     }
-    table.with_turn(|me| {
-        // Release pairs with a helper's read of A below. A helper looks here only after it has
-        // read this call's entry in P, which the next step writes.
-        me.mailbox.a.write((me.count, b), Release);
-        cell.p.max_write((seq + 1, contender(me.id, me.count)));
-        cell.p.half_max(seq + 2);
-        let (round, leader) = cell.p.read();
-        if round != seq + 2 {
-            // A later round has begun, so V has moved, and whoever moved it left the verdict.
-            return me.mailbox.r.read() == (me.count, TRUE);
-        }
-        let (id, count) = id_and_count(leader);
-        // The id alone could be that of the slot's last holder, which won after V was read above.
-        if (id, count) == (me.id, me.count) {
+    table.with_turn(
+        #[inline(always)]
+        move |me| {
+            let mine = contender(me.id, me.count);
+            // Release pairs with a helper's read of A. A helper looks here only after it has read
+            // this call's entry in P, which the next step writes.
+            me.mailbox.a.write((me.count, b), Release);
+            cell.p.max_write((seq + 1, mine));
+            cell.p.half_max(seq + 2);
+            let (round, leader) = cell.p.read();
+            if round != seq + 2 {
+                // A later round has begun, so V has moved, and whoever moved it left the verdict.
+                return me.mailbox.r.read() == (me.count, TRUE);
+            }
+            // The id alone could be that of the slot's last holder, which won after V was read.
+            if leader != mine {
+                help(cell, table, round, leader);
+                return false;
+            }
             cell.v.max_write((round, b));
-            return true;
-        }
-        let winner = table.mailbox(id);
-        let (announced, val) = winner.a.read();
-        // With another count in A, the winner has returned, and V has moved already.
-        if announced == count {
-            // The verdict goes first: once V moves, a later round can wipe the win from P.
-            winner.r.max_write((count, TRUE));
-            cell.v.max_write((round, val));
-        }
-        false
-    })
+            true
+        },
+    )
+}
+
+/// Finishes the call of the round's winner.
+#[cold]
+fn help<R: Register>(cell: &Cell<R>, table: &impl Table<Mailbox<R>>, round: u64, leader: u64) {
+    let (id, count) = id_and_count(leader);
+    let winner = table.mailbox(id);
+    let (announced, val) = winner.a.read();
+    // With another count in A, the winner has returned, and V has moved already.
+    if announced == count {
+        // The verdict goes first: once V moves, a later round can wipe the win from P.
+        winner.r.max_write((count, TRUE));
+        cell.v.max_write((round, val));
+    }
 }

@@ -5,6 +5,8 @@ use std::sync::atomic::Ordering;
 use super::{Backend, releases_without_change, zeroed_slice};
 use crate::algorithm::{self, Cell};
 use crate::hardware::Wide;
+#[cfg(x86_asm)]
+use crate::hardware::x86;
 use crate::slots::ThreadSlots;
 
 /// The paper's algorithm with [shortcuts](algorithm::simulated): 32 bytes a register.
@@ -61,10 +63,23 @@ macro_rules! backend {
 
             #[inline]
             fn compare_and_set(cell: &WideCell, expected: u64, new: u64, _: Ordering) -> bool {
-                if releases_without_change(expected, new) {
-                    cell.0.v.touch();
+                #[cfg_attr(x86_asm, cold, inline(never))]
+                fn portably(cell: &Cell<Wide>, expected: u64, new: u64) -> bool {
+                    #[cfg(x86_asm)]
+                    x86::detect();
+                    if releases_without_change(expected, new) {
+                        cell.v.touch();
+                    }
+                    $compare_and_set(cell, &ThreadSlots, expected, new)
                 }
-                $compare_and_set(&cell.0, &ThreadSlots, expected, new)
+
+                #[cfg(x86_asm)]
+                if !releases_without_change(expected, new)
+                    && let Some((cell, table)) = x86::inlined(&cell.0, &ThreadSlots)
+                {
+                    return $compare_and_set(cell, table, expected, new);
+                }
+                portably(&cell.0, expected, new)
             }
 
             fn is_lock_free() -> bool {

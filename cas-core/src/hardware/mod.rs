@@ -4,7 +4,7 @@
 mod wide;
 mod word;
 #[cfg(all(feature = "std", x86_asm))]
-mod x86;
+pub(crate) mod x86;
 
 #[cfg(feature = "std")]
 pub(crate) use wide::Wide;

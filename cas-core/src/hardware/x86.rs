@@ -1,5 +1,5 @@
-//! 128-bit accesses on x86-64, inlined. In a build without `target-feature` flags portable-atomic
-//! calls through a function pointer for each access; here the choice is a predictable branch.
+//! The 128-bit register on x86-64, inlined. In a build without `target-feature` flags portable-atomic
+//! calls through a function pointer for each access; here the choice is made once for a whole CAS.
 //!
 //! | access | instruction | atomic because |
 //! |---|---|---|
@@ -9,27 +9,26 @@
 //!
 //! On x86 every load is sequentially consistent as long as sequentially consistent writes are
 //! locked or fenced, and every store is a release. Each block may touch memory as far as the
-//! compiler knows, so it moves no access across one. Other processors use portable-atomic. Until
-//! detection has run both paths may meet on one register, where they use the same instructions.
+//! compiler knows, so it moves no access across one. This code and portable-atomic's may meet on one
+//! register, where both use atomic instructions and no lock.
+//!
+//! Invariant: an [`Inlined`] or an [`InlinedTable`] exists only on a processor that passed [`detect`].
 
 use core::arch::asm;
 use core::arch::x86_64::{__cpuid, __m128i};
 use core::mem::transmute;
+use core::ptr;
 use core::sync::atomic::AtomicBool;
-use core::sync::atomic::Ordering::{self, Relaxed, Release, SeqCst};
+use core::sync::atomic::Ordering::{self, Relaxed, Release};
 
-use portable_atomic::AtomicU128;
+use super::wide::{Wide, after_half_max, after_max_write};
+use crate::algorithm::{Cell, Mailbox, Pair, Register, Table, Turn};
 
 // Relaxed, pairing with nothing: both flags state facts about the processor and publish no data.
 static SUPPORTED: AtomicBool = AtomicBool::new(false);
 static DETECTED: AtomicBool = AtomicBool::new(false);
 
-#[inline]
-fn supported() -> bool {
-    SUPPORTED.load(Relaxed)
-}
-
-fn detect() {
+pub(crate) fn detect() {
     if DETECTED.load(Relaxed) {
         return;
     }
@@ -39,46 +38,63 @@ fn detect() {
         && is_x86_feature_detected!("avx")
         && is_x86_feature_detected!("cmpxchg16b")
         // portable-atomic can be configured to use locks anyway, which these blocks would ignore.
-        && AtomicU128::is_lock_free();
+        && Wide::is_lock_free();
     SUPPORTED.store(supported, Relaxed);
     DETECTED.store(true, Relaxed);
 }
 
-#[cold]
-#[inline(never)]
-fn portably<T>(access: impl FnOnce() -> T) -> T {
-    detect();
-    access()
-}
-
+/// The same cell and table with inlined steps, if [`detect`] has run and found the instructions.
 #[inline]
-pub(super) fn load(atomic: &AtomicU128) -> u128 {
-    if !supported() {
-        return portably(move || atomic.load(SeqCst));
-    }
-    let bits: __m128i;
-    // SAFETY: the processor has AVX, the atomic is live and 16-byte aligned, and both types are
-    // 16 bytes for which every bit pattern is valid.
-    unsafe {
-        asm!(
-            "vmovdqa {bits}, xmmword ptr [{at}]",
-            at = in(reg) atomic.as_ptr(),
-            bits = out(xmm_reg) bits,
-            options(nostack, preserves_flags),
-        );
-        transmute::<__m128i, u128>(bits)
+pub(crate) fn inlined<'a, T>(
+    cell: &'a Cell<Wide>,
+    table: &'a T,
+) -> Option<(&'a Cell<Inlined>, &'a InlinedTable<T>)> {
+    // SAFETY: `Cell` is `repr(C)` and both wrappers are transparent, so the layouts are the same.
+    SUPPORTED
+        .load(Relaxed)
+        .then(|| unsafe { (&*ptr::from_ref(cell).cast(), &*ptr::from_ref(table).cast()) })
+}
+
+#[repr(transparent)]
+pub(crate) struct Inlined(Wide);
+
+#[repr(transparent)]
+pub(crate) struct InlinedTable<T>(T);
+
+impl<T> InlinedTable<T> {
+    #[inline]
+    fn convert<'a>(&self, mailbox: &'a Mailbox<Wide>) -> &'a Mailbox<Inlined> {
+        // SAFETY: `Mailbox` is `repr(C)`, `Inlined` is transparent, and `self` vouches for the processor.
+        unsafe { &*ptr::from_ref(mailbox).cast() }
     }
 }
 
-/// It needs no detection, since portable-atomic's fallback also changes the high half by one store,
+impl<T: Table<Mailbox<Wide>>> Table<Mailbox<Inlined>> for InlinedTable<T> {
+    #[inline(always)]
+    fn with_turn(&self, call: impl FnOnce(Turn<'_, Mailbox<Inlined>>) -> bool) -> bool {
+        self.0.with_turn(
+            #[inline(always)]
+            move |Turn { id, count, mailbox }| {
+                call(Turn { id, count, mailbox: self.convert(mailbox) })
+            },
+        )
+    }
+
+    #[inline]
+    fn mailbox(&self, id: u16) -> &Mailbox<Inlined> {
+        self.convert(self.0.mailbox(id))
+    }
+}
+
+/// Needs no detection, since portable-atomic's fallback too changes the second half by one store,
 /// while it keeps its own readers out.
 #[inline]
-pub(super) fn load_high(atomic: &AtomicU128) -> u64 {
-    load_half::<1>(atomic)
+pub(super) fn load_second(register: &Wide) -> u64 {
+    load_half::<1>(register)
 }
 
 #[inline]
-fn load_half<const HALF: usize>(atomic: &AtomicU128) -> u64 {
+fn load_half<const HALF: usize>(register: &Wide) -> u64 {
     const { assert!(HALF < 2) };
     let half: u64;
     // SAFETY: the atomic is live and aligned, and `mov` needs no processor feature. As every writer
@@ -86,7 +102,7 @@ fn load_half<const HALF: usize>(atomic: &AtomicU128) -> u64 {
     unsafe {
         asm!(
             "mov {half}, qword ptr [{at} + {offset}]",
-            at = in(reg) atomic.as_ptr(),
+            at = in(reg) register.0.as_ptr(),
             offset = const 8 * HALF,
             half = lateout(reg) half,
             options(nostack, preserves_flags),
@@ -95,69 +111,98 @@ fn load_half<const HALF: usize>(atomic: &AtomicU128) -> u64 {
     half
 }
 
-#[inline]
-pub(super) fn store(atomic: &AtomicU128, value: u128, order: Ordering) {
-    if order != Release {
-        return atomic.store(value, order);
-    }
-    if !supported() {
-        return portably(move || atomic.store(value, order));
-    }
-    // SAFETY: as in `load`. An atomic may be written through a shared reference.
-    unsafe {
-        asm!(
-            "vmovdqa xmmword ptr [{at}], {bits}",
-            at = in(reg) atomic.as_ptr(),
-            bits = in(xmm_reg) transmute::<u128, __m128i>(value),
-            options(nostack, preserves_flags),
-        );
-    }
-}
-
-/// Whether `next` returns `None` must depend on the low half alone.
-#[inline]
-pub(super) fn update(atomic: &AtomicU128, next: impl Fn(u128) -> Option<u128>) {
-    if !supported() {
-        // An `Err` is a step that changes nothing.
-        let _ = portably(move || atomic.fetch_update(SeqCst, SeqCst, next));
-        return;
-    }
-    // Two plain loads reach the CAS sooner than one through a vector register. They may be torn,
-    // but the CAS checks both halves, and giving up depends on one.
-    let mut seen = u128::from(load_half::<0>(atomic)) | u128::from(load_high(atomic)) << 64;
-    while let Some(new) = next(seen) {
-        // SAFETY: the processor has cmpxchg16b.
-        match unsafe { compare_exchange(atomic, seen, new) } {
-            Ok(()) => return,
-            Err(now) => seen = now,
+impl Inlined {
+    /// Whether `next` returns `None` must depend on the first half alone.
+    #[inline]
+    fn update(&self, next: impl Fn(Pair) -> Option<Pair>) {
+        // Two plain loads reach the CAS sooner than one through a vector register. They may be torn,
+        // but the CAS checks both halves, and giving up depends on one.
+        let mut seen = (load_half::<0>(&self.0), load_half::<1>(&self.0));
+        while let Some(new) = next(seen) {
+            let swapped: u8;
+            // SAFETY: the processor has cmpxchg16b, and the atomic is live and 16-byte aligned. The
+            // instruction needs rbx, which belongs to the compiler, so the block parks it in rsi and
+            // puts it back. Every operand names its register, so none of them can be rbx.
+            unsafe {
+                asm!(
+                    "xchg rsi, rbx",
+                    "lock cmpxchg16b xmmword ptr [rdi]",
+                    "mov rbx, rsi",
+                    "sete sil",
+                    in("rdi") self.0.0.as_ptr(),
+                    in("rsi") new.0,
+                    in("rcx") new.1,
+                    lateout("sil") swapped,
+                    inout("rax") seen.0,
+                    inout("rdx") seen.1,
+                    options(nostack),
+                );
+            }
+            if swapped != 0 {
+                return;
+            }
         }
     }
 }
 
-/// # Safety
-///
-/// The processor has cmpxchg16b.
-#[inline]
-unsafe fn compare_exchange(atomic: &AtomicU128, old: u128, new: u128) -> Result<(), u128> {
-    let (low, high): (u64, u64);
-    let swapped: u8;
-    // SAFETY: the processor has cmpxchg16b, and the atomic is live and 16-byte aligned. The
-    // instruction needs rbx, which belongs to the compiler, so the block parks it in rsi and puts
-    // it back. Every operand names its register, so none of them can be rbx.
-    unsafe {
-        asm!(
-            "xchg rsi, rbx",
-            "lock cmpxchg16b xmmword ptr [rdi]",
-            "mov rbx, rsi",
-            "sete cl",
-            in("rdi") atomic.as_ptr(),
-            inout("rsi") new as u64 => _,
-            in("rcx") (new >> 64) as u64,
-            lateout("cl") swapped,
-            inout("rax") old as u64 => low,
-            inout("rdx") (old >> 64) as u64 => high,
-            options(nostack),
-        );
+impl Register for Inlined {
+    #[inline]
+    fn read(&self) -> Pair {
+        let bits: __m128i;
+        // SAFETY: the processor has AVX, the atomic is live and 16-byte aligned, and both types are
+        // 16 bytes for which every bit pattern is valid.
+        unsafe {
+            asm!(
+                "vmovdqa {bits}, xmmword ptr [{at}]",
+                at = in(reg) self.0.0.as_ptr(),
+                bits = out(xmm_reg) bits,
+                options(nostack, preserves_flags),
+            );
+            transmute::<__m128i, [u64; 2]>(bits).into()
+        }
     }
-    if swapped != 0 { Ok(()) } else { Err(u128::from(high) << 64 | u128::from(low)) }
+
+    #[inline]
+    fn write(&self, pair: Pair, order: Ordering) {
+        if order != Release {
+            return self.0.write(pair, order);
+        }
+        // SAFETY: as in `read`. An atomic may be written through a shared reference.
+        unsafe {
+            asm!(
+                "vmovdqa xmmword ptr [{at}], {bits}",
+                at = in(reg) self.0.0.as_ptr(),
+                bits = in(xmm_reg) transmute::<[u64; 2], __m128i>(pair.into()),
+                options(nostack, preserves_flags),
+            );
+        }
+    }
+
+    #[inline]
+    fn half_max(&self, first: u64) {
+        self.update(|seen| after_half_max(seen, first));
+    }
+
+    #[inline]
+    fn max_write(&self, pair: Pair) {
+        self.update(|seen| after_max_write(seen, pair));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::wide::tests::{check_for_tearing, check_steps};
+    use super::*;
+
+    #[test]
+    fn inlined_steps_are_exact_and_never_torn() {
+        detect();
+        let cell = Cell { p: Wide::default(), v: Wide::default() };
+        let Some((inlined, _)) = inlined(&cell, &()) else {
+            return eprintln!("this processor uses portable-atomic alone");
+        };
+        check_steps(&inlined.p);
+        assert_eq!(cell.p.read(), inlined.p.read(), "both agree on the order of the halves");
+        check_for_tearing(&inlined.v);
+    }
 }

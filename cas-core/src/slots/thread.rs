@@ -54,7 +54,7 @@ fn claim_slot() -> (Held, bool) {
 }
 
 /// The mailbox that an algorithm uses in a slot.
-trait InSlot {
+trait InSlot: 'static {
     fn of(slot: &Slot) -> &Self;
 }
 
@@ -75,20 +75,33 @@ impl InSlot for max_or::Mailbox<AtomicU64> {
 /// The table of all backends, in which each thread has its own slot.
 pub(crate) struct ThreadSlots;
 
+impl Held {
+    #[inline(always)]
+    fn turn<M: InSlot>(self, turns_so_far: u64) -> Turn<'static, M> {
+        let count = turns_so_far + 1;
+        self.slot.count.store(count, Relaxed);
+        Turn { id: self.id, count, mailbox: M::of(self.slot) }
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn with_turn_in_new_slot<M: InSlot>(call: impl FnOnce(Turn<'_, M>) -> bool) -> bool {
+    let (held, one_call) = claim_slot();
+    let result = call(held.turn(held.slot.count.load(Relaxed)));
+    if one_call {
+        REGISTRY.release(held.id);
+    }
+    result
+}
+
 impl<M: InSlot> Table<M> for ThreadSlots {
-    #[inline]
+    #[inline(always)]
     fn with_turn(&self, call: impl FnOnce(Turn<'_, M>) -> bool) -> bool {
-        let (Held { slot, id }, one_call) = match HELD.get() {
-            Some(held) if held.slot.count.load(Relaxed) < MAX_COUNT => (held, false),
-            _ => claim_slot(),
-        };
-        let count = slot.count.load(Relaxed) + 1;
-        slot.count.store(count, Relaxed);
-        let result = call(Turn { id, count, mailbox: M::of(slot) });
-        if one_call {
-            REGISTRY.release(id);
+        match HELD.get().map(|held| (held, held.slot.count.load(Relaxed))) {
+            Some((held, turns)) if turns < MAX_COUNT => call(held.turn(turns)),
+            _ => with_turn_in_new_slot(call),
         }
-        result
     }
 
     #[inline]

@@ -3,16 +3,19 @@
 //! Invariant: before the mask covers an index, that index's segment is allocated. The mask only
 //! grows, and segments are freed only with the table.
 
+use std::ops::Range;
 use std::ptr;
-use std::sync::atomic::AtomicPtr;
 use std::sync::atomic::Ordering::SeqCst;
+use std::sync::atomic::{AtomicPtr, AtomicUsize};
 
 use cas_core::Backend;
+use crossbeam_utils::CachePadded;
 
 use super::node::Next;
 use crate::link::Link;
 
 const MIN_BUCKETS: usize = 4;
+const ROOMY_BUCKETS: usize = 1 << 14;
 
 /// Few enough that no segment's size overflows before the allocator is asked, and that an index
 /// fits in a link.
@@ -25,6 +28,8 @@ pub(super) struct Buckets<N, B: Backend> {
     mask: Link<usize, B>,
     /// Segment 0 holds the buckets 0 and 1, and segment k those from 2^k up to 2^(k+1).
     segments: [AtomicPtr<Head<N, B>>; SEGMENTS],
+    /// Some thread has set out to link every head below this.
+    linked_ahead: CachePadded<AtomicUsize>,
 }
 
 #[inline]
@@ -44,9 +49,11 @@ fn segment_len(segment: usize) -> usize {
 /// The buckets for so many entries: at most 5 entries to 8 buckets. An entry of a chain costs a
 /// cache miss, and a head only one link's worth of memory.
 fn buckets_for(entries: usize) -> usize {
+    // A table that fits in the cache can afford more, and spares lookups mispredicted branches.
+    let roomy = entries.saturating_mul(3).clamp(MIN_BUCKETS, ROOMY_BUCKETS);
     entries
         .checked_mul(8)
-        .and_then(|eightfold| eightfold.div_ceil(5).max(MIN_BUCKETS).checked_next_power_of_two())
+        .and_then(|eightfold| eightfold.div_ceil(5).max(roomy).checked_next_power_of_two())
         .filter(|&buckets| buckets <= 1 << SEGMENTS)
         .expect("capacity overflow")
 }
@@ -55,8 +62,11 @@ impl<N, B: Backend> Buckets<N, B> {
     /// Bucket 0 is the start of the list, so it is live from the beginning.
     pub(super) fn new(capacity: usize) -> Self {
         let first: Box<[Head<N, B>]> = Box::new([Next::END, Next::UNCLAIMED].map(Link::new));
-        let mut buckets =
-            Self { mask: Link::new(1), segments: [const { AtomicPtr::new(ptr::null_mut()) }; _] };
+        let mut buckets = Self {
+            mask: Link::new(1),
+            linked_ahead: CachePadded::new(AtomicUsize::new(1)),
+            segments: [const { AtomicPtr::new(ptr::null_mut()) }; _],
+        };
         *buckets.segments[0].get_mut() = Box::into_raw(first).cast();
         let wanted = buckets_for(capacity);
         buckets.allocate(wanted);
@@ -79,6 +89,15 @@ impl<N, B: Backend> Buckets<N, B> {
         unsafe {
             &*self.segments.get_unchecked(segment).load(SeqCst).add(index - first_index(segment))
         }
+    }
+
+    /// Hands out up to `most` indices, within the mask and never 0, that nobody was handed before.
+    pub(super) fn next_to_link(&self, most: usize) -> Range<usize> {
+        let start = self.linked_ahead.load(SeqCst);
+        let end = (start + most).min(self.mask() + 1);
+        let ours =
+            start < end && self.linked_ahead.compare_exchange(start, end, SeqCst, SeqCst).is_ok();
+        if ours { start..end } else { 0..0 }
     }
 
     /// Makes room for `entries` in all. Lock-free: racing threads each allocate, and one prevails.

@@ -28,7 +28,7 @@ impl<K, V, B: Backend> List<'_, K, V, B> {
     where
         K: Eq,
     {
-        let backoff = Backoff::new();
+        let mut backoff = Backoff::new();
         let mut earlier = None;
         loop {
             let at = self.search(order, |other| *other == key);
@@ -73,7 +73,7 @@ impl<K, V, B: Backend> List<'_, K, V, B> {
         matches: impl Fn(&K) -> bool,
         mut condemns: impl FnMut(&Node<K, V, B>) -> bool,
     ) -> Removal<'_, Node<K, V, B>> {
-        let backoff = Backoff::new();
+        let mut backoff = Backoff::new();
         let mut condemned = None;
         loop {
             let at = self.search(order, &matches);

@@ -6,6 +6,7 @@
 //! Whoever then unlinks the entry retires it. An entry's successor is in the list for at least as
 //! long as the entry is, so a pinned thread may read all that it reaches from a live head.
 
+use std::hint;
 use std::ptr::{self, NonNull};
 
 use cas_core::Backend;
@@ -17,6 +18,13 @@ use super::table::Table;
 use super::walk::Walk;
 use crate::link::Link;
 use crate::reclaim::{Pinned, Pool};
+
+/// Counting all lanes is dear, so each does it once in so many inserts.
+const COUNT_EVERY: usize = 256;
+/// Each lane links a run of heads once in so many inserts.
+const LINK_EVERY: usize = 16;
+/// Enough to finish the new half of a table well before it doubles again.
+const HEADS_PER_INSERT: usize = 4;
 
 type ListNext<K, V, B> = Next<Node<K, V, B>>;
 
@@ -196,17 +204,44 @@ impl<'a, K, V, B: Backend> List<'a, K, V, B> {
         if !done {
             self.pinned.count_removed(1);
         }
-        // Counting all lanes is dear, so each looks only after adding a small share of the table.
-        if added as usize & (self.buckets.mask() >> 4) & 255 == 0 {
-            self.grow();
+        if added as usize & self.upkeep_interval(LINK_EVERY) == 0 {
+            self.upkeep(added as usize);
         }
         done
     }
 
+    /// One less than a power of two of inserts: `most`, or fewer while the table is small.
+    #[inline]
+    fn upkeep_interval(&self, most: usize) -> usize {
+        (self.buckets.mask() >> 4) & (most - 1)
+    }
+
+    /// Grows the table if it is full, and links some heads before they are needed. In the order of
+    /// their indices that is far kinder to the cache than one at a time on demand.
     #[cold]
     #[inline(never)]
-    fn grow(&self) {
-        self.buckets.grow_for(self.pool.len());
+    fn upkeep(&self, added: usize) {
+        if added & self.upkeep_interval(COUNT_EVERY) == 0 {
+            self.buckets.grow_for(self.pool.len());
+        }
+        let indices =
+            self.buckets.next_to_link(HEADS_PER_INSERT * (self.upkeep_interval(LINK_EVERY) + 1));
+        // SAFETY: the indices are within the mask, and their parents' are lower. An entry that a live
+        // head points at is reached while pinned.
+        unsafe {
+            // Nothing depends on these reads, so their cache misses overlap.
+            for index in indices.clone() {
+                let first = self.buckets.head(parent(index)).load();
+                if first.is_live()
+                    && let Target::Entry(entry) = first.target()
+                {
+                    hint::black_box(entry.as_ref().order);
+                }
+            }
+            for index in indices {
+                self.link_head(index);
+            }
+        }
     }
 
     /// Ends the life of an entry, with `successor` behind it, and sees to it that it is unlinked.

@@ -56,7 +56,7 @@ impl<T, B: Backend> Stack<T, B> {
         let node = Node { next: Link::new(top), value: MaybeUninit::new(value) };
         let node = Box::into_raw(access.allocate(node));
         access.count_added();
-        let backoff = Backoff::new();
+        let mut backoff = Backoff::new();
         while !self.head.compare_and_set(top, node) {
             backoff.spin();
             top = self.head.load();
@@ -69,7 +69,7 @@ impl<T, B: Backend> Stack<T, B> {
     #[inline]
     pub fn pop(&self) -> Option<T> {
         let pinned = self.pool.pin();
-        let backoff = Backoff::new();
+        let mut backoff = Backoff::new();
         while let Some(top) = NonNull::new(self.head.load()) {
             // SAFETY: found at the head while pinned.
             let node = unsafe { top.as_ref() };
@@ -109,7 +109,7 @@ impl<T, B: Backend> Stack<T, B> {
     /// assert!(taken.eq([3, 2, 1]));
     /// ```
     pub fn take_all(&self) -> TakeAll<'_, T, B> {
-        let backoff = Backoff::new();
+        let mut backoff = Backoff::new();
         let mut top = self.head.load();
         while !top.is_null() && !self.head.compare_and_set(top, ptr::null_mut()) {
             backoff.spin();
