@@ -63,7 +63,7 @@ impl<'l, K, V, B: Backend> Position<'l, K, V, B> {
 }
 
 impl<'a, K, V, B: Backend> List<'a, K, V, B> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn pin(table: &'a Table<K, V, B>) -> Self {
         Self { buckets: table.buckets(), pool: table.pool(), pinned: table.pool().pin() }
     }
@@ -79,7 +79,7 @@ impl<'a, K, V, B: Backend> List<'a, K, V, B> {
 
     /// Finds the live entry at `order` whose key `matches`. It passes over dead entries and leaves
     /// them for writers to unlink.
-    #[inline]
+    #[inline(always)]
     pub(super) fn get(&self, order: Order, matches: impl Fn(&K) -> bool) -> Option<&Node<K, V, B>> {
         let (_, mut next) = self.start(order);
         loop {
@@ -288,7 +288,7 @@ impl<'a, K, V, B: Backend> List<'a, K, V, B> {
     }
 
     /// A live head that precedes `order`, as close to it as can be had, and what its link holds.
-    #[inline]
+    #[inline(always)]
     fn start(&self, order: Order) -> (&ListLink<K, V, B>, ListNext<K, V, B>) {
         let index = order.bucket(self.buckets.mask());
         // SAFETY: the index is within the mask.

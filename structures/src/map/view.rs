@@ -29,7 +29,7 @@ pub struct View<'m, K, V, B: Backend, S = DefaultHashBuilder> {
 }
 
 impl<'m, K, V, B: Backend, S> View<'m, K, V, B, S> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn new(map: &'m HashMap<K, V, B, S>) -> Self {
         Self { map, list: List::pin(&map.table) }
     }
@@ -80,13 +80,13 @@ impl<'m, K, V, B: Backend, S> View<'m, K, V, B, S> {
 }
 
 impl<K: Hash + Eq, V, B: Backend, S: BuildHasher> View<'_, K, V, B, S> {
-    #[inline]
+    #[inline(always)]
     fn order<Q: Hash + ?Sized>(&self, key: &Q) -> Order {
         Order::of_hash(self.map.hasher.hash_one(key))
     }
 
     /// Returns the value of `key`, which may be any borrowed form of the key type. Lock-free.
-    #[inline]
+    #[inline(always)]
     pub fn get<Q>(&self, key: &Q) -> Option<&V>
     where
         Q: Equivalent<K> + Hash + ?Sized,
@@ -95,7 +95,7 @@ impl<K: Hash + Eq, V, B: Backend, S: BuildHasher> View<'_, K, V, B, S> {
     }
 
     /// Returns the key as it is stored, and its value. Lock-free.
-    #[inline]
+    #[inline(always)]
     pub fn get_key_value<Q>(&self, key: &Q) -> Option<(&K, &V)>
     where
         Q: Equivalent<K> + Hash + ?Sized,

@@ -45,6 +45,7 @@ struct Seat {
 #[derive(Default)]
 struct State {
     participant: Option<LocalHandle>,
+    /// 0 if there is no participant.
     pins_until_sweep: u32,
     /// What the last sweep found in `pins_until_sweep`.
     last_swept_at: u32,
@@ -147,13 +148,10 @@ impl Lease {
         // SAFETY: the lease gives this thread the state, and nothing below uses this lease again:
         // a sweep takes only free seats, and the collector runs only the closures of `grace`.
         let state = unsafe { &mut *self.seat.state.get() };
-        match (&state.participant, state.pins_until_sweep.checked_sub(1)) {
-            (Some(participant), Some(left)) => {
-                state.pins_until_sweep = left;
-                participant.pin()
-            }
-            _ => state.pin_slowly(),
-        }
+        let Some(left) = state.pins_until_sweep.checked_sub(1) else { return state.pin_slowly() };
+        state.pins_until_sweep = left;
+        // SAFETY: without a participant the countdown is 0.
+        unsafe { state.participant.as_ref().unwrap_unchecked() }.pin()
     }
 }
 
@@ -171,9 +169,10 @@ impl State {
         if self.participant.is_some() {
             sweep();
         }
-        self.pins_until_sweep = PINS_BETWEEN_SWEEPS;
         let register = || COLLECTOR.get_or_init(Collector::new).register();
-        self.participant.get_or_insert_with(register).pin()
+        let guard = self.participant.get_or_insert_with(register).pin();
+        self.pins_until_sweep = PINS_BETWEEN_SWEEPS;
+        guard
     }
 }
 
@@ -208,7 +207,7 @@ fn sweep() {
         // SAFETY: the seat was just taken.
         let state = unsafe { &mut *seat.state.get() };
         if state.pins_until_sweep == state.last_swept_at {
-            state.participant = None;
+            *state = State::default();
         }
         state.last_swept_at = state.pins_until_sweep;
         seat.give_back();
