@@ -118,6 +118,12 @@ impl<N> Access<'_, N> {
             && let Some(mut batch) = depot.take_spare()
             && let Some(memory) = batch.pop()
         {
+            // This memory was last used by another core. Plain stores fetch its cache lines all at
+            // once, where the locked instructions to come would wait for them one by one.
+            for spare in &mut batch {
+                // SAFETY: the memory is ours and holds no value, and no node is zero-sized.
+                unsafe { spare.as_mut_ptr().cast::<u8>().write_volatile(0) };
+            }
             // SAFETY: the closure only moves memory.
             unsafe { self.with_nodes(|nodes| nodes.spare = batch) };
             return memory;
