@@ -81,7 +81,7 @@ impl<K, V, B: Backend, S> HashMap<K, V, B, S> {
     }
 
     /// Returns the number of entries: exact at rest, and otherwise too high by at most the
-    /// entries that overlapping operations add or remove. Wait-free.
+    /// entries that overlapping operations try to add or remove. Wait-free.
     pub fn len(&self) -> usize {
         self.table.pool().len()
     }
@@ -100,8 +100,8 @@ impl<K, V, B: Backend, S> HashMap<K, V, B, S> {
     /// Drops the removed and replaced entries that no view can reach, and frees the memory kept for
     /// reuse. This also happens bit by bit without being asked. Lock-free.
     ///
-    /// It cannot reach the last few entries that each other live thread removed, and drops nothing
-    /// while the thread is panicking.
+    /// It cannot reach the last few entries that each other live thread removed. It may leave more
+    /// while another thread is reclaiming, and drops nothing while this one is panicking.
     ///
     /// ```
     /// use std::sync::Arc;

@@ -1,7 +1,7 @@
 //! Where the lanes of a pool exchange whole batches, so that any thread can free what an idle one
 //! retired, and threads that only add can reuse the nodes of threads that only remove.
 //!
-//! Nobody ever waits for the depot's mutex: whoever finds it taken does without, and tries again
+//! Nobody ever waits for the depot's mutex: whoever finds it taken takes nothing, and tries again
 //! at a later operation. No code of the user's runs while it is held.
 
 use std::collections::VecDeque;
@@ -11,30 +11,38 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::grace::Stamp;
+use super::inbox::Inbox;
 use super::lane::{Retired, Spare, batch_len};
 
 /// The most batches of memory kept for reuse: up to about 0.5 MiB, or 32 nodes if that is more.
 const MAX_SPARE_BATCHES: usize = 16;
 
+type Sealed<N> = (Stamp, Vec<Retired<N>>);
+
 pub(super) struct Depot<N> {
+    /// Sealing bypasses the mutex, so that no batch is stranded with a thread that then goes idle.
+    inbox: Inbox<Sealed<N>>,
     shelves: Mutex<Shelves<N>>,
-    // Copies of the shelves' totals, written under the mutex. They are Relaxed and pair with
-    // nothing: they only tell when to look, and the mutex orders the looking.
+    // These totals are Relaxed and pair with nothing: they only tell when to look, and the inbox and
+    // the mutex order the looking.
     sealed_nodes: AtomicUsize,
+    seals: AtomicUsize,
     spare_batches: AtomicUsize,
 }
 
 struct Shelves<N> {
-    /// Oldest first.
-    sealed: VecDeque<(Stamp, Vec<Retired<N>>)>,
+    /// Oldest first, but for threads that overtook one another on the way here.
+    sealed: VecDeque<Sealed<N>>,
     spare: Vec<Vec<Spare<N>>>,
 }
 
 impl<N> Depot<N> {
     pub(super) const fn new() -> Self {
         Self {
+            inbox: Inbox::new(),
             shelves: Mutex::new(Shelves { sealed: VecDeque::new(), spare: Vec::new() }),
             sealed_nodes: AtomicUsize::new(0),
+            seals: AtomicUsize::new(0),
             spare_batches: AtomicUsize::new(0),
         }
     }
@@ -45,27 +53,32 @@ impl<N> Depot<N> {
         self.sealed_nodes.load(Relaxed)
     }
 
+    /// Changes whenever a batch is sealed.
+    pub(super) fn seals(&self) -> usize {
+        self.seals.load(Relaxed)
+    }
+
     #[inline]
     pub(super) fn has_spare(&self) -> bool {
         self.spare_batches.load(Relaxed) > 0
     }
 
-    /// Moves the nodes here under a new stamp, and tells whether it could.
-    pub(super) fn seal(&self, retired: &mut Vec<Retired<N>>) -> bool {
-        let Ok(mut shelves) = self.shelves.try_lock() else { return false };
-        // First, because a batch that unwinding dropped would be freed without a grace period.
-        shelves.sealed.reserve(1);
+    /// Moves the nodes here under a new stamp.
+    pub(super) fn seal(&self, retired: &mut Vec<Retired<N>>) {
         let batch = mem::replace(retired, Vec::with_capacity(batch_len::<N>()));
-        self.sealed_nodes.store(self.backlog() + batch.len(), Relaxed);
-        shelves.sealed.push_back((Stamp::now(), batch));
-        true
+        self.sealed_nodes.fetch_add(batch.len(), Relaxed);
+        self.seals.fetch_add(1, Relaxed);
+        self.inbox.put((Stamp::now(), batch));
     }
 
     /// Takes the oldest batch, if no operation can reach its nodes.
     pub(super) fn take_ripe(&self) -> Option<Vec<Retired<N>>> {
         let mut shelves = self.shelves.try_lock().ok()?;
+        if shelves.sealed.is_empty() {
+            shelves.sealed.extend(self.inbox.take_all());
+        }
         let (_, batch) = shelves.sealed.pop_front_if(|(stamp, _)| stamp.is_ripe())?;
-        self.sealed_nodes.store(self.backlog() - batch.len(), Relaxed);
+        self.sealed_nodes.fetch_sub(batch.len(), Relaxed);
         if shelves.sealed.len() < shelves.sealed.capacity() / 8 {
             let room = 2 * shelves.sealed.len() + 8;
             shelves.sealed.shrink_to(room);

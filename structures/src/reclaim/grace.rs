@@ -18,6 +18,9 @@ const MAX_IN_FLIGHT: usize = 4;
 /// Two steps of the epoch let the closures in flight run, and three more a new one.
 const STEPS_TO_RIPEN: usize = 5;
 
+/// More stamps than are unripe at any time while a few threads run and none stalls.
+const USUALLY_UNRIPE: u64 = 16;
+
 struct Clock {
     issued: AtomicU64,
     ripe: AtomicU64,
@@ -42,6 +45,12 @@ impl Stamp {
     pub(super) fn is_ripe(self) -> bool {
         self.0 <= CLOCK.ripe.load(SeqCst)
     }
+}
+
+/// How many stamps are unripe because some operation has stayed pinned for long.
+pub(super) fn overdue() -> u64 {
+    let ripe = CLOCK.ripe.load(SeqCst);
+    (CLOCK.issued.load(SeqCst) - ripe).saturating_sub(USUALLY_UNRIPE)
 }
 
 /// Starts a grace period for all stamps so far, and tries to move the epoch on by one step.

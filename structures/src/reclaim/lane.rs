@@ -74,16 +74,13 @@ unsafe impl<N: Send> Sync for Lane<N> {}
 pub(super) struct Nodes<N> {
     pub(super) retired: Vec<Retired<N>>,
     pub(super) spare: Vec<Spare<N>>,
-    /// The backlog at which this lane next gives up its time slice.
-    pub(super) yield_at: usize,
     /// How many pops may find the structure empty before one tries to clear a backlog.
     pub(super) empty_pops_to_pass: u32,
 }
 
 impl<N> Lane<N> {
     pub(super) fn new() -> Self {
-        let nodes =
-            Nodes { retired: Vec::new(), spare: Vec::new(), yield_at: 0, empty_pops_to_pass: 0 };
+        let nodes = Nodes { retired: Vec::new(), spare: Vec::new(), empty_pops_to_pass: 0 };
         Self { added: AtomicU64::new(0), removed: AtomicU64::new(0), nodes: UnsafeCell::new(nodes) }
     }
 }

@@ -12,12 +12,13 @@
 //! structure -> lane's retired batch -> depot, sealed -> (grace period) -> spare -> structure
 //! ```
 //!
-//! Nothing here waits for another thread. One that stalls while it is pinned, or while it has the
+//! No code here waits for another thread. One that stalls while it is pinned, or while it has the
 //! depot, only delays the freeing of memory. This module uses native atomics on every backend.
 
 mod depot;
 mod directory;
 mod grace;
+mod inbox;
 mod lane;
 mod once_box;
 mod pool;

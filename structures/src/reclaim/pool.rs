@@ -1,5 +1,6 @@
 //! What a structure sees of reclamation: allocating, counting, pinning and retiring.
 
+use std::iter;
 use std::mem::ManuallyDrop;
 use std::ops::Deref;
 use std::panic::{RefUnwindSafe, UnwindSafe};
@@ -12,7 +13,7 @@ use crossbeam_utils::CachePadded;
 
 use super::depot::Depot;
 use super::directory::Directory;
-use super::lane::{Lane, Nodes, Retired, Spare};
+use super::lane::{Lane, Nodes, Retired, Spare, batch_len};
 use super::seat::Lease;
 
 /// How often `len` looks for a moment without removals before it settles for its lowest sum.
@@ -114,21 +115,22 @@ impl<N> Access<'_, N> {
     #[inline(never)]
     fn find_memory(&self) -> Spare<N> {
         let depot = &self.pool.depot;
-        if depot.has_spare()
-            && let Some(mut batch) = depot.take_spare()
-            && let Some(memory) = batch.pop()
-        {
-            // This memory was last used by another core. Plain stores fetch its cache lines all at
-            // once, where the locked instructions to come would wait for them one by one.
-            for spare in &mut batch {
-                // SAFETY: the memory is ours and holds no value, and no node is zero-sized.
-                unsafe { spare.as_mut_ptr().cast::<u8>().write_volatile(0) };
-            }
-            // SAFETY: the closure only moves memory.
-            unsafe { self.with_nodes(|nodes| nodes.spare = batch) };
-            return memory;
+        if !depot.has_spare() {
+            return Box::new_uninit();
         }
-        Box::new_uninit()
+        // Whoever has the depot may have lost its processor, so do not ask again at once.
+        let fresh = || iter::repeat_with(Box::new_uninit).take(batch_len::<N>() / 8).collect();
+        let mut batch = depot.take_spare().unwrap_or_else(fresh);
+        // This memory was last used by another core. Plain stores fetch its cache lines all at
+        // once, where the locked instructions to come would wait for them one by one.
+        for spare in &mut batch {
+            // SAFETY: the memory is ours and holds no value, and no node is zero-sized.
+            unsafe { spare.as_mut_ptr().cast::<u8>().write_volatile(0) };
+        }
+        let memory = batch.pop().unwrap_or_else(Box::new_uninit);
+        // SAFETY: the closure only moves memory.
+        unsafe { self.with_nodes(|nodes| nodes.spare = batch) };
+        memory
     }
 
     /// Counts an element *before* it goes in. Returns how many this lane has counted so.

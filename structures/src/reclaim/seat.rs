@@ -122,7 +122,8 @@ pub(super) struct Lease {
 }
 
 impl Lease {
-    /// Lock-free: passes over a seat only because another operation has it.
+    /// Lock-free: passes over a seat only because another operation has it. A thread's first lease
+    /// registers a destructor, for which the C library may take a lock.
     #[inline(always)]
     pub(super) fn new() -> Self {
         let seat = KEEPS.get().filter(|seat| seat.try_take_kept()).unwrap_or_else(take_free_seat);

@@ -12,11 +12,11 @@ use super::seat::Lease;
 /// backlog, few enough to keep its latency low.
 const BATCHES_PER_TURN: usize = 4;
 
-/// An operation during which this many batches piled up has held them up, and frees them all.
+/// An operation during which this many batches piled up has held them up, and catches up.
 const HELD_UP_BATCHES: usize = 8;
 
-/// With this many batches waiting, a pinned thread has probably lost its processor.
-const STALLED_BATCHES: usize = 32;
+/// The batches that may wait, ripe or not, for each that a stalled operation keeps from ripening.
+const BACKLOG_PER_OVERDUE_BATCH: u64 = 3;
 
 /// Empty pops to let pass after one has failed to clear a backlog.
 const EMPTY_POPS_BETWEEN_TRIES: u32 = 64;
@@ -40,7 +40,9 @@ impl<N> Pool<N> {
             idle.free_spare();
         }
         access.seal(1);
-        access.catch_up();
+        grace::hurry(&access.lease);
+        // A bound, or other threads' removals could keep this one here for ever.
+        access.collect(self.depot.backlog());
         access.free_spare();
         while self.depot.take_spare().is_some() {}
     }
@@ -92,15 +94,21 @@ impl<N> Access<'_, N> {
             self.catch_up();
         } else if sealed {
             grace::advance(&self.lease);
-            self.collect(BATCHES_PER_TURN);
+            // With more threads than processors, some are descheduled while pinned, and batches ripen
+            // in rare, large lots. To free a lot faster than it is reused would only mean allocating
+            // it again, so a backlog in proportion to the delay may stay.
+            let batches = (self.pool.depot.backlog() / batch_len::<N>()) as u64;
+            let in_proportion = batches <= BACKLOG_PER_OVERDUE_BATCH * grace::overdue();
+            self.collect(if in_proportion { 1 } else { BATCHES_PER_TURN });
         }
-        self.yield_if_stalled();
     }
 
+    /// Frees the backlog, unless other threads are sealing batches: they work it off bit by bit, and
+    /// could keep this one here for ever.
     fn catch_up(&self) {
         grace::hurry(&self.lease);
-        // A bound, or other threads' removals could keep this one here for ever.
-        self.collect(self.pool.depot.backlog());
+        let seals = self.pool.depot.seals();
+        while self.collect_one() && self.pool.depot.seals() == seals {}
     }
 
     /// Seals the open batch if it has at least `least` nodes, and tells whether it did.
@@ -110,7 +118,11 @@ impl<N> Access<'_, N> {
             self.with_nodes(|nodes| {
                 // The backlog has changed, so the next empty pop may try again.
                 nodes.empty_pops_to_pass = 0;
-                nodes.retired.len() >= least && self.pool.depot.seal(&mut nodes.retired)
+                let due = nodes.retired.len() >= least;
+                if due {
+                    self.pool.depot.seal(&mut nodes.retired);
+                }
+                due
             })
         }
     }
@@ -120,32 +132,35 @@ impl<N> Access<'_, N> {
         unsafe { self.with_nodes(|nodes| nodes.spare = Vec::new()) };
     }
 
-    /// Empties ripe batches, and reuses or frees their memory.
-    fn collect(&self, most: usize) {
+    fn collect(&self, most_batches: usize) {
+        (0..most_batches).all(|_| self.collect_one());
+    }
+
+    /// Empties a ripe batch, reuses or frees its memory, and tells whether there was one.
+    fn collect_one(&self) -> bool {
         // During a panic, one more from a destructor would abort the program.
         if mem::needs_drop::<N>() && (NESTING.get() >= MAX_NESTING || thread::panicking()) {
-            return;
+            return false;
         }
-        for _ in 0..most {
-            let Some(batch) = self.pool.depot.take_ripe() else { return };
-            let mut spare = self.empty(batch);
-            // SAFETY: the closure only moves memory.
-            unsafe {
-                self.with_nodes(|nodes| {
-                    if nodes.spare.is_empty() {
-                        mem::swap(&mut nodes.spare, &mut spare);
-                    }
-                });
-            }
-            if !spare.is_empty() {
-                self.pool.depot.offer_spare(spare);
-            }
+        let Some(batch) = self.pool.depot.take_ripe() else { return false };
+        let mut spare = self.empty(batch);
+        // SAFETY: the closure only moves memory.
+        unsafe {
+            self.with_nodes(|nodes| {
+                if nodes.spare.is_empty() {
+                    mem::swap(&mut nodes.spare, &mut spare);
+                }
+            });
         }
+        if !spare.is_empty() {
+            self.pool.depot.offer_spare(spare);
+        }
+        true
     }
 
     /// Drops the nodes of a ripe batch, and returns as much of their memory as is worth keeping.
     fn empty(&self, batch: Vec<Retired<N>>) -> Vec<Spare<N>> {
-        /// After a destructor has panicked, retires the rest again.
+        /// After a destructor has panicked, retires the rest again, where other threads can find it.
         struct Rest<'a, 'b, N> {
             access: &'a Access<'b, N>,
             batch: vec::IntoIter<Retired<N>>,
@@ -156,6 +171,9 @@ impl<N> Access<'_, N> {
                 NESTING.set(NESTING.get() - 1);
                 // SAFETY: the closure only moves pointers.
                 unsafe { self.access.with_nodes(|nodes| nodes.retired.extend(&mut self.batch)) };
+                if thread::panicking() {
+                    self.access.seal(batch_len::<N>());
+                }
             }
         }
 
@@ -166,26 +184,5 @@ impl<N> Access<'_, N> {
         let spare = rest.batch.by_ref().take(keep).map(Retired::empty).collect();
         rest.batch.by_ref().for_each(drop);
         spare
-    }
-
-    /// With more threads than processors, most are descheduled in the middle of an operation, and
-    /// nothing ripens until each has run again. Yielding here, unpinned, lets them. It waits for
-    /// nobody, and happens only each time the backlog doubles, since a long-held view looks alike.
-    fn yield_if_stalled(&self) {
-        let backlog = self.pool.depot.backlog();
-        let stalled = backlog >= STALLED_BATCHES * batch_len::<N>();
-        // SAFETY: the closure only handles numbers.
-        let due = unsafe {
-            self.with_nodes(|nodes| {
-                let due = stalled && backlog >= nodes.yield_at;
-                if due || !stalled {
-                    nodes.yield_at = 2 * backlog;
-                }
-                due
-            })
-        };
-        if due {
-            thread::yield_now();
-        }
     }
 }

@@ -16,6 +16,7 @@ on_every_backend!(
     refresh_drops_what_the_view_held_back,
     values_are_dropped_only_when_a_view_of_their_own_map_ends,
     a_panic_in_a_late_destructor_leaves_the_map_whole,
+    a_panic_strands_no_values_with_an_idle_thread,
     no_late_destructor_runs_during_a_panic,
     a_late_destructor_may_call_its_map,
 );
@@ -127,6 +128,23 @@ fn a_panic_in_a_late_destructor_leaves_the_map_whole<B: Backend>() {
             assert_eq!((ledger.live(), map.len(), map.take(0)), (1, 1, Some(999)), "{trigger}");
         }
     }
+}
+
+fn a_panic_strands_no_values_with_an_idle_thread<B: Backend>() {
+    let _alone = alone();
+    let (map, ledger, meet) = (TrackedMap::<B>::default(), Ledger::new(), Barrier::new(2));
+    let results = together(2, &|thread| {
+        ledger.arm(Call::Drop, 0);
+        meet.wait();
+        let panicked = thread == 0 && panics(|| replace(&map, 0, &ledger, 1000));
+        meet.wait();
+        if thread == 1 {
+            map.reclaim();
+        }
+        meet.wait();
+        (panicked, ledger.live())
+    });
+    assert!(matches!(results[0], (true, 1..=64)), "{results:?}");
 }
 
 /// A second panic would abort the program.

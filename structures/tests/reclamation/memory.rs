@@ -1,7 +1,7 @@
 //! Nothing leaks, and garbage does not pile up.
 
 use std::ops::Range;
-use std::sync::mpsc;
+use std::sync::{Arc, mpsc};
 use std::thread;
 
 use cas_core::{Backend, Native};
@@ -9,7 +9,7 @@ use cas_structures::{Queue, Stack};
 
 use crate::allocator::Meter;
 use crate::alone;
-use crate::fixtures::{Container, Ledger, Make, NumberMap, Tracked, scaled, together};
+use crate::fixtures::{Container, Ledger, Make, NumberMap, Tracked, TrackedMap, scaled, together};
 
 on_every_container!(
     an_empty_container_is_small,
@@ -20,7 +20,12 @@ on_every_container!(
     memory_comes_down_after_a_long_held_view,
     short_lived_threads_leave_nothing_behind,
 );
-on_every_backend!(a_drained_burst_is_given_back, refresh_keeps_a_long_loop_level);
+on_every_backend!(
+    a_drained_burst_is_given_back,
+    refresh_keeps_a_long_loop_level,
+    memory_levels_off_when_destructors_remove_entries,
+    empty_pops_add_nothing_to_what_a_view_holds_back,
+);
 
 /// What a structure may keep for reuse and in its threads' batches.
 const KEPT_KIB: isize = 768;
@@ -151,4 +156,38 @@ fn refresh_keeps_a_long_loop_level<B: Backend>() {
     assert!(meter.kib() > KEPT_KIB, "the view held back only {} KiB", meter.kib());
     drop(view);
     assert!(meter.kib() < KEPT_KIB, "{} KiB after the view", meter.kib());
+}
+
+/// Each value's destructor churns another map, or its own.
+fn memory_levels_off_when_destructors_remove_entries<B: Backend>() {
+    let _alone = alone();
+    for same_map in [false, true] {
+        let (ledger, meter) = (Ledger::new(), Meter::start());
+        let first = Arc::new(TrackedMap::<B>::default());
+        let second = if same_map { Arc::clone(&first) } else { Arc::default() };
+        for step in 0..MANY / 2 {
+            let (map, ids) = (Arc::downgrade(&second), ledger.clone());
+            let on_drop = move || {
+                if let Some(map) = map.upgrade() {
+                    (0..2).for_each(|_| _ = map.pin().insert(ids.make(1), ids.make(1)));
+                }
+            };
+            first.pin().insert(ledger.make(0), ledger.make_with(0, on_drop));
+            assert!(meter.kib() < KEPT_KIB, "{} KiB after {step} steps", meter.kib());
+        }
+    }
+}
+
+fn empty_pops_add_nothing_to_what_a_view_holds_back<B: Backend>() {
+    let (_alone, unrelated) = (alone(), NumberMap::<Native>::default());
+    let _view = unrelated.pin();
+    let [without, with] = [0, 1].map(|empty_pops| {
+        let (queue, meter) = (Queue::<u64, B>::new(), Meter::start());
+        for item in 0..MANY {
+            queue.push(item);
+            assert_eq!((0..=empty_pops).filter_map(|_| queue.pop()).count(), 1);
+        }
+        meter.kib()
+    });
+    assert!(with < without + without / 4, "{with} KiB with empty pops, {without} without");
 }
