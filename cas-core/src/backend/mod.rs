@@ -18,6 +18,9 @@ pub use wide::{Paper, Simulated};
 /// like std's `AtomicU64` under the same orderings: it holds all 64 bits, its operations are
 /// linearizable, and they synchronise at least as strongly as asked. An operation that panics must
 /// leave the value as it was. A cell that is not in use may be moved.
+///
+/// Unlike std's, a call may touch its cell after it has taken effect. A cell is in use until every
+/// call on it has returned, whatever other threads have seen of their effects.
 pub unsafe trait Backend: 'static {
     /// One register.
     type Cell: Send + Sync;

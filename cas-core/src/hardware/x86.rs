@@ -3,7 +3,7 @@
 //!
 //! | access | instruction | atomic because |
 //! |---|---|---|
-//! | load, release store | `vmovdqa` | Intel and AMD guarantee it for aligned operands on processors with AVX |
+//! | load, release store | `vmovdqa` | Intel and AMD guarantee it for aligned operands on processors with AVX, and portable-atomic takes that for all vendors |
 //! | CAS | `lock cmpxchg16b` | it is locked |
 //! | load of one half | `mov` | it is an aligned 64-bit load |
 //!
@@ -15,7 +15,7 @@
 //! Invariant: an [`Inlined`] or an [`InlinedTable`] exists only on a processor that passed [`detect`].
 
 use core::arch::asm;
-use core::arch::x86_64::{__cpuid, __m128i};
+use core::arch::x86_64::__m128i;
 use core::mem::transmute;
 use core::ptr;
 use core::sync::atomic::AtomicBool;
@@ -32,10 +32,7 @@ pub(crate) fn detect() {
     if DETECTED.load(Relaxed) {
         return;
     }
-    let leaf = __cpuid(0);
-    let vendor = [leaf.ebx, leaf.edx, leaf.ecx].map(u32::to_le_bytes);
-    let supported = matches!(vendor.as_flattened(), b"GenuineIntel" | b"AuthenticAMD")
-        && is_x86_feature_detected!("avx")
+    let supported = is_x86_feature_detected!("avx")
         && is_x86_feature_detected!("cmpxchg16b")
         // portable-atomic can be configured to use locks anyway, which these blocks would ignore.
         && Wide::is_lock_free();
@@ -119,7 +116,7 @@ impl Inlined {
         // but the CAS checks both halves, and giving up depends on one.
         let mut seen = (load_half::<0>(&self.0), load_half::<1>(&self.0));
         while let Some(new) = next(seen) {
-            let swapped: u8;
+            let swapped: u64;
             // SAFETY: the processor has cmpxchg16b, and the atomic is live and 16-byte aligned. The
             // instruction needs rbx, which belongs to the compiler, so the block parks it in rsi and
             // puts it back. Every operand names its register, so none of them can be rbx.
@@ -130,15 +127,14 @@ impl Inlined {
                     "mov rbx, rsi",
                     "sete sil",
                     in("rdi") self.0.0.as_ptr(),
-                    in("rsi") new.0,
+                    inout("rsi") new.0 => swapped,
                     in("rcx") new.1,
-                    lateout("sil") swapped,
                     inout("rax") seen.0,
                     inout("rdx") seen.1,
                     options(nostack),
                 );
             }
-            if swapped != 0 {
+            if swapped as u8 != 0 {
                 return;
             }
         }

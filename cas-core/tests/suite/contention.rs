@@ -2,7 +2,9 @@
 
 use std::cell::Cell;
 use std::marker::PhantomData;
-use std::sync::atomic::Ordering::{self, SeqCst};
+use std::sync::atomic::Ordering::{self, Acquire, Relaxed, Release, SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicUsize, fence};
+use std::thread;
 
 use cas_core::Backend;
 
@@ -15,6 +17,7 @@ on_every_backend!(
     each_change_has_exactly_one_winner,
     a_value_is_never_torn_or_taken_from_another_register,
     a_cas_that_changes_nothing_fails_no_other,
+    a_cas_that_changes_nothing_still_publishes,
     strong_compare_exchange_never_reports_the_expected_value,
     strong_compare_exchange_retries_when_the_value_came_back,
 );
@@ -75,6 +78,35 @@ fn a_cas_that_changes_nothing_fails_no_other<B: Backend>() {
             }
         }
     });
+}
+
+/// If a flag is found set, then whoever clears it later sees what was written before. A CAS that only
+/// read would let that write sit in a store buffer meanwhile.
+fn a_cas_that_changes_nothing_still_publishes<B: Backend>() {
+    const IN_STEP_EVERY: usize = 64;
+    let rounds = Vec::from_iter((0..ATTEMPTS / 4).map(|_| (AtomicBool::new(false), B::cell(1))));
+    let arrivals = AtomicUsize::new(0);
+    let seen = together(2, &|thread| {
+        Vec::from_iter(rounds.iter().enumerate().map(|(round, (data, flag))| {
+            if round % IN_STEP_EVERY == 0 {
+                arrivals.fetch_add(1, SeqCst);
+                while arrivals.load(SeqCst) < 2 * (round / IN_STEP_EVERY + 1) {
+                    thread::yield_now();
+                }
+            }
+            // The fence pairs with the clearing CAS, and orders the relaxed accesses.
+            if thread == 0 {
+                data.store(true, Relaxed);
+                fence(Release);
+                B::compare_and_set(flag, 1, 1, Relaxed)
+            } else {
+                assert!(B::compare_and_set(flag, 1, 0, Acquire));
+                data.load(Relaxed)
+            }
+        }))
+    });
+    let lost = seen[0].iter().zip(&seen[1]).filter(|&(&was_set, &saw_data)| was_set && !saw_data);
+    assert_eq!(lost.count(), 0);
 }
 
 /// With two values, the one that made a CAS fail is often gone again a moment later.
