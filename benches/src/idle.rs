@@ -69,48 +69,48 @@ impl<M: Map<Key = u64, Value = u64> + Send, const THREADS: usize> Map
 {
     type Key = u64;
     type Value = u64;
-    type Session<'a> = M::Session<'a>;
+    type View<'a> = M::View<'a>;
 
     fn new() -> Self {
         Self::gather(M::new(), |map| {
-            M::insert(&map.session(), 0, 0);
-            M::remove(&map.session(), &0);
+            M::insert(&map.view(), 0, 0);
+            M::remove(&map.view(), &0);
         })
     }
 
     #[inline]
-    fn session(&self) -> M::Session<'_> {
-        self.inner.session()
+    fn view(&self) -> M::View<'_> {
+        self.inner.view()
     }
 
     #[inline]
-    fn get(session: &M::Session<'_>, key: &u64) -> Option<u64> {
-        M::get(session, key)
+    fn get(view: &M::View<'_>, key: &u64) -> Option<u64> {
+        M::get(view, key)
     }
 
     #[inline]
-    fn insert(session: &M::Session<'_>, key: u64, value: u64) -> Option<u64> {
-        M::insert(session, key, value)
+    fn insert(view: &M::View<'_>, key: u64, value: u64) -> Option<u64> {
+        M::insert(view, key, value)
     }
 
     #[inline]
-    fn remove(session: &M::Session<'_>, key: &u64) -> Option<u64> {
-        M::remove(session, key)
+    fn remove(view: &M::View<'_>, key: &u64) -> Option<u64> {
+        M::remove(view, key)
     }
 
     #[inline]
-    fn update(session: &M::Session<'_>, key: &u64, change: impl Fn(&u64) -> u64) -> bool {
-        M::update(session, key, change)
+    fn update(view: &M::View<'_>, key: &u64, change: impl Fn(&u64) -> u64) -> bool {
+        M::update(view, key, change)
     }
 
     #[inline]
     fn upsert(
-        session: &M::Session<'_>,
+        view: &M::View<'_>,
         key: &u64,
         change: impl Fn(&u64) -> u64,
         first: impl FnOnce() -> u64,
     ) {
-        M::upsert(session, key, change, first);
+        M::upsert(view, key, change, first);
     }
 
     fn for_each(&self, visit: impl FnMut(&u64, &u64)) {

@@ -19,7 +19,7 @@ fn json_and_the_report_hold_counts_within_the_bounds_and_linear_space() {
     assert!(fs::read_to_string(page).unwrap().contains("<svg"));
 
     let json: Value = serde_json::from_slice(&output.stdout).unwrap();
-    assert!(json["version"].is_string() && json["machine"].is_object());
+    assert!(json["version"] == 1 && json["machine"].is_object());
     let number = |row: &Value, key: &str| row[key].as_u64().unwrap();
     let rows = |key: &str, backend: &str| -> Vec<_> {
         json[key].as_array().unwrap().iter().filter(|row| row["backend"] == backend).collect()

@@ -8,40 +8,40 @@ pub(crate) struct Papaya(papaya::HashMap<u64, u64, Hasher>);
 impl Map for Papaya {
     type Key = u64;
     type Value = u64;
-    type Session<'a> = papaya::HashMapRef<'a, u64, u64, Hasher, papaya::LocalGuard<'a>>;
+    type View<'a> = papaya::HashMapRef<'a, u64, u64, Hasher, papaya::LocalGuard<'a>>;
 
     fn new() -> Self {
         Self(Default::default())
     }
 
     #[inline]
-    fn session(&self) -> Self::Session<'_> {
+    fn view(&self) -> Self::View<'_> {
         self.0.pin()
     }
 
     #[inline]
-    fn get(map: &Self::Session<'_>, key: &u64) -> Option<u64> {
+    fn get(map: &Self::View<'_>, key: &u64) -> Option<u64> {
         map.get(key).copied()
     }
 
     #[inline]
-    fn insert(map: &Self::Session<'_>, key: u64, value: u64) -> Option<u64> {
+    fn insert(map: &Self::View<'_>, key: u64, value: u64) -> Option<u64> {
         map.insert(key, value).copied()
     }
 
     #[inline]
-    fn remove(map: &Self::Session<'_>, key: &u64) -> Option<u64> {
+    fn remove(map: &Self::View<'_>, key: &u64) -> Option<u64> {
         map.remove(key).copied()
     }
 
     #[inline]
-    fn update(map: &Self::Session<'_>, key: &u64, change: impl Fn(&u64) -> u64) -> bool {
+    fn update(map: &Self::View<'_>, key: &u64, change: impl Fn(&u64) -> u64) -> bool {
         map.update(*key, change).is_some()
     }
 
     #[inline]
     fn upsert(
-        map: &Self::Session<'_>,
+        map: &Self::View<'_>,
         key: &u64,
         change: impl Fn(&u64) -> u64,
         first: impl FnOnce() -> u64,
@@ -59,14 +59,14 @@ pub(crate) struct DashMap(dashmap::DashMap<u64, u64, Hasher>);
 impl Map for DashMap {
     type Key = u64;
     type Value = u64;
-    type Session<'a> = &'a Self;
+    type View<'a> = &'a Self;
 
     fn new() -> Self {
         Self(Default::default())
     }
 
     #[inline]
-    fn session(&self) -> &Self {
+    fn view(&self) -> &Self {
         self
     }
 
@@ -105,14 +105,14 @@ pub(crate) struct SccMap(scc::HashMap<u64, u64, Hasher>);
 impl Map for SccMap {
     type Key = u64;
     type Value = u64;
-    type Session<'a> = &'a Self;
+    type View<'a> = &'a Self;
 
     fn new() -> Self {
         Self(Default::default())
     }
 
     #[inline]
-    fn session(&self) -> &Self {
+    fn view(&self) -> &Self {
         self
     }
 

@@ -15,7 +15,7 @@ use std::{fmt, fs, mem, process, thread};
 
 pub use args::Args;
 use indicatif::{ProgressBar, ProgressStyle};
-pub use row::Row;
+pub(crate) use row::Row;
 
 use self::agenda::Agenda;
 use self::print::Results;

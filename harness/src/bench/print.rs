@@ -6,10 +6,7 @@ use serde::Serialize;
 
 use super::Row;
 use super::agenda::Agenda;
-use crate::output::{Cell, Format, Machine, Table, units, write_json};
-
-/// Rises when a key of the JSON output is removed or changes its meaning.
-const VERSION: u32 = 1;
+use crate::output::{Cell, Format, JSON_VERSION, Machine, Table, units, write_json};
 
 /// Everything that is printed. Its fields are the keys of the JSON output.
 #[derive(Serialize)]
@@ -47,7 +44,7 @@ impl<'a> Results<'a> {
                 .map(|file| KeyCounts { lines: file.lines.len(), distinct: file.distinct.len() }),
         };
         let complete = rows.len() == agenda.rows();
-        Self { version: VERSION, machine, settings, complete, results: rows }
+        Self { version: JSON_VERSION, machine, settings, complete, results: rows }
     }
 
     pub(super) fn write(&self, format: Format, mut out: impl Write) -> io::Result<()> {
@@ -79,30 +76,10 @@ impl<'a> Results<'a> {
 }
 
 fn table(rows: &[Row]) -> Table {
-    let names = ["structure", "workload", "threads", "backend"];
-    let throughput = ["Mops/s", "vs native", "spread"];
-    let others = ["p50", "p99", "p99.9", "max", "fairness", "memory"];
-    let mut table = Table::new([&names[..], &throughput, &others].concat());
-    let time = |nanos: u64| Cell::number(nanos as f64, units::nanoseconds(nanos as f64));
-    let size = |bytes: u64| Cell::number(bytes as f64, units::bytes(bytes as f64));
+    let mut table = Table::new(["structure", "workload"].into_iter().chain(Row::headings()));
     for row in rows {
-        let mark = if row.oversubscribed { "* " } else { "" };
-        table.push([
-            Cell::text(row.structure.to_string()),
-            Cell::text(&row.workload),
-            Cell::number(row.threads as f64, format!("{mark}{}", row.threads)),
-            Cell::text(row.backend.to_string()),
-            // Heavy local work makes for rates that two decimals would show as zero.
-            Cell::decimal(row.ops_per_sec / 1e6, if row.ops_per_sec < 1e5 { 6 } else { 2 }),
-            row.ratio_to_native.map_or_else(Cell::missing, |ratio| Cell::decimal(ratio, 2)),
-            Cell::number(row.spread, format!("{:.0}%", 100.0 * row.spread)),
-            time(row.latency_p50_ns),
-            time(row.latency_p99_ns),
-            time(row.latency_p999_ns),
-            time(row.latency_max_ns),
-            Cell::decimal(row.fairness, 2),
-            row.peak_bytes.map_or_else(Cell::missing, size),
-        ]);
+        let names = [Cell::text(row.structure.to_string()), Cell::text(&row.workload)];
+        table.push(names.into_iter().chain(row.cells()));
     }
     table
 }

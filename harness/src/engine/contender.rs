@@ -26,35 +26,35 @@ pub trait Map: Sync + 'static {
     type Key: Key;
     /// Its values.
     type Value: Payload;
-    /// What operations go through: a pinned view, or `&Self` for a map that has none. One session
+    /// What operations go through: a pinned view, or `&Self` for a map that has none. One view
     /// serves the workload's `ops_per_pin` operations.
-    type Session<'a>;
+    type View<'a>;
 
     /// Returns an empty map with no capacity reserved.
     fn new() -> Self;
 
-    /// Starts a session.
-    fn session(&self) -> Self::Session<'_>;
+    /// Returns a view.
+    fn view(&self) -> Self::View<'_>;
 
     /// Looks a key up.
-    fn get(session: &Self::Session<'_>, key: &Self::Key) -> Option<u64>;
+    fn get(view: &Self::View<'_>, key: &Self::Key) -> Option<u64>;
 
     /// Inserts or replaces, and returns what was replaced.
-    fn insert(session: &Self::Session<'_>, key: Self::Key, value: Self::Value) -> Option<u64>;
+    fn insert(view: &Self::View<'_>, key: Self::Key, value: Self::Value) -> Option<u64>;
 
     /// Removes a key, and returns what it held.
-    fn remove(session: &Self::Session<'_>, key: &Self::Key) -> Option<u64>;
+    fn remove(view: &Self::View<'_>, key: &Self::Key) -> Option<u64>;
 
     /// Atomically replaces the key's value `v` by `change(&v)`. Tells whether the key was there.
     fn update(
-        session: &Self::Session<'_>,
+        view: &Self::View<'_>,
         key: &Self::Key,
         change: impl Fn(&Self::Value) -> Self::Value,
     ) -> bool;
 
     /// Like [`update`](Self::update), but inserts `first()` if the key is not there.
     fn upsert(
-        session: &Self::Session<'_>,
+        view: &Self::View<'_>,
         key: &Self::Key,
         change: impl Fn(&Self::Value) -> Self::Value,
         first: impl FnOnce() -> Self::Value,

@@ -175,44 +175,39 @@ impl<T: Payload> Collection for Mutex<VecDeque<T>> {
 impl<K: Key, V: Payload, B: Backend> Map for HashMap<K, V, B> {
     type Key = K;
     type Value = V;
-    type Session<'a> = cas_structures::map::View<'a, K, V, B>;
+    type View<'a> = cas_structures::map::View<'a, K, V, B>;
 
     fn new() -> Self {
         Self::new()
     }
 
     #[inline]
-    fn session(&self) -> Self::Session<'_> {
+    fn view(&self) -> Self::View<'_> {
         self.pin()
     }
 
     #[inline]
-    fn get(view: &Self::Session<'_>, key: &K) -> Option<u64> {
+    fn get(view: &Self::View<'_>, key: &K) -> Option<u64> {
         view.get(key).map(V::word)
     }
 
     #[inline]
-    fn insert(view: &Self::Session<'_>, key: K, value: V) -> Option<u64> {
+    fn insert(view: &Self::View<'_>, key: K, value: V) -> Option<u64> {
         view.insert(key, value).map(V::word)
     }
 
     #[inline]
-    fn remove(view: &Self::Session<'_>, key: &K) -> Option<u64> {
+    fn remove(view: &Self::View<'_>, key: &K) -> Option<u64> {
         view.remove(key).map(V::word)
     }
 
     #[inline]
-    fn update(view: &Self::Session<'_>, key: &K, change: impl Fn(&V) -> V) -> bool {
+    fn update(view: &Self::View<'_>, key: &K, change: impl Fn(&V) -> V) -> bool {
         view.update(key.clone(), change).is_some()
     }
 
     #[inline]
-    fn upsert(
-        view: &Self::Session<'_>,
-        key: &K,
-        change: impl Fn(&V) -> V,
-        first: impl FnOnce() -> V,
-    ) {
+    fn upsert(view: &Self::View<'_>, key: &K, change: impl Fn(&V) -> V, first: impl FnOnce() -> V) {
         view.update_or_insert_with(key.clone(), change, first);
     }
 
@@ -221,20 +216,20 @@ impl<K: Key, V: Payload, B: Backend> Map for HashMap<K, V, B> {
     }
 }
 
-/// Takes the lock for each operation, shared for a lookup, whatever the length of a session.
+/// Takes the lock for each operation, shared for a lookup, whatever the length of a view.
 type LockedMap<K, V> = RwLock<hashbrown::HashMap<K, V, DefaultHashBuilder>>;
 
 impl<K: Key, V: Payload> Map for LockedMap<K, V> {
     type Key = K;
     type Value = V;
-    type Session<'a> = &'a Self;
+    type View<'a> = &'a Self;
 
     fn new() -> Self {
         Self::default()
     }
 
     #[inline]
-    fn session(&self) -> &Self {
+    fn view(&self) -> &Self {
         self
     }
 

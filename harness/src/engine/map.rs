@@ -101,7 +101,7 @@ impl Setup<'_> {
         // Evenly spread, so that popular and rare keys are there in the same proportion.
         for index in (0..count).filter(|&index| u64::from(index) * percent % 100 < percent) {
             let stamp = stamps.u32(1..).into();
-            self.mix.insert::<M>(&map.session(), stamp, index, &mut ledger);
+            self.mix.insert::<M>(&map.view(), stamp, index, &mut ledger);
         }
         Audited { map: CachePadded::new(map), ledger }
     }
@@ -142,10 +142,10 @@ impl Setup<'_> {
         loop {
             probe.restart();
             for _ in 0..pins {
-                let session = map.session();
+                let view = map.view();
                 let mut left = ops_per_pin;
                 loop {
-                    mix.operate::<M>(&session, draw.next(), &mut ledger);
+                    mix.operate::<M>(&view, draw.next(), &mut ledger);
                     left -= 1;
                     if left == 0 {
                         break;
@@ -153,7 +153,7 @@ impl Setup<'_> {
                     probe.lap();
                 }
                 // The last operation's time includes unpinning, where a map may free memory.
-                drop(session);
+                drop(view);
                 probe.lap();
             }
             if !seat.carry_on(pins * ops_per_pin) {
@@ -190,8 +190,8 @@ impl Setup<'_> {
         }
         ledger.settle("entries")?;
 
-        let session = map.session();
-        let finds = |word| M::get(&session, &M::Key::at(lines, word as u32)) == Some(word);
+        let view = map.view();
+        let finds = |word| M::get(&view, &M::Key::at(lines, word as u32)) == Some(word);
         if !sample.into_iter().flatten().all(finds) {
             return Err(CheckFailed("a lookup does not find an entry that is in the map".into()));
         }
@@ -201,38 +201,32 @@ impl Setup<'_> {
 
 impl Mix<'_> {
     #[inline(always)]
-    fn operate<M: Map>(&self, session: &M::Session<'_>, draw: (u64, u32), ledger: &mut Ledger) {
+    fn operate<M: Map>(&self, view: &M::View<'_>, draw: (u64, u32), ledger: &mut Ledger) {
         let (roll, index) = draw;
         let key = || M::Key::at(self.lines, index);
         let bump = |old: &M::Value| M::Value::new(old.word().wrapping_add(ONE), self.payload_bytes);
         if roll < self.below[0] {
-            ledger.strays |= M::get(session, &key()).map_or(0, |word| word as u32 ^ index);
+            ledger.strays |= M::get(view, &key()).map_or(0, |word| word as u32 ^ index);
         } else if roll < self.below[1] {
-            self.insert::<M>(session, roll, index, ledger);
+            self.insert::<M>(view, roll, index, ledger);
         } else if roll < self.below[2] {
-            came_out(M::remove(session, &key()), index, ledger);
+            came_out(M::remove(view, &key()), index, ledger);
         } else if roll < self.below[3] {
-            let updated = M::update(session, &key(), bump);
+            let updated = M::update(view, &key(), bump);
             ledger.sum = ledger.sum.wrapping_add(ONE * u64::from(updated));
         } else {
             let first = || M::Value::new(ONE | u64::from(index), self.payload_bytes);
-            M::upsert(session, &key(), bump, first);
+            M::upsert(view, &key(), bump, first);
             ledger.sum = ledger.sum.wrapping_add(ONE);
         }
     }
 
     #[inline(always)]
-    fn insert<M: Map>(
-        &self,
-        session: &M::Session<'_>,
-        stamp: u64,
-        index: u32,
-        ledger: &mut Ledger,
-    ) {
+    fn insert<M: Map>(&self, view: &M::View<'_>, stamp: u64, index: u32, ledger: &mut Ledger) {
         let key = M::Key::at(self.lines, index).into_owned();
         let value = M::Value::new(stamp << 32 | u64::from(index), self.payload_bytes);
         ledger.put(stamp << 32);
-        came_out(M::insert(session, key, value), index, ledger);
+        came_out(M::insert(view, key, value), index, ledger);
     }
 }
 

@@ -55,7 +55,7 @@ impl Cell {
     }
 
     /// What people see.
-    pub fn shown(&self) -> Cow<'_, str> {
+    pub(crate) fn shown(&self) -> Cow<'_, str> {
         match &self.0 {
             Content::Text(shown) | Content::Number { shown, .. } => printable(shown),
             Content::Missing => Cow::Borrowed("-"),
@@ -79,7 +79,7 @@ impl Cell {
 
 /// `text` with an escape such as `\n` or `\u{1b}` in place of each character that would move the
 /// cursor, command a terminal, reorder the rest of the line or be illegal in XML.
-pub fn printable(text: &str) -> Cow<'_, str> {
+pub(crate) fn printable(text: &str) -> Cow<'_, str> {
     fn disruptive(c: char) -> bool {
         c.is_control()
             || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')

@@ -13,21 +13,21 @@ use tempfile::NamedTempFile;
 /// Nothing on disk changes before [`write`](Self::write), and a file that is already there keeps
 /// its content until the new content is complete.
 #[derive(Debug)]
-pub struct OutputFile {
+pub(crate) struct OutputFile {
     path: PathBuf,
 }
 
 /// An output file cannot be written. The message names the path and the cause.
 #[derive(Debug, thiserror::Error)]
 #[error("cannot write {path:?}: {cause}")]
-pub struct OutputFileError {
+pub(crate) struct OutputFileError {
     path: PathBuf,
     cause: io::Error,
 }
 
 impl OutputFile {
     /// Checks that `path` can be written, by rehearsing the write.
-    pub fn check(path: impl Into<PathBuf>) -> Result<Self, OutputFileError> {
+    pub(crate) fn check(path: impl Into<PathBuf>) -> Result<Self, OutputFileError> {
         let file = Self { path: path.into() };
         match Destination::of(&file.path) {
             Ok(_) => Ok(file),
@@ -36,12 +36,12 @@ impl OutputFile {
     }
 
     /// The path as it was given.
-    pub fn path(&self) -> &Path {
+    pub(crate) fn path(&self) -> &Path {
         &self.path
     }
 
     /// Puts `content` in the file, all at once.
-    pub fn write(&self, content: impl AsRef<[u8]>) -> Result<(), OutputFileError> {
+    pub(crate) fn write(&self, content: impl AsRef<[u8]>) -> Result<(), OutputFileError> {
         let written = Destination::of(&self.path).and_then(|to| to.fill(content.as_ref()));
         written.map_err(|cause| OutputFileError { path: self.path.clone(), cause })
     }

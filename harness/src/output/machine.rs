@@ -9,24 +9,24 @@ use sysinfo::{CpuRefreshKind, RefreshKind, System};
 /// The hardware and the build. Results get shared, so nothing here names the host or the user.
 /// `Display` gives one line.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
-pub struct Machine {
+pub(crate) struct Machine {
     /// The processor's model, or `unknown CPU`.
-    pub cpu: String,
+    pub(crate) cpu: String,
     /// How many threads of this process can run at once, given its affinity and quota.
-    pub cores: usize,
+    pub(crate) cores: usize,
     /// The operating system, such as `linux`.
-    pub os: &'static str,
+    pub(crate) os: &'static str,
     /// The architecture, such as `x86_64`.
-    pub arch: &'static str,
+    pub(crate) arch: &'static str,
     /// `debug` if built with debug assertions, otherwise `release`.
-    pub profile: &'static str,
+    pub(crate) profile: &'static str,
     /// Whether the 128-bit atomics beneath `simulated` and `paper` are free of locks.
-    pub lock_free_128: bool,
+    pub(crate) lock_free_128: bool,
 }
 
 impl Machine {
     /// Describes the machine that this process runs on.
-    pub fn detect() -> Self {
+    pub(crate) fn detect() -> Self {
         let system =
             System::new_with_specifics(RefreshKind::nothing().with_cpu(CpuRefreshKind::nothing()));
         let model = system.iter().flat_map(System::cpus).next().map(|cpu| cpu.brand().trim());

@@ -5,23 +5,21 @@ mod file;
 mod machine;
 mod stdout;
 mod table;
-pub mod units;
+pub(crate) mod units;
 
 use std::io::{self, Write};
 
 use serde::Serialize;
 
-pub use self::{
-    cell::{Cell, printable},
-    file::{OutputFile, OutputFileError},
-    machine::Machine,
-    stdout::Stdout,
-    table::Table,
-};
+pub use self::{cell::Cell, table::Table};
+pub(crate) use self::{cell::printable, file::OutputFile, machine::Machine, stdout::Stdout};
+
+/// The `version` of every JSON output. It rises when a key is removed or changes its meaning.
+pub(crate) const JSON_VERSION: u32 = 1;
 
 /// The choices of `--format`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-pub enum Format {
+pub(crate) enum Format {
     /// Aligned columns, for reading
     #[default]
     Table,
@@ -32,7 +30,7 @@ pub enum Format {
 }
 
 /// Writes `value` as indented JSON, ends the line and flushes.
-pub fn write_json(mut out: impl Write, value: &impl Serialize) -> io::Result<()> {
+pub(crate) fn write_json(mut out: impl Write, value: &impl Serialize) -> io::Result<()> {
     let mut json = serde_json::to_vec_pretty(value)?;
     json.push(b'\n');
     out.write_all(&json)?;

@@ -7,14 +7,14 @@ use std::io::{self, ErrorKind, Write};
 /// The program carries on, so a report is still written and a failed check still sets the exit
 /// code.
 #[derive(Debug)]
-pub struct Stdout<W = io::Stdout> {
+pub(crate) struct Stdout<W = io::Stdout> {
     /// `None` once the reader has left.
     pipe: Option<W>,
 }
 
 impl Stdout {
     /// A handle to the program's standard output.
-    pub fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self { pipe: Some(io::stdout()) }
     }
 }

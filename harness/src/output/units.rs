@@ -1,17 +1,17 @@
 //! Quantities as people read them: three significant digits at most, and a unit.
 
 /// A count or a rate, such as `256`, `1.5k` or `20M`.
-pub fn quantity(value: f64) -> String {
+pub(crate) fn quantity(value: f64) -> String {
     scaled(value, 1000.0, &["", "k", "M", "G", "T"])
 }
 
 /// A time, such as `40 ns` or `1.25 ms`.
-pub fn nanoseconds(value: f64) -> String {
+pub(crate) fn nanoseconds(value: f64) -> String {
     scaled(value, 1000.0, &[" ns", " µs", " ms", " s"])
 }
 
 /// An amount of memory, such as `512 B` or `30.5 MiB`.
-pub fn bytes(value: f64) -> String {
+pub(crate) fn bytes(value: f64) -> String {
     scaled(value, 1024.0, &[" B", " KiB", " MiB", " GiB", " TiB", " PiB"])
 }
 

@@ -11,15 +11,8 @@ use super::{
 };
 use crate::{
     bench::Row,
-    output::{Cell, Machine, Table, units},
+    output::{Machine, Table, units},
 };
-
-const PERCENTILES: [&str; 4] = ["p50", "p99", "p99.9", "max"];
-
-fn latencies(row: &Row) -> [f64; 4] {
-    [row.latency_p50_ns, row.latency_p99_ns, row.latency_p999_ns, row.latency_max_ns]
-        .map(|nanoseconds| nanoseconds as f64)
-}
 
 /// The page for the rows that `bench` measured.
 pub(crate) fn bench(rows: &[Row], origin: &Origin) -> String {
@@ -106,14 +99,14 @@ fn throughput(title: &str, rows: &[&Row]) -> Plot {
 /// The tails at `threads`, on a scale that spans all of `rows`, so that neighbouring plots compare.
 fn latency(title: &str, rows: &[&Row], threads: usize) -> Plot {
     let drawn = || rows.iter().filter(|row| row.threads == threads);
-    let series = |row: &&Row| Series::new(row.backend, (0..).map(f64::from).zip(latencies(row)));
+    let series = |row: &&Row| Series::new(row.backend, (0..).map(f64::from).zip(row.latencies()));
     let plural = if threads == 1 { "" } else { "s" };
     Plot {
         title: title.to_owned(),
         measure: format!("Latency with {threads} thread{plural} (lower is better)"),
         x_name: "percentile",
-        x: Axis::categories(&PERCENTILES),
-        y: Axis::powers(10.0, rows.iter().flat_map(|row| latencies(row)), units::nanoseconds),
+        x: Axis::categories(&Row::PERCENTILES),
+        y: Axis::powers(10.0, rows.iter().flat_map(|row| row.latencies()), units::nanoseconds),
         series: drawn().map(series).collect(),
         reference: None,
         oversubscribed_from: drawn().any(|row| row.oversubscribed).then_some(f64::NEG_INFINITY),
@@ -121,23 +114,7 @@ fn latency(title: &str, rows: &[&Row], threads: usize) -> Plot {
 }
 
 fn table(rows: &[&Row]) -> Table {
-    let leading = ["threads", "backend", "Mops/s", "vs native", "spread"];
-    let mut table =
-        Table::new(leading.into_iter().chain(PERCENTILES).chain(["fairness", "peak memory"]));
-    for row in rows {
-        let mark = if row.oversubscribed { "* " } else { "" };
-        let leading = [
-            Cell::number(row.threads as f64, format!("{mark}{}", row.threads)),
-            Cell::text(row.backend.to_string()),
-            // Heavy local work makes for rates that two decimals would show as zero.
-            Cell::decimal(row.ops_per_sec / 1e6, if row.ops_per_sec < 1e5 { 6 } else { 2 }),
-            row.ratio_to_native.map_or_else(Cell::missing, |ratio| Cell::decimal(ratio, 2)),
-            Cell::number(row.spread, format!("{:.0}%", 100.0 * row.spread)),
-        ];
-        let latencies = latencies(row).map(|time| Cell::number(time, units::nanoseconds(time)));
-        let peak = row.peak_bytes.map(|peak| Cell::number(peak as f64, units::bytes(peak as f64)));
-        let trailing = [Cell::decimal(row.fairness, 2), peak.unwrap_or_else(Cell::missing)];
-        table.push(leading.into_iter().chain(latencies).chain(trailing));
-    }
+    let mut table = Table::new(Row::headings());
+    rows.iter().for_each(|row| table.push(row.cells()));
     table
 }

@@ -9,8 +9,8 @@ use super::{
 };
 use crate::{
     Structure,
-    output::{Cell, Table, units},
-    steps::{Row, SpaceRow},
+    output::{Cell, Format, Table, units},
+    steps::{Row, SpaceRow, step_table},
 };
 
 /// The page for the steps and the space that `steps` counted.
@@ -69,7 +69,7 @@ fn structure_section(structure: Structure, rows: &[&Row]) -> Section {
         (page::plots(plots))
         details open=[rows.iter().copied().any(exceeds_bound).then_some("")] {
             summary { "The counts" }
-            (page::table(&steps_table(rows), |index| exceeds_bound(rows[index])))
+            (page::table(&step_table(rows.iter().copied(), Format::Table), |index| exceeds_bound(rows[index])))
         }
     };
     Section { heading: structure.to_string(), body }
@@ -109,36 +109,6 @@ fn against_threads(title: &str, measure: &str, series: Vec<Series>) -> Plot {
         reference: None,
         oversubscribed_from: None,
     }
-}
-
-fn steps_table(rows: &[&Row]) -> Table {
-    let mut table = Table::new([
-        "backend",
-        "schedule",
-        "n",
-        "operations",
-        "T",
-        "steps",
-        "steps/T",
-        "most per load",
-        "most per CAS",
-        "bound",
-    ]);
-    for row in rows {
-        table.push([
-            Cell::text(row.backend.to_string()),
-            Cell::text(row.schedule.to_string()),
-            Cell::count(row.threads as u64),
-            Cell::count(row.operations),
-            Cell::count(row.accesses),
-            Cell::count(row.steps),
-            Cell::decimal(row.steps_per_access, 2),
-            Cell::count(row.max_steps_per_load),
-            Cell::count(row.max_steps_per_cas),
-            Cell::count(row.bound),
-        ]);
-    }
-    table
 }
 
 fn space_section(rows: &[SpaceRow]) -> Option<Section> {

@@ -265,7 +265,7 @@ fn a_broken_bound_is_not_hidden() {
     let page = Page::parse(&steps(&[counted(1, 8), counted(2, 9)], &[], &origin()));
     assert!(page.texts("warning")[0].contains("more steps than its bound"));
     assert_eq!(page.attributes("details", "open"), [""]);
-    assert_eq!(page.rows("marked"), ["simulated|lock-step|2|100|400|1,000|2.50|1|9|8"]);
+    assert_eq!(page.rows("marked"), ["stack|simulated|lock-step|2|100|400|1,000|2.50|1|9|8"]);
 }
 
 #[test]

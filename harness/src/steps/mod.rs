@@ -12,8 +12,9 @@ use std::{io, process};
 
 use clap::ValueEnum;
 use indicatif::{ProgressBar, ProgressFinish};
+pub(crate) use print::step_table;
 use rayon::prelude::*;
-pub use row::{Row, Schedule, SpaceRow};
+pub(crate) use row::{Row, Schedule, SpaceRow};
 
 use self::print::Results;
 use crate::instrument::BACKENDS;

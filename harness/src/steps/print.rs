@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 use super::{Row, SpaceRow};
-use crate::output::{Cell, Format, Machine, Table, write_json};
+use crate::output::{Cell, Format, JSON_VERSION, Machine, Table, write_json};
 
 /// A column's key in CSV, its heading for people, and its cell.
 type Column<R> = (&'static str, &'static str, fn(&R) -> Cell);
@@ -44,7 +44,7 @@ register had an A and an R of its own.";
 
 #[derive(Serialize)]
 struct Document<'a> {
-    version: &'static str,
+    version: u32,
     machine: Machine,
     seed: u64,
     results: &'a [Row],
@@ -68,15 +68,15 @@ impl Results {
         let Self { seed, steps, space } = self;
         match (format, steps) {
             (Format::Json, _) => {
-                let (version, machine) = (env!("CARGO_PKG_VERSION"), Machine::detect());
+                let (version, machine) = (JSON_VERSION, Machine::detect());
                 let results = self.step_rows();
                 write_json(out, &Document { version, machine, seed: *seed, results, space })
             }
-            (Format::Csv, Some(steps)) => table(&STEP_COLUMNS, steps, format).write_csv(out),
+            (Format::Csv, Some(steps)) => step_table(steps, format).write_csv(out),
             (Format::Csv, None) => table(&SPACE_COLUMNS, space, format).write_csv(out),
             (Format::Table, _) => {
                 if let Some(steps) = steps {
-                    writeln!(out, "{}\n{STEP_LEGEND}\n", table(&STEP_COLUMNS, steps, format))?;
+                    writeln!(out, "{}\n{STEP_LEGEND}\n", step_table(steps, format))?;
                 }
                 writeln!(out, "{}\n{SPACE_LEGEND}", table(&SPACE_COLUMNS, space, format))
             }
@@ -84,7 +84,15 @@ impl Results {
     }
 }
 
-fn table<R>(columns: &[Column<R>], rows: &[R], format: Format) -> Table {
+pub(crate) fn step_table<'a>(rows: impl IntoIterator<Item = &'a Row>, format: Format) -> Table {
+    table(&STEP_COLUMNS, rows, format)
+}
+
+fn table<'a, R: 'a>(
+    columns: &[Column<R>],
+    rows: impl IntoIterator<Item = &'a R>,
+    format: Format,
+) -> Table {
     let name = |&(key, heading, _): &Column<R>| if format == Format::Csv { key } else { heading };
     let mut table = Table::new(columns.iter().map(name));
     for row in rows {

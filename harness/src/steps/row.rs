@@ -9,7 +9,7 @@ use crate::{BackendKind, Structure};
 /// The order in which simulated threads take their steps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
 #[serde(rename_all = "kebab-case")]
-pub enum Schedule {
+pub(crate) enum Schedule {
     /// Each step goes to a thread drawn at random.
     Random,
     /// The threads take one step each, in turn, so that they all contend at once.
@@ -27,46 +27,46 @@ impl fmt::Display for Schedule {
 
 /// What was counted in one run.
 #[derive(Clone, Debug, PartialEq, Serialize)]
-pub struct Row {
+pub(crate) struct Row {
     /// What ran.
-    pub structure: Structure,
+    pub(crate) structure: Structure,
     /// What it was built on. Never the lock.
-    pub backend: BackendKind,
+    pub(crate) backend: BackendKind,
     /// The order of the steps.
-    pub schedule: Schedule,
+    pub(crate) schedule: Schedule,
     /// n, the number of simulated threads.
-    pub threads: usize,
+    pub(crate) threads: usize,
     /// The structure's own operations, such as pushes, of all threads together.
-    pub operations: u64,
+    pub(crate) operations: u64,
     /// T, the loads and CASes that those operations issued.
-    pub accesses: u64,
+    pub(crate) accesses: u64,
     /// The primitive steps that those loads and CASes took.
-    pub steps: u64,
+    pub(crate) steps: u64,
     /// `steps` divided by `accesses`.
-    pub steps_per_access: f64,
+    pub(crate) steps_per_access: f64,
     /// The most steps that any one load took.
-    pub max_steps_per_load: u64,
+    pub(crate) max_steps_per_load: u64,
     /// The most steps that any one CAS took.
-    pub max_steps_per_cas: u64,
+    pub(crate) max_steps_per_cas: u64,
     /// The most steps that the backend allows a CAS, whatever n.
-    pub bound: u64,
+    pub(crate) bound: u64,
 }
 
 /// The memory that m registers took while n threads used them.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
-pub struct SpaceRow {
+pub(crate) struct SpaceRow {
     /// What the registers were built on. Never native or the lock.
-    pub backend: BackendKind,
+    pub(crate) backend: BackendKind,
     /// m, the number of registers.
-    pub registers: usize,
+    pub(crate) registers: usize,
     /// n, the number of live threads.
-    pub threads: usize,
+    pub(crate) threads: usize,
     /// The heap memory allocated for the registers and by their use, measured.
-    pub register_bytes: u64,
+    pub(crate) register_bytes: u64,
     /// The table of slots that all registers share, measured.
-    pub slot_bytes: u64,
+    pub(crate) slot_bytes: u64,
     /// The two together.
-    pub total_bytes: u64,
+    pub(crate) total_bytes: u64,
     /// What a separate A and R for each register would bring the total to, calculated.
-    pub separate_bytes: u64,
+    pub(crate) separate_bytes: u64,
 }

@@ -1,11 +1,11 @@
 //! `verify`: checks the shipping code, and shows that the checkers catch faults put in on purpose.
-//!
-//! Each [`Part`] is a module with the same three items:
-//!
-//! - `Fault`, a `ValueEnum` of its faults, whose names no other part uses;
-//! - `check`, which runs the checks and then the faults, and returns [`Error::Check`] on a
-//!   violation or on a fault that goes unnoticed;
-//! - `show_fault`, which prints how one fault is caught and returns that [`Error::Check`].
+
+// Each `Part` is a module with the same three items:
+//
+// - `Fault`, a `ValueEnum` of its faults, whose names no other part uses;
+// - `check`, which runs the checks and then the faults, and returns `Error::Check` on a
+//   violation or on a fault that goes unnoticed;
+// - `show_fault`, which prints how one fault is caught and returns that `Error::Check`.
 
 mod cas;
 mod structures;

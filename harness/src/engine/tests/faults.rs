@@ -102,13 +102,13 @@ impl<const FAULT: u8> FaultyMap<FAULT> {
 impl<const FAULT: u8> Map for FaultyMap<FAULT> {
     type Key = u64;
     type Value = u64;
-    type Session<'a> = &'a Self;
+    type View<'a> = &'a Self;
 
     fn new() -> Self {
         Self::default()
     }
 
-    fn session(&self) -> &Self {
+    fn view(&self) -> &Self {
         self
     }
 

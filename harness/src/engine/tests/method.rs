@@ -83,13 +83,13 @@ type MapSpy = Spy<HashMap<u64, u64>>;
 impl Map for MapSpy {
     type Key = u64;
     type Value = u64;
-    type Session<'a> = &'a Self;
+    type View<'a> = &'a Self;
 
     fn new() -> Self {
         Self::default()
     }
 
-    fn session(&self) -> &Self {
+    fn view(&self) -> &Self {
         self.call(on_a_worker('p'), 0, |_| self)
     }
 

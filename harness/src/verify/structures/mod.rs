@@ -48,6 +48,7 @@ use std::io::Write;
 
 use clap::ValueEnum;
 use indicatif::ProgressBar;
+use rayon::prelude::*;
 
 pub(super) use self::broken::Fault;
 use self::schedules::{LONG, SHORT};
@@ -67,6 +68,9 @@ const LONG_EVERY: u64 = 41;
 
 /// A round whose seed is a multiple of this also records a history on real threads.
 const REAL_EVERY: u64 = 10;
+
+/// Enough rounds to keep the cores busy, and few enough that a failure is reported soon.
+const ROUNDS_AT_ONCE: usize = 20;
 
 /// The rarest fault shows about once in a hundred rounds, so only a broken checker misses it.
 const FAULT_ROUNDS: u64 = 5000;
@@ -100,9 +104,15 @@ impl Target {
         STRUCTURES.into_iter().flat_map(|s| BACKENDS.map(|backend| new(s, backend))).collect()
     }
 
-    fn round(&mut self, seed: u64) -> Result<(), String> {
-        self.short.add(schedules::check(self.stepped, SHORT, seed)?);
-        self.frozen.add(freeze::check(self.stepped, seed)?);
+    /// The part of a round that may run beside others: the short runs and the freezes.
+    fn start_round(&self, seed: u64) -> Result<[Tally; 2], String> {
+        Ok([schedules::check(self.stepped, SHORT, seed)?, freeze::check(self.stepped, seed)?])
+    }
+
+    /// The rest runs alone. A long run needs the global epoch to move, and real threads need the cores.
+    fn finish_round(&mut self, seed: u64, [short, frozen]: [Tally; 2]) -> Result<(), String> {
+        self.short.add(short);
+        self.frozen.add(frozen);
         self.frozen_calls += 1;
         if seed.is_multiple_of(LONG_EVERY) {
             self.long.add(schedules::check(self.stepped, LONG, seed)?);
@@ -170,17 +180,22 @@ fn check_rounds(
 ) -> Result<Vec<Target>, Error> {
     // On standard error, only if that is a terminal, and cleared when dropped.
     let bar = ProgressBar::new(rounds);
-    for seed in seeds(first_seed, rounds) {
-        for target in &mut targets {
-            if let Err(evidence) = target.round(seed) {
-                bar.finish_and_clear();
-                let name = format!("{} on {}", target.stepped.structure, target.backend);
-                writeln!(out, "The {name}, {}\n", evidence.trim_end())?;
-                let replay = format!("cas-harness verify --part structures --seed {seed}");
-                return Err(Error::Check(format!("the {name} failed. To replay: {replay}")));
+    for seeds in Vec::from_iter(seeds(first_seed, rounds)).chunks(ROUNDS_AT_ONCE) {
+        let start = |&seed: &u64| targets.par_iter().map(|one| one.start_round(seed)).collect();
+        let started: Vec<Vec<_>> = seeds.par_iter().with_max_len(1).map(start).collect();
+        for (&seed, started) in seeds.iter().zip(started) {
+            for (target, started) in targets.iter_mut().zip(started) {
+                if let Err(evidence) = started.and_then(|so_far| target.finish_round(seed, so_far))
+                {
+                    bar.finish_and_clear();
+                    let name = format!("{} on {}", target.stepped.structure, target.backend);
+                    writeln!(out, "The {name}, {}\n", evidence.trim_end())?;
+                    let replay = format!("cas-harness verify --part structures --seed {seed}");
+                    return Err(Error::Check(format!("the {name} failed. To replay: {replay}")));
+                }
             }
+            bar.inc(1);
         }
-        bar.inc(1);
     }
     Ok(targets)
 }
