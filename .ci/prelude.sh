@@ -8,8 +8,6 @@ CARGO_TARGET_DIR=$(realpath -m "${CARGO_TARGET_DIR:-target}")
 export CARGO_TARGET_DIR
 # Incremental state only slows down a build that starts from nothing.
 export CARGO_INCREMENTAL=0
-# Nor does optimising across codegen units repay its time in a test build.
-export CARGO_PROFILE_DEV_LTO=off
 
 fail() {
     echo "error: $*" >&2
@@ -47,11 +45,10 @@ use_debian_rustc() {
 }
 
 # Runs the suites of the two libraries somewhere slow. The tests with millions of entries or
-# thousands of threads shrink here; the test job runs them at full size. At that size, optimising
-# the structures' suite for four backends takes far longer than it saves.
+# thousands of threads shrink here; the test job runs them at full size.
 test_libraries() {
     CAS_TEST_SCALE=small step cargo test --locked -p cas-core -p cas-structures --all-features \
-        --config profile.dev.package.cas-structures.opt-level=0 --no-fail-fast "$@"
+        --no-fail-fast "$@"
 }
 
 # Sets `scratch` to an empty directory outside the checkout, which is removed on exit.
