@@ -56,7 +56,8 @@ macro_rules! sequence_api {
             }
 
             /// Frees the nodes of popped elements that no operation can reach, and the memory kept
-            /// for reuse. This also happens bit by bit without being asked. Lock-free.
+            /// for reuse. This also happens bit by bit without being asked. Lock-free; it may leave
+            /// some while another thread is reclaiming.
             pub fn reclaim(&self) {
                 self.pool.reclaim();
             }

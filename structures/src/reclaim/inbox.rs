@@ -28,9 +28,11 @@ impl<T> Inbox<T> {
         Self { latest: AtomicPtr::new(ptr::null_mut()), owns: PhantomData }
     }
 
-    /// Lock-free. It reads no other letter, so it does no harm if an address comes back.
+    /// Lock-free. By the time of the CAS another letter may lie at the address in `next`, which is
+    /// why `take_all` goes by addresses alone.
     pub(super) fn put(&self, item: T) {
         let letter = Box::into_raw(Box::new(Letter { item, next: ptr::null_mut() }));
+        letter.expose_provenance();
         self.latest.update(SeqCst, SeqCst, |next| {
             // SAFETY: the letter is ours alone until the CAS succeeds.
             unsafe { (*letter).next = next };
@@ -44,7 +46,7 @@ impl<T> Inbox<T> {
         while !later.is_null() {
             // SAFETY: the swap has made all the letters ours.
             let earlier = unsafe { ptr::replace(&raw mut (*later).next, oldest) };
-            (oldest, later) = (later, earlier);
+            (oldest, later) = (later, ptr::with_exposed_provenance_mut(earlier.addr()));
         }
         iter::from_fn(move || {
             // SAFETY: each letter is a box of ours, and is passed once.

@@ -94,6 +94,8 @@ impl<N> Access<'_, N> {
             self.catch_up();
         } else if sealed {
             grace::advance(&self.lease);
+        }
+        if sealed {
             // With more threads than processors, some are descheduled while pinned, and batches ripen
             // in rare, large lots. To free a lot faster than it is reused would only mean allocating
             // it again, so a backlog in proportion to the delay may stay.
