@@ -9,6 +9,10 @@ export CARGO_TARGET_DIR
 # Incremental state only slows down a build that starts from nothing.
 export CARGO_INCREMENTAL=0
 
+# Most of the time goes into optimising generic code for four backends. These flags halve it, and the
+# tests run hardly slower.
+quick_build="-Ccodegen-units=1 -Cllvm-args=-inline-threshold=20 -Cllvm-args=-inlinehint-threshold=30"
+
 fail() {
     echo "error: $*" >&2
     exit 1

@@ -7,7 +7,7 @@ use_sanitizer() {
     # Sanitizers are unstable.
     export RUSTC_BOOTSTRAP=1
     # With `crossbeam_sanitize` garbage is freed sooner, so a free that comes too early shows.
-    export RUSTFLAGS="-Zsanitizer=$* --cfg crossbeam_sanitize"
+    export RUSTFLAGS="-Zsanitizer=$* --cfg crossbeam_sanitize $quick_build"
     export RUSTDOCFLAGS=$RUSTFLAGS
     # Naming the target keeps those flags away from build scripts and macros.
     CARGO_BUILD_TARGET=$(rustc --print host-tuple)
