@@ -4,7 +4,7 @@ use std::hint::black_box;
 use std::process::ExitCode;
 use std::thread;
 
-use cas_benches::wanted;
+use cas_benches::{median, wanted};
 use cas_core::{Backend, MaxOr, Native, Simulated};
 use cas_harness::allocator::{CountingAllocator, Meter};
 use cas_harness::engine::Collection;
@@ -71,8 +71,8 @@ fn measure<B: Backend>(report: &mut Report, backend: &'static str, entry_bound: 
         burst::<Queue<u64, B>>(report, "queue");
     }
     if wanted("churn") {
-        churn_collection::<Stack<u64, B>>(report, "stack");
-        churn_collection::<Queue<u64, B>>(report, "queue");
+        churn_collection(report, "stack", Stack::<u64, B>::reclaim);
+        churn_collection(report, "queue", Queue::<u64, B>::reclaim);
         churn_map::<B>(report);
     }
 }
@@ -105,46 +105,56 @@ fn burst<C: Collection<Item = u64>>(report: &mut Report, name: &str) {
     report.row(&format!("{name}, after a burst"), held, "% of the peak", Some(1.0));
 }
 
-fn churn_collection<C: Collection<Item = u64>>(report: &mut Report, name: &str) {
+fn churn_collection<C: Collection<Item = u64>>(report: &mut Report, name: &str, reclaim: fn(&C)) {
     let meter = meter();
     let collection = C::new();
     (0..CHURN_LIVE).for_each(|item| collection.push(item));
-    churn(report, name, &meter, |_, step| {
+    let two_ops = |_, step| {
         collection.push(step);
         collection.pop().expect("it is never empty");
-    });
+    };
+    churn(report, name, &meter, two_ops, || reclaim(&collection));
 }
 
 fn churn_map<B: Backend>(report: &mut Report) {
     let meter = meter();
     let map: HashMap<u64, u64, B> = (0..CHURN_LIVE).map(|key| (key, key)).collect();
-    churn(report, "map", &meter, |thread, step| {
+    let two_ops = |thread, step| {
         let key = (step * CHURN_THREADS + thread) % CHURN_LIVE;
         assert!(map.pin().remove(&key).is_some(), "each key has one thread");
         map.pin().insert(key, step);
-    });
+    };
+    churn(report, "map", &meter, two_ops, || map.reclaim());
 }
 
-/// Runs `two_ops` in phases. Memory has levelled off if what is held after the later phases is
-/// about what was held after the earlier ones; a steady leak would make it 2 or more.
-fn churn(report: &mut Report, name: &str, meter: &Meter, two_ops: impl Fn(u64, u64) + Sync) {
+/// Runs `two_ops` in phases. Memory has levelled off if the later phases peak about as high as the
+/// earlier ones; steady growth would make it more than twice. What is held at any one moment depends
+/// on who was last descheduled, so a slow leak shows only after `reclaim`.
+fn churn(
+    report: &mut Report,
+    name: &str,
+    meter: &Meter,
+    two_ops: impl Fn(u64, u64) + Sync,
+    reclaim: impl FnOnce(),
+) {
     let steps = CHURN_OPS / CHURN_PHASES / CHURN_THREADS / 2;
+    let kib = |bytes: usize| (bytes / 1024) as f64;
     let phase = |_| {
+        meter.reset_peak();
         on_threads(|thread| (0..steps).for_each(|step| two_ops(thread, step)));
-        meter.live_bytes() as f64 / 1024.0
+        kib(meter.peak_bytes())
     };
-    let held: Vec<f64> = (0..CHURN_PHASES).map(phase).collect();
-    let (early, late) = held.split_at(held.len() / 2);
-    let growth = 100.0 * late.iter().sum::<f64>() / early.iter().sum::<f64>();
-    let peak = (meter.peak_bytes() / 1024) as f64;
-    report.row(&format!("{name}, held after churn"), held[held.len() - 1].round(), "KiB", None);
-    report.row(&format!("{name}, peak during churn"), peak, "KiB", None);
-    report.row(
-        &format!("{name}, held in second half"),
-        growth.round(),
-        "% of the first",
-        Some(150.0),
-    );
+    let peaks: Vec<f64> = (0..CHURN_PHASES).map(phase).collect();
+    let (early, late) = peaks.split_at(peaks.len() / 2);
+    let [early, late] = [early, late].map(|half| median(half.iter().copied()));
+    let held = kib(meter.live_bytes());
+    reclaim();
+    let reclaimed = kib(meter.live_bytes());
+    let growth = (100.0 * late / early).round();
+    report.row(&format!("{name}, peak in late churn"), late, "KiB", None);
+    report.row(&format!("{name}, peak in late churn"), growth, "% of early", Some(150.0));
+    report.row(&format!("{name}, held after churn"), held, "KiB", None);
+    report.row(&format!("{name}, after reclaim"), reclaimed, "KiB", Some(1024.0));
 }
 
 fn on_threads(work: impl Fn(u64) + Sync) {

@@ -12,10 +12,11 @@ const SHORT: (usize, Duration) = (61, Duration::from_millis(10));
 const LONG: (usize, Duration) = (15, Duration::from_millis(200));
 
 fn main() {
-    let pools = [1, 2].map(|threads| Pool::new(threads).expect("threads can be started"));
     let mut times = Table::new(["case", "contender", "ns/op, 1 thread", "2 threads", "fairness"]);
     let mut ratios = Table::new(["case", "threads", "ours", "against", "at most", "result", ""]);
     for case in cases().iter().filter(|case| wanted(case.name)) {
+        // New threads, so that none starts with garbage that a crate left with it in the last case.
+        let pools = [1, 2].map(|threads| Pool::new(threads).expect("threads can be started"));
         let (rounds, length) = if case.large { LONG } else { SHORT };
         let plan = case.plan();
         let mut trials: Vec<_> = case.contenders.iter().map(|one| case.trial(&plan, one)).collect();

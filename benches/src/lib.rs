@@ -8,3 +8,8 @@ mod peers;
 pub use cases::{Case, Contender, Target, cases};
 pub use idle::WithIdleThreads;
 pub use interleave::{interleave, median, wanted};
+
+/// Runs the example of the repository's README, which the published crates do not hold.
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+struct Readme;

@@ -102,7 +102,7 @@ impl Meter {
         let probe = black_box(Box::new(0u8));
         let installed = PEAK.load(SeqCst) != 0 || LIVE.load(SeqCst) != 0;
         drop(probe);
-        PEAK.store(LIVE.load(SeqCst), SeqCst);
+        meter.reset_peak();
         installed.then_some(meter)
     }
 
@@ -111,9 +111,15 @@ impl Meter {
         usize::try_from(LIVE.load(SeqCst)).unwrap_or(0)
     }
 
-    /// Returns the most that [`live_bytes`](Self::live_bytes) has been since the start.
+    /// Returns the most that [`live_bytes`](Self::live_bytes) has been since the start or the last
+    /// [`reset_peak`](Self::reset_peak).
     pub fn peak_bytes(&self) -> usize {
         usize::try_from(PEAK.load(SeqCst)).unwrap_or(0)
+    }
+
+    /// Lowers the peak to what is live now.
+    pub fn reset_peak(&self) {
+        PEAK.store(LIVE.load(SeqCst), SeqCst);
     }
 }
 
