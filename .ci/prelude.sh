@@ -8,6 +8,8 @@ CARGO_TARGET_DIR=$(realpath -m "${CARGO_TARGET_DIR:-target}")
 export CARGO_TARGET_DIR
 # Incremental state only slows down a build that starts from nothing.
 export CARGO_INCREMENTAL=0
+# To get line numbers in a sanitizer's report, set this to `line-tables-only`.
+export CARGO_PROFILE_DEV_DEBUG=${CARGO_PROFILE_DEV_DEBUG:-false}
 
 # Most of the time goes into optimising generic code for four backends. These flags halve it, and the
 # tests run hardly slower.
@@ -49,10 +51,11 @@ use_debian_rustc() {
 }
 
 # Runs the suites of the two libraries somewhere slow. The tests with millions of entries or
-# thousands of threads shrink here; the test job runs them at full size.
+# thousands of threads shrink here; the test job runs them at full size, and with std's own
+# assertions, which are slow to compile.
 test_libraries() {
-    CAS_TEST_SCALE=small step cargo test --locked -p cas-core -p cas-structures --all-features \
-        --no-fail-fast "$@"
+    CAS_TEST_SCALE=small CARGO_PROFILE_DEV_DEBUG_ASSERTIONS=false \
+        step cargo test --locked -p cas-core -p cas-structures --no-fail-fast "$@"
 }
 
 # Sets `scratch` to an empty directory outside the checkout, which is removed on exit.
