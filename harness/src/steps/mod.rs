@@ -65,6 +65,8 @@ pub struct Args {
 pub fn run(args: Args) -> Result<(), Error> {
     let page = args.report.as_deref().map(OutputFile::check).transpose();
     let page = page.map_err(|error| Error::Usage(error.to_string()))?;
+    // Before the handler's thread starts, whose allocations the meter would count.
+    let space = space::measure_all()?;
     // Without the handler Ctrl-C still ends the program, only with no rows.
     let _ = ctrlc::set_handler(|| {
         if INTERRUPTED.swap(true, SeqCst) {
@@ -72,7 +74,6 @@ pub fn run(args: Args) -> Result<(), Error> {
         }
     });
 
-    let space = space::measure_all()?;
     let steps = if args.space_only { None } else { Some(count_all(&args)?) };
     let results = Results { seed: args.seed, steps, space };
     let interrupted = INTERRUPTED.load(SeqCst);
