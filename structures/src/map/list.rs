@@ -19,9 +19,9 @@ use super::walk::Walk;
 use crate::link::Link;
 use crate::reclaim::{Pinned, Pool};
 
-/// Counting all lanes is dear, so each does it once in so many inserts.
+/// Counting all lanes is dear, so one insert in so many does it.
 const COUNT_EVERY: usize = 256;
-/// Each lane links a run of heads once in so many inserts.
+/// One insert in so many links a run of heads.
 const LINK_EVERY: usize = 16;
 /// Enough to finish the new half of a table well before it doubles again.
 const HEADS_PER_INSERT: usize = 4;
@@ -175,7 +175,7 @@ impl<'a, K, V, B: Backend> List<'a, K, V, B> {
         let node = NonNull::from(Box::leak(node));
         let done = match &at.found {
             Some(found) => self.try_kill(at, found, Next::entry(node)),
-            None => self.try_link(at, node),
+            None => self.try_link(at, node, order),
         };
         // SAFETY: the node is in the list and we are pinned, or else it was never shared.
         unsafe {
@@ -198,14 +198,20 @@ impl<'a, K, V, B: Backend> List<'a, K, V, B> {
     }
 
     #[inline]
-    fn try_link(&self, at: &Position<'_, K, V, B>, node: NonNull<Node<K, V, B>>) -> bool {
-        let added = self.pinned.count_added();
+    fn try_link(
+        &self,
+        at: &Position<'_, K, V, B>,
+        node: NonNull<Node<K, V, B>>,
+        order: Order,
+    ) -> bool {
+        self.pinned.count_added();
         let done = at.link.compare_and_set(at.seen, Next::entry(node));
         if !done {
             self.pinned.count_removed(1);
         }
-        if added as usize & self.upkeep_interval(LINK_EVERY) == 0 {
-            self.upkeep(added as usize);
+        // Chosen by the hash, which needs no shared count and, unlike a lane's, repeats in a replay.
+        if order.lot() & self.upkeep_interval(LINK_EVERY) == 0 {
+            self.upkeep(order.lot());
         }
         done
     }
@@ -220,8 +226,8 @@ impl<'a, K, V, B: Backend> List<'a, K, V, B> {
     /// their indices that is far kinder to the cache than one at a time on demand.
     #[cold]
     #[inline(never)]
-    fn upkeep(&self, added: usize) {
-        if added & self.upkeep_interval(COUNT_EVERY) == 0 {
+    fn upkeep(&self, lot: usize) {
+        if lot & self.upkeep_interval(COUNT_EVERY) == 0 {
             self.buckets.grow_for(self.pool.len());
         }
         let indices =

@@ -35,6 +35,12 @@ impl Order {
         self.0 as usize & mask
     }
 
+    /// A number from 0 to 255 that is unrelated to the bucket.
+    #[inline]
+    pub(super) fn lot(self) -> usize {
+        usize::from((self.0 >> 48) as u8)
+    }
+
     /// Whether `self` has the 0 at the lowest bit in which the two differ.
     #[inline]
     pub(super) fn precedes(self, other: Self) -> bool {
@@ -58,6 +64,15 @@ mod tests {
         let places = || (0..64).chain((0..64).map(|hash| Order::of_hash(hash).0)).chain([u64::MAX]);
         for (a, b) in places().flat_map(|a| places().map(move |b| (a, b))) {
             assert_eq!(Order(a).precedes(Order(b)), a.reverse_bits() < b.reverse_bits());
+        }
+    }
+
+    /// The map grows on the inserts that draw 0, so weak hashes must draw it too.
+    #[test]
+    fn hashes_that_differ_in_a_few_bits_draw_the_rarest_lot() {
+        for shift in 0..=48 {
+            let zeros = (0..1 << 16).filter(|key| Order::of_hash(key << shift).lot() == 0).count();
+            assert!((128..512).contains(&zeros), "{zeros} of 65,536 at shift {shift}");
         }
     }
 

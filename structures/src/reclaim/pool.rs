@@ -87,11 +87,9 @@ pub(crate) struct Access<'a, N> {
 }
 
 #[inline(always)]
-fn bump(count: &AtomicU64, by: u64) -> u64 {
+fn bump(count: &AtomicU64, by: u64) {
     // The load pairs with nothing, as only the lease writes. Release pairs with `Pool::len`.
-    let bumped = count.load(Relaxed) + by;
-    count.store(bumped, Release);
-    bumped
+    count.store(count.load(Relaxed) + by, Release);
 }
 
 impl<N> Access<'_, N> {
@@ -133,10 +131,10 @@ impl<N> Access<'_, N> {
         memory
     }
 
-    /// Counts an element *before* it goes in. Returns how many this lane has counted so.
+    /// Counts an element *before* it goes in.
     #[inline(always)]
-    pub(crate) fn count_added(&self) -> u64 {
-        bump(&self.lane.added, 1)
+    pub(crate) fn count_added(&self) {
+        bump(&self.lane.added, 1);
     }
 
     /// Counts elements *after* they have come out, or failed to go in.
