@@ -1,9 +1,12 @@
 #![doc = include_str!("../README.md")]
 
 mod backoff;
+mod bits;
+mod drop_each;
 mod hasher;
 mod link;
 pub mod map;
+mod once_box;
 pub mod queue;
 #[cfg(feature = "rayon")]
 mod rayon;
@@ -25,6 +28,15 @@ pub use {
     set::HashSet,
     stack::Stack,
 };
+
+/// The seam through which this project's checkers run the stack and the queue on threads and memory
+/// of their own. It is no part of the interface, and may change in any release.
+#[doc(hidden)]
+pub mod checking {
+    pub use crate::queue::michael_scott::MichaelScott;
+    pub use crate::reclaim::hazard::{Domain, Event, Host, Limits, Local, Word};
+    pub use crate::stack::treiber::{Chain, Treiber};
+}
 
 macro_rules! aliases {
     ($(#[$doc:meta])* $module:ident, $backend:ty) => {

@@ -52,8 +52,13 @@ impl<T: Bits, B: Backend> Link<T, B> {
 
     /// `len` links whose bits are 0.
     pub(crate) fn zeroed(len: usize) -> Box<[Self]> {
+        let cells = B::zeroed_cells(len);
+        // A backend's contract does not cover the length, and memory safety depends on it.
+        if cells.len() != len {
+            return (0..len).map(|_| Self::zero()).collect();
+        }
         // SAFETY: a link is a transparent wrapper of a cell.
-        unsafe { Box::from_raw(Box::into_raw(B::zeroed_cells(len)) as *mut [Self]) }
+        unsafe { Box::from_raw(Box::into_raw(cells) as *mut [Self]) }
     }
 
     #[inline]

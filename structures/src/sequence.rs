@@ -1,5 +1,4 @@
-//! The iterators and traits that the stack and the queue share, given `new`, `push`, `pop`, `len`
-//! and `pop_exclusive`.
+//! The methods, iterators and traits that the stack and the queue share. Each wraps its algorithm.
 
 macro_rules! sequence_api {
     ($name:ident) => {
@@ -26,8 +25,7 @@ macro_rules! sequence_api {
             type Item = T;
 
             fn next(&mut self) -> Option<T> {
-                self.len = self.len.saturating_sub(1);
-                self.rest.pop_exclusive()
+                self.rest.0.pop_and_free().inspect(|_| self.len -= 1)
             }
 
             fn size_hint(&self) -> (usize, Option<usize>) {
@@ -55,17 +53,33 @@ macro_rules! sequence_api {
                 Drain(self)
             }
 
-            /// Frees the nodes of popped elements that no operation can reach, and the memory kept
-            /// for reuse. This also happens bit by bit without being asked. Lock-free; it may leave
-            /// some while another thread is reclaiming.
-            pub fn reclaim(&self) {
-                self.pool.reclaim();
+            /// Like [`push`](Self::push), but without a CAS, since no other thread can be here.
+            /// Lock-free.
+            #[inline]
+            pub fn push_mut(&mut self, value: T) {
+                self.0.push_mut(value);
             }
 
-            /// Returns the number of elements: exact at rest, and otherwise too high by at most the
-            /// elements that overlapping operations add or remove. Wait-free.
+            /// Like [`pop`](Self::pop), but without a CAS, since no other thread can be here.
+            /// Lock-free.
+            #[inline]
+            pub fn pop_mut(&mut self) -> Option<T> {
+                self.0.pop_mut()
+            }
+
+            /// Returns the number of elements at some moment during the call. Lock-free, and O(1).
             pub fn len(&self) -> usize {
-                self.pool.len()
+                self.0.len()
+            }
+
+            /// Gives the nodes that this thread keeps for reuse back to the allocator, with those
+            /// that no thread keeps, whichever stack or queue they came from. What other live threads
+            /// keep or may still read stays. Lock-free.
+            ///
+            /// Memory is [bounded](crate#memory-of-stacks-and-queues) without it, and a thread does
+            /// the same when it exits.
+            pub fn reclaim(&self) {
+                $crate::reclaim::hazard::Operation::<Process>::begin().reclaim();
             }
         }
 
@@ -83,7 +97,7 @@ macro_rules! sequence_api {
 
         impl<T, B: Backend> Extend<T> for $name<T, B> {
             fn extend<I: IntoIterator<Item = T>>(&mut self, values: I) {
-                (&*self).extend(values);
+                values.into_iter().for_each(|value| self.push_mut(value));
             }
         }
 

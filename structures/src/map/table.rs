@@ -6,7 +6,8 @@ use cas_core::Backend;
 
 use super::buckets::Buckets;
 use super::node::{Next, Node, Target};
-use crate::reclaim::{Pool, drop_each};
+use crate::drop_each::drop_each;
+use crate::reclaim::Pool;
 
 /// `Send` if keys and values are, and `Sync` if they are both `Send` and `Sync`: threads share
 /// references to them, and any thread may drop them.

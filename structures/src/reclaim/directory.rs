@@ -2,7 +2,7 @@
 
 use std::iter;
 
-use super::once_box::OnceBox;
+use crate::once_box::OnceBox;
 
 /// The entries that are found without following a chunk.
 pub(super) const INLINE: usize = 32;

@@ -8,7 +8,7 @@ use std::ptr::{self, NonNull};
 use std::sync::atomic::AtomicPtr;
 use std::sync::atomic::Ordering::SeqCst;
 
-use super::drop_each;
+use crate::drop_each::drop_each;
 
 pub(super) struct Inbox<T> {
     latest: AtomicPtr<Letter<T>>,

@@ -18,24 +18,11 @@
 mod depot;
 mod directory;
 mod grace;
+pub(crate) mod hazard;
 mod inbox;
 mod lane;
-mod once_box;
 mod pool;
 mod seat;
 mod tidy;
 
 pub(crate) use pool::{Pinned, Pool};
-
-/// Drops all that `next` returns. Like a `Vec`, it goes on if one destructor panics.
-pub(crate) fn drop_each<T>(next: impl FnMut() -> Option<T>) {
-    struct Rest<I: Iterator>(I);
-
-    impl<I: Iterator> Drop for Rest<I> {
-        fn drop(&mut self) {
-            self.0.by_ref().for_each(drop);
-        }
-    }
-
-    Rest(std::iter::from_fn(next)).0.by_ref().for_each(drop);
-}

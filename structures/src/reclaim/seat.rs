@@ -17,7 +17,7 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use crossbeam_epoch::{Collector, Guard, LocalHandle};
 
 use super::directory::{Directory, INLINE};
-use super::once_box::OnceBox;
+use crate::once_box::OnceBox;
 
 /// The seats that threads may keep. Even if all their threads are idle, visiting them is cheap.
 const KEEPABLE: usize = INLINE;

@@ -18,9 +18,6 @@ const HELD_UP_BATCHES: usize = 8;
 /// The batches that may wait, ripe or not, for each that a stalled operation keeps from ripening.
 const BACKLOG_PER_OVERDUE_BATCH: u64 = 3;
 
-/// Empty pops to let pass after one has failed to clear a backlog.
-const EMPTY_POPS_BETWEEN_TRIES: u32 = 64;
-
 /// Destructors that remove entries must collect too, or they could outrun the collecting. But each
 /// may start on the next batch, so without a bound a long backlog would overflow the stack.
 const MAX_NESTING: u32 = 4;
@@ -45,32 +42,6 @@ impl<N> Pool<N> {
         access.collect(self.depot.backlog());
         access.free_spare();
         while self.depot.take_spare().is_some() {}
-    }
-
-    /// For an operation that has found the structure empty, and has unpinned. There may be no more
-    /// removals to work off a backlog bit by bit.
-    #[inline]
-    pub(crate) fn found_empty(&self) {
-        if self.depot.backlog() >= HELD_UP_BATCHES * batch_len::<N>() {
-            self.clear_backlog();
-        }
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn clear_backlog(&self) {
-        let access = self.enter();
-        // SAFETY: the closure only handles numbers.
-        let due = unsafe {
-            access.with_nodes(|nodes| {
-                let left = nodes.empty_pops_to_pass.checked_sub(1);
-                nodes.empty_pops_to_pass = left.unwrap_or(EMPTY_POPS_BETWEEN_TRIES);
-                left.is_none()
-            })
-        };
-        if due {
-            access.catch_up();
-        }
     }
 }
 

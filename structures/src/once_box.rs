@@ -8,20 +8,20 @@ use std::sync::atomic::AtomicPtr;
 use std::sync::atomic::Ordering::SeqCst;
 
 /// Null, or a `Box` that it owns until it is dropped.
-pub(super) struct OnceBox<T>(AtomicPtr<T>, PhantomData<OnceLock<Box<T>>>);
+pub(crate) struct OnceBox<T>(AtomicPtr<T>, PhantomData<OnceLock<Box<T>>>);
 
 impl<T> OnceBox<T> {
-    pub(super) const fn new() -> Self {
+    pub(crate) const fn new() -> Self {
         Self(AtomicPtr::new(ptr::null_mut()), PhantomData)
     }
 
     #[inline]
-    pub(super) fn get(&self) -> Option<&T> {
+    pub(crate) fn get(&self) -> Option<&T> {
         // SAFETY: a pointer that is not null is a box that lives as long as `self`.
         unsafe { self.0.load(SeqCst).as_ref() }
     }
 
-    pub(super) fn get_or_init(&self, init: impl FnOnce() -> T) -> &T {
+    pub(crate) fn get_or_init(&self, init: impl FnOnce() -> T) -> &T {
         if let Some(value) = self.get() {
             return value;
         }

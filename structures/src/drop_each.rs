@@ -1,0 +1,18 @@
+//! Dropping what a structure holds, when destructors or a backend may panic.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+/// Drops all that `next` returns. Like a `Vec`, it goes on after one panic. If `next` itself then
+/// panics, the rest is leaked.
+pub(crate) fn drop_each<T>(next: impl FnMut() -> Option<T>) {
+    struct Rest<T, F: FnMut() -> Option<T>>(F);
+
+    impl<T, F: FnMut() -> Option<T>> Drop for Rest<T, F> {
+        fn drop(&mut self) {
+            while let Ok(Some(_)) = catch_unwind(AssertUnwindSafe(&mut self.0)) {}
+        }
+    }
+
+    let mut rest = Rest(next);
+    while rest.0().is_some() {}
+}

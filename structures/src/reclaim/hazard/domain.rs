@@ -1,0 +1,156 @@
+//! The records that hold every thread's slots, and which of them are taken.
+//!
+//! Records come in blocks, which are freed only with the domain. A thread takes the first free
+//! one, and a scan passes over the free ones, so it costs what the live threads cost.
+
+use std::cell::UnsafeCell;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::{fmt, iter, mem};
+
+use crossbeam_utils::CachePadded;
+
+use super::depot::Depot;
+use super::kind::Retired;
+use super::slots::Pair;
+use super::{Host, Word};
+use crate::bits::ones;
+use crate::once_box::OnceBox;
+
+const BLOCK: usize = usize::BITS as usize;
+
+/// What all threads share.
+pub struct Domain<H: Host> {
+    first: Block<H>,
+    pub(super) depot: CachePadded<Depot<H>>,
+}
+
+struct Block<H: Host> {
+    /// A bit for each record that has an [`Owner`].
+    taken: H::Word,
+    /// A bit for each record with leftovers, which only its owner changes. It is a hint, so it is
+    /// Relaxed and pairs with nothing.
+    with_leftovers: H::Word,
+    records: [CachePadded<Record<H>>; BLOCK],
+    more: OnceBox<Self>,
+}
+
+pub(super) struct Record<H: Host> {
+    pub(super) head: Pair<H>,
+    pub(super) tail: Pair<H>,
+    /// Nodes that the last owner had retired, and that other threads still named when it left.
+    leftovers: UnsafeCell<Vec<Retired>>,
+}
+
+// SAFETY: only a record's one owner touches `leftovers`, and those are `Send`.
+unsafe impl<H: Host> Sync for Record<H> {}
+
+impl<H: Host> Block<H> {
+    const fn new() -> Self {
+        Self {
+            taken: H::Word::ZERO,
+            with_leftovers: H::Word::ZERO,
+            records: [const {
+                let leftovers = UnsafeCell::new(Vec::new());
+                CachePadded::new(Record { head: Pair::new(), tail: Pair::new(), leftovers })
+            }; BLOCK],
+            more: OnceBox::new(),
+        }
+    }
+
+    fn try_take(&'static self, index: usize) -> Option<Owner<H>> {
+        let bit = 1 << index;
+        // Acquire pairs with `Owner::drop`, and hands over the slots and the leftovers.
+        let free = self.taken.fetch_or(bit, Acquire) & bit == 0;
+        free.then(|| Owner { record: &self.records[index], block: self, bit })
+    }
+}
+
+impl<H: Host> Domain<H> {
+    /// Returns a domain without threads.
+    #[expect(clippy::new_without_default, reason = "a host makes one, in a constant if it can")]
+    pub const fn new() -> Self {
+        Self { first: Block::new(), depot: CachePadded::new(Depot::new()) }
+    }
+
+    #[inline]
+    fn blocks(&self) -> impl Iterator<Item = &Block<H>> {
+        iter::successors(Some(&self.first), |block| block.more.get())
+    }
+
+    /// Lock-free: it passes over a record only because another thread has it.
+    pub(super) fn take_record(&'static self) -> Owner<H> {
+        let mut block = &self.first;
+        loop {
+            // The load is only a hint, and pairs with nothing.
+            let mut free = ones(!block.taken.load(Relaxed));
+            if let Some(owner) = free.find_map(|index| block.try_take(index)) {
+                return owner;
+            }
+            block = block.more.get_or_init(Block::new);
+        }
+    }
+
+    /// Moves the leftovers of all free records to `retired`.
+    pub(super) fn adopt_leftovers(&'static self, retired: &mut Vec<Retired>) {
+        for block in self.blocks() {
+            let hinted = ones(block.with_leftovers.load(Relaxed));
+            for mut owner in hinted.filter_map(|index| block.try_take(index)) {
+                retired.append(&mut owner.swap_leftovers(Vec::new()));
+            }
+        }
+    }
+
+    /// Shows `visit` what each slot names, or 0, and returns the number of slots. A node that was
+    /// retired before the call and is not shown is out of every thread's reach.
+    #[inline]
+    pub(super) fn read_slots(&self, mut visit: impl FnMut(usize)) -> usize {
+        // Pairs with the fence in `OtherSlot::publish`. A record is taken before a slot of it is
+        // published, so the same argument covers its block and its bit.
+        H::fence();
+        let mut slots = 0;
+        for block in self.blocks() {
+            // Acquire pairs with `Owner::drop`: a thread that has left has finished reading.
+            for index in ones(block.taken.load(Acquire)) {
+                let Record { head, tail, .. } = &*block.records[index];
+                for name in [head.names(), tail.names()].as_flattened() {
+                    visit(*name);
+                    slots += 1;
+                }
+            }
+        }
+        slots
+    }
+}
+
+impl<H: Host> fmt::Debug for Domain<H> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Domain").finish_non_exhaustive()
+    }
+}
+
+/// The sole use of a record, whose slots are clear when it is taken and when it is given back.
+pub(super) struct Owner<H: Host> {
+    pub(super) record: &'static Record<H>,
+    block: &'static Block<H>,
+    bit: usize,
+}
+
+impl<H: Host> Owner<H> {
+    pub(super) fn swap_leftovers(&mut self, new: Vec<Retired>) -> Vec<Retired> {
+        let bit_for = |nodes: &[Retired]| if nodes.is_empty() { 0 } else { self.bit };
+        // SAFETY: this is the record's one owner.
+        let leftovers = unsafe { &mut *self.record.leftovers.get() };
+        let change = bit_for(&new).wrapping_sub(bit_for(leftovers));
+        if change != 0 {
+            self.block.with_leftovers.add(change, Relaxed);
+        }
+        mem::replace(leftovers, new)
+    }
+}
+
+impl<H: Host> Drop for Owner<H> {
+    fn drop(&mut self) {
+        // Release pairs with `Block::try_take` and `Domain::read_slots`.
+        self.block.taken.add(self.bit.wrapping_neg(), Release);
+    }
+}
