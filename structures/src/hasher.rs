@@ -1,18 +1,34 @@
 //! The default hasher, behind types of this crate so that it can change.
 
 use std::fmt;
-use std::hash::{BuildHasher, Hasher};
+use std::hash::{BuildHasher, Hasher, RandomState};
+
+use foldhash::SharedSeed;
+use foldhash::fast::{FoldHasher, SeedableRandomState};
+
+use crate::once_box::OnceBox;
 
 /// The default hash function of maps and sets: fast, and seeded at random for each of them.
 ///
 /// It does not withstand an attacker who can watch the program. For keys from untrusted sources,
 /// use [`std::hash::RandomState`].
-#[derive(Clone, Default)]
-pub struct DefaultHashBuilder(hashbrown::DefaultHashBuilder);
+#[derive(Clone)]
+pub struct DefaultHashBuilder(SeedableRandomState);
+
+impl Default for DefaultHashBuilder {
+    fn default() -> Self {
+        // foldhash's own seeds come from addresses, which are the same in every run where the system
+        // does not randomise them. Std asks the system for random bytes.
+        static SHARED: OnceBox<SharedSeed> = OnceBox::new();
+        let random = || RandomState::new().hash_one(());
+        let shared = SHARED.get_or_init(|| SharedSeed::from_u64(random()));
+        Self(SeedableRandomState::with_seed(random(), shared))
+    }
+}
 
 /// The hasher that [`DefaultHashBuilder`] builds.
 #[derive(Clone)]
-pub struct DefaultHasher(<hashbrown::DefaultHashBuilder as BuildHasher>::Hasher);
+pub struct DefaultHasher(FoldHasher<'static>);
 
 impl BuildHasher for DefaultHashBuilder {
     type Hasher = DefaultHasher;

@@ -7,6 +7,7 @@ mod hasher;
 mod link;
 pub mod map;
 mod once_box;
+mod prefetch;
 pub mod queue;
 #[cfg(feature = "rayon")]
 mod rayon;

@@ -16,18 +16,6 @@ pub(crate) trait Bits: Copy {
     fn from_bits(bits: u64) -> Self;
 }
 
-impl Bits for usize {
-    #[inline]
-    fn into_bits(self) -> u64 {
-        self as u64
-    }
-
-    #[inline]
-    fn from_bits(bits: u64) -> Self {
-        bits as usize
-    }
-}
-
 impl<T> Bits for *mut T {
     #[inline]
     fn into_bits(self) -> u64 {

@@ -11,10 +11,14 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, BufWriter, ErrorKind, Read, Write};
 use std::path::Path;
 use std::process::ExitCode;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 use std::{env, iter};
 
 use cas_structures::native::HashMap; // or `simulated`, or `max_or`
 use rayon::prelude::*;
+
+type Counts = HashMap<String, AtomicU64>;
 
 /// Large files are counted in blocks, so that they need little memory and keep every thread busy.
 const BLOCK_BYTES: u64 = 64 * 1024;
@@ -60,7 +64,7 @@ fn run(paths: &[OsString], out: &mut dyn Write, errors: &mut dyn Write) -> u8 {
 }
 
 /// Tells whether the whole file was UTF-8.
-fn count_file(path: &Path, counts: &HashMap<String, u64>) -> io::Result<bool> {
+fn count_file(path: &Path, counts: &Counts) -> io::Result<bool> {
     let mut file = BufReader::new(File::open(path)?);
     iter::from_fn(|| read_block(&mut file).transpose())
         .par_bridge()
@@ -82,21 +86,36 @@ fn read_block(file: &mut impl BufRead) -> io::Result<Option<Vec<u8>>> {
 }
 
 /// Tells whether the block was UTF-8.
-fn count_block(block: &[u8], counts: &HashMap<String, u64>) -> bool {
+fn count_block(block: &[u8], counts: &Counts) -> bool {
     // One view serves the whole block. It ends before the next read, which may wait for long.
     let counts = counts.pin();
-    let mut is_utf8 = true;
+    let (mut is_utf8, mut buffer) = (true, String::new());
     for chunk in block.utf8_chunks() {
         is_utf8 &= chunk.invalid().is_empty();
         for word in chunk.valid().split(|c: char| !c.is_alphanumeric()).filter(|w| !w.is_empty()) {
-            counts.update_or_insert(word.to_lowercase(), |count| count + 1, 1);
+            // Only a new word gets a `String`. The count is Relaxed and pairs with nothing: it is
+            // read once all threads have finished.
+            let word = in_lower_case(word, &mut buffer);
+            counts.get_or_insert_by_ref(word, AtomicU64::default).fetch_add(1, Relaxed);
         }
     }
     is_utf8
 }
 
-fn print(counts: HashMap<String, u64>, out: &mut dyn Write) -> io::Result<()> {
-    let mut counts = Vec::from_iter(counts);
+/// What `str::to_lowercase` returns, but in a buffer that is used again.
+fn in_lower_case<'b>(word: &str, buffer: &'b mut String) -> &'b str {
+    buffer.clear();
+    if word.contains('Σ') {
+        // The one letter whose lower case depends on its neighbours.
+        buffer.push_str(&word.to_lowercase());
+    } else {
+        buffer.extend(word.chars().flat_map(char::to_lowercase));
+    }
+    buffer
+}
+
+fn print(counts: Counts, out: &mut dyn Write) -> io::Result<()> {
+    let mut counts = Vec::from_iter(counts.into_iter().map(|(word, n)| (word, n.into_inner())));
     counts.sort_unstable_by(|a, b| b.1.cmp(&a.1).then_with(|| a.0.cmp(&b.0)));
     let mut out = BufWriter::new(out);
     for (word, count) in counts {

@@ -1,7 +1,8 @@
-//! The bucket table: heads in line, in segments that double and never move.
+//! The bucket table: heads in line, in segments that never move.
 //!
-//! Invariant: before the mask covers an index, that index's segment is allocated. The mask only
-//! grows, and segments are freed only with the table.
+//! Invariant: a segment is allocated before the shape covers it. It is freed only a grace period
+//! after the shape has given it up and its heads have left the list. Until then its twin is not
+//! given up, so a level that comes back always gets a new segment.
 
 use std::ops::Range;
 use std::ptr;
@@ -12,118 +13,133 @@ use cas_core::Backend;
 use crossbeam_utils::CachePadded;
 
 use super::node::Next;
+use super::order::{Order, parent};
+use super::shape::{HeadId, LEVELS, Segment, Shape, buckets_for};
 use crate::link::Link;
 
-const MIN_BUCKETS: usize = 4;
-const ROOMY_BUCKETS: usize = 1 << 14;
-
-/// Few enough that no segment's size overflows before the allocator is asked, and that an index
-/// fits in a link.
-const SEGMENTS: usize = usize::BITS as usize - 4;
-
-type Head<N, B> = Link<Next<N>, B>;
+/// A bucket head, or an entry's `next`.
+pub(super) type ListLink<N, B> = Link<Next<N>, B>;
 
 pub(super) struct Buckets<N, B: Backend> {
-    /// The number of buckets in use, less one.
-    mask: Link<usize, B>,
-    /// Segment 0 holds the buckets 0 and 1, and segment k those from 2^k up to 2^(k+1).
-    segments: [AtomicPtr<Head<N, B>>; SEGMENTS],
+    shape: Link<Shape, B>,
+    segments: [AtomicPtr<ListLink<N, B>>; 2 * LEVELS],
+    pub(super) cursors: CachePadded<Cursors>,
+}
+
+/// Hints, which change too often to share a cache line with the shape.
+#[derive(Default)]
+pub(super) struct Cursors {
     /// Some thread has set out to link every head below this.
-    linked_ahead: CachePadded<AtomicUsize>,
-}
-
-#[inline]
-fn segment_of(index: usize) -> usize {
-    (index | 1).ilog2() as usize
-}
-
-#[inline]
-fn first_index(segment: usize) -> usize {
-    (1 << segment) & !1
-}
-
-fn segment_len(segment: usize) -> usize {
-    (1 << segment).max(2)
-}
-
-/// The buckets for so many entries: at most 5 entries to 8 buckets. An entry of a chain costs a
-/// cache miss, and a head only one link's worth of memory.
-fn buckets_for(entries: usize) -> usize {
-    // A table that fits in the cache can afford more, and spares lookups mispredicted branches.
-    let roomy = entries.saturating_mul(3).clamp(MIN_BUCKETS, ROOMY_BUCKETS);
-    entries
-        .checked_mul(8)
-        .and_then(|eightfold| eightfold.div_ceil(5).max(roomy).checked_next_power_of_two())
-        .filter(|&buckets| buckets <= 1 << SEGMENTS)
-        .expect("capacity overflow")
+    linked_ahead: AtomicUsize,
+    /// The bucket in which the last scan found its first entry.
+    pub(super) first_found: AtomicUsize,
 }
 
 impl<N, B: Backend> Buckets<N, B> {
-    /// Bucket 0 is the start of the list, so it is live from the beginning.
+    /// Bucket 0 is the start of the list, so it is live from the beginning, and never dies.
     pub(super) fn new(capacity: usize) -> Self {
-        let first: Box<[Head<N, B>]> = Box::new([Next::END, Next::UNCLAIMED].map(Link::new));
+        let first: Box<[ListLink<N, B>]> = Box::new([Next::END, Next::UNCLAIMED].map(Link::new));
         let mut buckets = Self {
-            mask: Link::new(1),
-            linked_ahead: CachePadded::new(AtomicUsize::new(1)),
+            shape: Link::new(Shape::LEAST),
             segments: [const { AtomicPtr::new(ptr::null_mut()) }; _],
+            cursors: CachePadded::default(),
         };
         *buckets.segments[0].get_mut() = Box::into_raw(first).cast();
-        let wanted = buckets_for(capacity);
-        buckets.allocate(wanted);
-        buckets.mask = Link::new(wanted - 1);
+        let shape = Shape::LEAST.grown_to(buckets_for(capacity));
+        buckets.allocate(shape);
+        buckets.shape = Link::new(shape);
         buckets
     }
 
     #[inline]
-    pub(super) fn mask(&self) -> usize {
-        self.mask.load()
+    pub(super) fn shape(&self) -> Shape {
+        self.shape.load()
     }
 
     /// # Safety
     ///
-    /// `index` is at most a value that the mask has had. That holds for any index found in a link.
+    /// The caller is pinned for as long as it uses the head, and under that pin found `id` in a link
+    /// or made it from the table's shape.
     #[inline]
-    pub(super) unsafe fn head(&self, index: usize) -> &Head<N, B> {
-        let segment = segment_of(index);
+    pub(super) unsafe fn head(&self, id: HeadId) -> &ListLink<N, B> {
+        let segment = id.segment();
         // SAFETY: by the invariant the segment exists, and the index lies within it.
         unsafe {
-            &*self.segments.get_unchecked(segment).load(SeqCst).add(index - first_index(segment))
+            let heads = self.segments.get_unchecked(segment.0).load(SeqCst);
+            &*heads.add(id.index() - segment.first_index())
         }
     }
 
-    /// Hands out up to `most` indices, within the mask and never 0, that nobody was handed before.
-    pub(super) fn next_to_link(&self, most: usize) -> Range<usize> {
-        let start = self.linked_ahead.load(SeqCst);
-        let end = (start + most).min(self.mask() + 1);
-        let ours =
-            start < end && self.linked_ahead.compare_exchange(start, end, SeqCst, SeqCst).is_ok();
-        if ours { start..end } else { 0..0 }
-    }
-
-    /// Makes room for `entries` in all. Lock-free: racing threads each allocate, and one prevails.
+    /// The head for `order`, or else its nearest ancestor that is live, and what its link holds.
     ///
-    /// # Panics
+    /// # Safety
     ///
-    /// If the table's size would overflow.
-    pub(super) fn grow_for(&self, entries: usize) {
-        let wanted = buckets_for(entries);
+    /// The caller is pinned for as long as it uses the result.
+    #[inline(never)]
+    pub(super) unsafe fn live_head_for(&self, mut order: Order) -> (&ListLink<N, B>, Next<N>) {
+        let shape = self.shape();
         loop {
-            let mask = self.mask();
-            if mask >= wanted - 1 {
+            let id = shape.head_for(order);
+            // SAFETY: the caller's promise.
+            let head = unsafe { self.head(id) };
+            let seen = head.load();
+            if seen.is_live() {
+                return (head, seen);
+            }
+            order = parent(id.order);
+        }
+    }
+
+    /// Hands out up to `most` indices within `shape` that nobody was handed since they were added.
+    pub(super) fn next_to_link(&self, shape: Shape, most: usize) -> Range<usize> {
+        let cursor = &self.cursors.linked_ahead;
+        let start = cursor.load(SeqCst);
+        let end = (start + most).min(shape.buckets());
+        let ours = start < end && cursor.compare_exchange(start, end, SeqCst, SeqCst).is_ok();
+        if ours { start.max(1)..end } else { 0..0 }
+    }
+
+    /// Makes sure of so many buckets, a power of two. Lock-free: racing threads each allocate, and
+    /// one prevails.
+    ///
+    /// # Safety
+    ///
+    /// The caller is pinned, so that the shape cannot come back to what it has read.
+    pub(super) unsafe fn grow_to(&self, buckets: usize) {
+        loop {
+            let shape = self.shape();
+            if shape.buckets() >= buckets {
                 return;
             }
-            self.allocate(wanted);
-            if self.mask.compare_and_set(mask, wanted - 1) {
+            self.allocate(shape.grown_to(buckets));
+            if self.shape.compare_and_set(shape, shape.grown_to(buckets)) {
                 return;
             }
         }
     }
 
-    fn allocate(&self, buckets: usize) {
-        // The largest first, so that an absurd size is refused before any memory is taken.
-        for (segment, place) in self.segments[..=segment_of(buckets - 1)].iter().enumerate().rev() {
+    /// Gives up the top segment of `shape`, if that is still the table's and the invariant allows.
+    ///
+    /// # Safety
+    ///
+    /// The caller has read `shape` under its pin, and it has more than one level. No other thread
+    /// halves the table meanwhile.
+    pub(super) unsafe fn try_halve(&self, shape: Shape) -> bool {
+        let done = self.segments[shape.top_segment().twin().0].load(SeqCst).is_null()
+            && self.shape.compare_and_set(shape, shape.halved());
+        if done {
+            let kept = shape.buckets() / 2;
+            self.cursors.linked_ahead.update(SeqCst, SeqCst, |cursor| cursor.min(kept));
+        }
+        done
+    }
+
+    fn allocate(&self, shape: Shape) {
+        // The largest comes first, so that an absurd size is refused before any memory is taken.
+        for segment in shape.segments() {
+            let place = &self.segments[segment.0];
             if place.load(SeqCst).is_null() {
-                let heads = Box::into_raw(Head::<N, B>::zeroed(segment_len(segment)));
+                let heads = Box::into_raw(ListLink::<N, B>::zeroed(segment.len()));
                 if place.compare_exchange(ptr::null_mut(), heads.cast(), SeqCst, SeqCst).is_err() {
                     // SAFETY: boxed just above, and never shared.
                     drop(unsafe { Box::from_raw(heads) });
@@ -131,15 +147,32 @@ impl<N, B: Backend> Buckets<N, B> {
             }
         }
     }
+
+    /// The heads of a segment, or none if it is not allocated.
+    pub(super) fn heads_mut(&mut self, segment: Segment) -> &[ListLink<N, B>] {
+        let heads = ptr::slice_from_raw_parts(*self.segments[segment.0].get_mut(), segment.len());
+        // SAFETY: a segment is a boxed slice of this length, and `&mut self` keeps it allocated.
+        unsafe { heads.as_ref() }.unwrap_or_default()
+    }
+
+    /// # Safety
+    ///
+    /// No thread can reach the segment.
+    pub(super) unsafe fn free(&self, segment: Segment) {
+        let heads = self.segments[segment.0].swap(ptr::null_mut(), SeqCst);
+        if !heads.is_null() {
+            // SAFETY: a segment is a boxed slice of this length, and the swap has made it ours.
+            drop(unsafe { Box::from_raw(ptr::slice_from_raw_parts_mut(heads, segment.len())) });
+        }
+    }
 }
 
 impl<N, B: Backend> Drop for Buckets<N, B> {
     fn drop(&mut self) {
-        for (segment, place) in self.segments.iter_mut().enumerate() {
-            let heads = ptr::slice_from_raw_parts_mut(*place.get_mut(), segment_len(segment));
-            if !heads.is_null() {
-                // SAFETY: a segment is a boxed slice of this length, and no borrow of it is left.
-                drop(unsafe { Box::from_raw(heads) });
+        for segment in 0..2 * LEVELS {
+            if !self.segments[segment].get_mut().is_null() {
+                // SAFETY: no borrow of the table is left.
+                unsafe { self.free(Segment(segment)) };
             }
         }
     }

@@ -10,12 +10,13 @@ use super::list::List;
 use super::node::Node;
 use super::order::Order;
 use super::outcome::{Compute, Operation};
+use super::threads::Threads;
 use crate::backoff::Backoff;
 
 /// `Ok` with the removed entry, if there was one, or `Err` with an entry that was to stay.
 type Removal<'l, N> = Result<Option<&'l N>, &'l N>;
 
-impl<K, V, B: Backend> List<'_, K, V, B> {
+impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
     /// Does what `decide` says about the key's entry. If that entry changes first, it asks again,
     /// and hands back the value that did not go in.
     #[inline]
@@ -54,7 +55,8 @@ impl<K, V, B: Backend> List<'_, K, V, B> {
                 },
                 Operation::Remove => {
                     let (key, value) = old.expect("Operation::Remove for a key that is absent");
-                    if self.try_remove(&at) {
+                    if let Some(count) = self.try_remove(&at) {
+                        self.after_removal(count);
                         return Compute::Removed(key, value);
                     }
                     Operation::Remove
@@ -65,13 +67,15 @@ impl<K, V, B: Backend> List<'_, K, V, B> {
         }
     }
 
-    /// Removes the entry whose key `matches`, if `condemns` says so of that very entry.
+    /// Removes the entry whose key `matches`, if `condemns` says so of that very entry. Then it
+    /// gives `afterwards` the count for [`after_removal`](Self::after_removal).
     #[inline]
     pub(super) fn remove_if(
         &self,
         order: Order,
         matches: impl Fn(&K) -> bool,
         mut condemns: impl FnMut(&Node<K, V, B>) -> bool,
+        afterwards: impl FnOnce(usize),
     ) -> Removal<'_, Node<K, V, B>> {
         let mut backoff = Backoff::new();
         let mut condemned = None;
@@ -81,7 +85,8 @@ impl<K, V, B: Backend> List<'_, K, V, B> {
             if !at.is_at(condemned) && !condemns(entry) {
                 return Err(entry);
             }
-            if self.try_remove(&at) {
+            if let Some(count) = self.try_remove(&at) {
+                afterwards(count);
                 return Ok(Some(entry));
             }
             condemned = Some(entry);

@@ -58,7 +58,7 @@ walker! {
 
 #[cfg(feature = "rayon")]
 impl<K, V, B: Backend> Iter<'_, K, V, B> {
-    /// Halves an iterator that has not begun.
+    /// Halves an iterator.
     pub(crate) fn split(mut self) -> (Self, Option<Self>) {
         let second = self.0.split_off().map(Self);
         (self, second)
@@ -84,9 +84,10 @@ impl<K, V, B: Backend> Iterator for IntoIter<K, V, B> {
     type Item = (K, V);
 
     fn next(&mut self) -> Option<(K, V)> {
-        self.len = self.len.saturating_sub(1);
         // SAFETY: the iterator owns the table, and does nothing else with it.
-        unsafe { self.table.take_entry() }
+        let entry = unsafe { self.table.take_entry() };
+        self.len = self.len.saturating_sub(1);
+        entry
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {

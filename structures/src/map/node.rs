@@ -1,15 +1,17 @@
 //! The list's entries, and what its links hold.
 
 use std::marker::PhantomData;
-use std::ptr::NonNull;
+use std::ptr::{self, NonNull};
 
 use cas_core::Backend;
 
 use super::order::Order;
+use super::shape::HeadId;
 use crate::link::{Bits, Link};
+use crate::prefetch::prefetch;
 
-/// Only `next` ever changes. The alignment leaves two bits of its address free on every target.
-#[repr(C, align(4))]
+/// Only `next` ever changes. The alignment leaves three bits of its address free on every target.
+#[repr(C, align(8))]
 pub(super) struct Node<K, V, B: Backend> {
     pub(super) next: Link<Next<Self>, B>,
     pub(super) order: Order,
@@ -24,11 +26,11 @@ impl<K, V, B: Backend> Node<K, V, B> {
     }
 }
 
-/// The content of a link: what follows its owner, and whether the owner is live.
+/// The content of a link: what follows its owner, and the state of that owner.
 ///
-/// An entry is live until it is removed or replaced, and then its link never changes again. A bucket
-/// head is live once it is known to be in the list; before that its link is 0, until one thread
-/// claims the job of putting it there.
+/// An entry is *live* until it is removed or replaced. It is then *dead*, and its link never changes
+/// again. A bucket head starts *unclaimed*, is *pending* while one thread puts it into the list, is
+/// live once it is known to be there, and dies when the table shrinks.
 ///
 /// A link names a bucket head by its index. So heads need no field for their order, and a search
 /// learns that its bucket has ended without touching the next one.
@@ -36,18 +38,21 @@ pub(super) struct Next<N>(u64, PhantomData<fn() -> N>);
 
 const LIVE: u64 = 1;
 const HEAD: u64 = 2;
-const TAG_BITS: u32 = 2;
+const DEAD: u64 = 4;
+/// Only with `HEAD`.
+const GENERATION: u64 = 8;
+const TAG_BITS: u32 = 4;
 
 pub(super) enum Target<N> {
     Entry(NonNull<N>),
     /// A bucket head, or the end of the list.
-    Head(Order),
+    Head(HeadId),
 }
 
 impl<N> Next<N> {
     pub(super) const UNCLAIMED: Self = Self(0, PhantomData);
     /// Its index, extended by its sign, is `Order::END`.
-    pub(super) const END: Self = Self(u64::MAX, PhantomData);
+    pub(super) const END: Self = Self(!DEAD, PhantomData);
 
     #[inline]
     pub(super) fn entry(node: NonNull<N>) -> Self {
@@ -55,8 +60,9 @@ impl<N> Next<N> {
     }
 
     #[inline]
-    pub(super) fn head(index: usize) -> Self {
-        Self::from_bits((index as u64) << TAG_BITS | HEAD | LIVE)
+    pub(super) fn head(id: HeadId) -> Self {
+        let generation = if id.generation { GENERATION } else { 0 };
+        Self::from_bits((id.index() as u64) << TAG_BITS | generation | HEAD | LIVE)
     }
 
     #[inline]
@@ -64,16 +70,27 @@ impl<N> Next<N> {
         self.0 & LIVE != 0
     }
 
+    #[inline]
+    pub(super) fn is_dead(self) -> bool {
+        self.0 & DEAD != 0
+    }
+
     /// The same target, for an owner that is live.
     #[inline]
     pub(super) fn live(self) -> Self {
-        Self::from_bits(self.0 | LIVE)
+        Self::from_bits(self.0 & !DEAD | LIVE)
     }
 
-    /// The same target, for an owner that is not live.
+    /// The same target, for an owner that is pending.
     #[inline]
-    pub(super) fn not_live(self) -> Self {
-        Self::from_bits(self.0 & !LIVE)
+    pub(super) fn pending(self) -> Self {
+        Self::from_bits(self.0 & !(LIVE | DEAD))
+    }
+
+    /// The same target, for an owner that is dead.
+    #[inline]
+    pub(super) fn dead(self) -> Self {
+        Self::from_bits(self.0 & !LIVE | DEAD)
     }
 
     /// # Safety
@@ -82,11 +99,19 @@ impl<N> Next<N> {
     #[inline]
     pub(super) unsafe fn target(self) -> Target<N> {
         if self.0 & HEAD != 0 {
-            Target::Head(Order::from_bits((self.0.cast_signed() >> TAG_BITS).cast_unsigned()))
+            let order = Order::from_bits((self.0.cast_signed() >> TAG_BITS).cast_unsigned());
+            Target::Head(HeadId { order, generation: self.0 & GENERATION != 0 })
         } else {
             // SAFETY: every other value without the `HEAD` bit was made from a `NonNull`.
-            Target::Entry(unsafe { NonNull::new_unchecked(Bits::from_bits(self.0 & !LIVE)) })
+            Target::Entry(unsafe { NonNull::new_unchecked(Bits::from_bits(self.pending().0)) })
         }
+    }
+
+    /// Prefetches the target if it is an entry. It has no branch, which could not be predicted.
+    #[inline]
+    pub(super) fn prefetch(self, otherwise: *const ()) {
+        let entry = ptr::without_provenance(self.0 as usize);
+        prefetch(std::hint::select_unpredictable(self.0 & (HEAD | LIVE) == LIVE, entry, otherwise));
     }
 }
 

@@ -2,8 +2,8 @@
 
 /// A place in the list. Places are ordered as their bit reversals would be.
 ///
-/// A bucket head's place is its index. An entry's is its hash with the top bit set, so it comes
-/// after the head of its bucket and equals no head.
+/// A bucket head's place is its index. An entry's is its hash with 10 as the top bits, so it
+/// comes after the head of its bucket, and equals no head and not the end.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Order(u64);
 
@@ -16,7 +16,7 @@ impl Order {
         // Buckets are chosen by the low bits, which in a weak hash may all be alike. Folding a
         // product with an odd constant (2^64 over the golden ratio) brings every bit down to them.
         let product = u128::from(hash) * 0x9e37_79b9_7f4a_7c15;
-        Self((product as u64 ^ (product >> 64) as u64) | 1 << 63)
+        Self((product as u64 ^ (product >> 64) as u64) & !(1 << 62) | 1 << 63)
     }
 
     #[inline]
@@ -35,12 +35,6 @@ impl Order {
         self.0 as usize & mask
     }
 
-    /// A number from 0 to 255 that is unrelated to the bucket.
-    #[inline]
-    pub(super) fn lot(self) -> usize {
-        usize::from((self.0 >> 48) as u8)
-    }
-
     /// Whether `self` has the 0 at the lowest bit in which the two differ.
     #[inline]
     pub(super) fn precedes(self, other: Self) -> bool {
@@ -49,10 +43,10 @@ impl Order {
     }
 }
 
-/// The bucket that `index`, which is not 0, split off from.
+/// The bucket that `bucket`, which is not 0, split off from.
 #[inline]
-pub(super) fn parent(index: usize) -> usize {
-    index ^ 1 << index.ilog2()
+pub(super) fn parent(bucket: Order) -> Order {
+    Order(bucket.0 ^ 1 << bucket.0.ilog2())
 }
 
 #[cfg(test)]
@@ -64,15 +58,6 @@ mod tests {
         let places = || (0..64).chain((0..64).map(|hash| Order::of_hash(hash).0)).chain([u64::MAX]);
         for (a, b) in places().flat_map(|a| places().map(move |b| (a, b))) {
             assert_eq!(Order(a).precedes(Order(b)), a.reverse_bits() < b.reverse_bits());
-        }
-    }
-
-    /// The map grows on the inserts that draw 0, so weak hashes must draw it too.
-    #[test]
-    fn hashes_that_differ_in_a_few_bits_draw_the_rarest_lot() {
-        for shift in 0..=48 {
-            let zeros = (0..1 << 16).filter(|key| Order::of_hash(key << shift).lot() == 0).count();
-            assert!((128..512).contains(&zeros), "{zeros} of 65,536 at shift {shift}");
         }
     }
 

@@ -6,64 +6,70 @@ use cas_core::Backend;
 
 use super::buckets::Buckets;
 use super::node::{Next, Node, Target};
+use super::shape::{LEVELS, Segment};
+use super::shrink::Shrinking;
 use crate::drop_each::drop_each;
-use crate::reclaim::Pool;
+use crate::reclaim::epoch::Pool;
 
 /// `Send` if keys and values are, and `Sync` if they are both `Send` and `Sync`: threads share
 /// references to them, and any thread may drop them.
 pub(super) struct Table<K, V, B: Backend> {
-    buckets: Buckets<Node<K, V, B>, B>,
-    pool: Pool<Node<K, V, B>>,
+    pub(super) buckets: Buckets<Node<K, V, B>, B>,
+    pub(super) pool: Pool<Node<K, V, B>>,
+    pub(super) shrinking: Shrinking,
     shares: PhantomData<Box<(K, V)>>,
-    /// How far `take_entry` has come: the next bucket, and the rest of the one before.
-    taken: (usize, Next<Node<K, V, B>>),
+    taken: Taken<Node<K, V, B>>,
+}
+
+/// How far `take_entry` has come: the next head, and the rest of the entries behind the one before.
+struct Taken<N> {
+    segment: usize,
+    offset: usize,
+    rest: Next<N>,
 }
 
 impl<K, V, B: Backend> Table<K, V, B> {
     pub(super) fn new(capacity: usize) -> Self {
-        let buckets = Buckets::new(capacity);
-        Self { buckets, pool: Pool::new(), shares: PhantomData, taken: (0, Next::END) }
+        Self {
+            buckets: Buckets::new(capacity),
+            pool: Pool::new(),
+            shrinking: Shrinking::new(capacity),
+            shares: PhantomData,
+            taken: Taken { segment: 0, offset: 0, rest: Next::END },
+        }
     }
 
-    #[inline]
-    pub(super) fn buckets(&self) -> &Buckets<Node<K, V, B>, B> {
-        &self.buckets
-    }
-
-    #[inline]
-    pub(super) fn pool(&self) -> &Pool<Node<K, V, B>> {
-        &self.pool
-    }
-
-    /// Takes out the next live entry. It goes by bucket index, which is kinder to the cache than
-    /// the order of the list.
+    /// Takes out the next live entry. It goes by the heads as they lie in memory, which is kinder to
+    /// the cache than the order of the list. Nothing changes before a load that may panic.
     ///
     /// # Safety
     ///
     /// From the first call on, the table is only taken further apart or dropped.
     pub(super) unsafe fn take_entry(&mut self) -> Option<(K, V)> {
-        let (bucket, rest) = &mut self.taken;
-        loop {
+        let Taken { segment, offset, rest } = &mut self.taken;
+        while *segment < 2 * LEVELS {
             // SAFETY: `rest` is the end, or comes from a link in the list.
             if let Target::Entry(entry) = unsafe { rest.target() } {
                 // SAFETY: an entry that is still linked has not been retired, and is passed once.
-                let node = unsafe { Box::from_raw(entry.as_ptr()) };
-                *rest = node.next.load();
+                let node = unsafe {
+                    *rest = entry.as_ref().next.load();
+                    Box::from_raw(entry.as_ptr())
+                };
                 if rest.is_live() {
                     return Some((node.key, node.value));
                 }
-            } else if *bucket <= self.buckets.mask() {
-                // SAFETY: the index is within the mask.
-                let first = unsafe { self.buckets.head(*bucket) }.load();
-                *bucket += 1;
+            } else if let Some(head) = self.buckets.heads_mut(Segment(*segment)).get(*offset) {
                 // At rest, the heads in the list are the live ones.
+                let first = head.load();
+                *offset += 1;
                 if first.is_live() {
                     *rest = first;
                 }
             } else {
-                return None;
+                (*segment, *offset) = (*segment + 1, 0);
             }
         }
+        None
     }
 }
 

@@ -5,7 +5,8 @@ use std::hash::{BuildHasher, Hash};
 
 use cas_core::Backend;
 
-use super::HashMap;
+use super::list::List;
+use super::{HashMap, OneThread};
 
 impl<K, V, B: Backend, S: Default> Default for HashMap<K, V, B, S> {
     fn default() -> Self {
@@ -28,7 +29,9 @@ where
     S: Clone + BuildHasher,
 {
     fn clone(&self) -> Self {
-        let mut clone = Self::with_capacity_and_hasher(self.len(), self.hasher.clone());
+        let mut clone = Self::with_hasher(self.hasher.clone());
+        // Not `reserve`, which would keep the clone from ever shrinking.
+        List::<K, V, B, OneThread>::pin(&clone.table).grow_for(self.len());
         clone.extend(self.pin().iter().map(|(key, value)| (key.clone(), value.clone())));
         clone
     }
@@ -59,7 +62,7 @@ impl<K: Hash + Eq, V, B: Backend, S: BuildHasher> Extend<(K, V)> for HashMap<K, 
     }
 }
 
-impl<'a, K, V, B, S> Extend<(&'a K, &'a V)> for HashMap<K, V, B, S>
+impl<'a, K, V, B, S> Extend<(&'a K, &'a V)> for &HashMap<K, V, B, S>
 where
     K: Copy + Hash + Eq,
     V: Copy,
@@ -68,6 +71,18 @@ where
 {
     fn extend<I: IntoIterator<Item = (&'a K, &'a V)>>(&mut self, entries: I) {
         self.extend(entries.into_iter().map(|(&key, &value)| (key, value)));
+    }
+}
+
+impl<'a, K, V, B, S> Extend<(&'a K, &'a V)> for HashMap<K, V, B, S>
+where
+    K: Copy + Hash + Eq,
+    V: Copy,
+    B: Backend,
+    S: BuildHasher,
+{
+    fn extend<I: IntoIterator<Item = (&'a K, &'a V)>>(&mut self, entries: I) {
+        (&*self).extend(entries);
     }
 }
 

@@ -13,22 +13,27 @@ use super::list::List;
 use super::node::Node;
 use super::order::Order;
 use super::outcome::{Compute, OccupiedError, Operation};
+use super::threads::{AnyThread, OneThread, Threads};
 use crate::{DefaultHashBuilder, Equivalent};
 
-/// A thread's access to a [`HashMap`], from [`HashMap::pin`].
+/// Access to a [`HashMap`], from [`HashMap::pin`] or [`HashMap::pin_owned`].
 ///
 /// References that it returns live as long as it does, even if their entry is removed or replaced.
-/// For that, nothing removed from *any* structure of this crate meanwhile is freed until the view is
-/// dropped or [refreshed](Self::refresh). It blocks no thread, and is neither `Send` nor `Sync`.
+/// For that, nothing that is removed from its map meanwhile is freed until the view is dropped or
+/// [refreshed](Self::refresh). It blocks no thread, and costs other maps nothing. Only an
+/// [`OwnedView`] is `Send` and `Sync`.
 ///
 /// Every operation on one key is linearizable and lock-free. A closure may call the map, but one
 /// that changes the very entry it is asked about, each time it runs, is run for ever.
-pub struct View<'m, K, V, B: Backend, S = DefaultHashBuilder> {
+pub struct View<'m, K, V, B: Backend, S = DefaultHashBuilder, M: Threads = OneThread> {
     map: &'m HashMap<K, V, B, S>,
-    list: List<'m, K, V, B>,
+    list: List<'m, K, V, B, M>,
 }
 
-impl<'m, K, V, B: Backend, S> View<'m, K, V, B, S> {
+/// A [`View`] that is `Send` and `Sync`, from [`HashMap::pin_owned`].
+pub type OwnedView<'m, K, V, B, S = DefaultHashBuilder> = View<'m, K, V, B, S, AnyThread>;
+
+impl<'m, K, V, B: Backend, S, M: Threads> View<'m, K, V, B, S, M> {
     #[inline(always)]
     pub(super) fn new(map: &'m HashMap<K, V, B, S>) -> Self {
         Self { map, list: List::pin(&map.table) }
@@ -47,16 +52,28 @@ impl<'m, K, V, B: Backend, S> View<'m, K, V, B, S> {
     /// Gives up all references, so that what this view has held back can be freed: the same as
     /// dropping it and pinning again. Call it now and then in a long loop. Lock-free.
     pub fn refresh(&mut self) {
-        self.list.repin();
+        self.list.refresh();
     }
 
-    /// Makes room for `additional` more entries. Lock-free.
+    /// The same as [`HashMap::capacity`].
+    pub fn capacity(&self) -> usize {
+        self.map.capacity()
+    }
+
+    /// The same as [`HashMap::shrink_to_fit`], but the memory is freed only after this view has
+    /// ended. Lock-free.
+    pub fn shrink_to_fit(&self) {
+        self.list.shrink_to_fit();
+    }
+
+    /// Makes room for `additional` more entries, and keeps it until
+    /// [`shrink_to_fit`](Self::shrink_to_fit). Lock-free.
     ///
     /// # Panics
     ///
     /// If the size of the table would overflow.
     pub fn reserve(&self, additional: usize) {
-        self.map.table.buckets().grow_for(self.len().saturating_add(additional));
+        self.list.reserve(self.len().saturating_add(additional));
     }
 
     /// Returns the entries, in no particular order. Each step is lock-free.
@@ -79,7 +96,7 @@ impl<'m, K, V, B: Backend, S> View<'m, K, V, B, S> {
     }
 }
 
-impl<K: Hash + Eq, V, B: Backend, S: BuildHasher> View<'_, K, V, B, S> {
+impl<K: Hash + Eq, V, B: Backend, S: BuildHasher, M: Threads> View<'_, K, V, B, S, M> {
     #[inline(always)]
     fn order<Q: Hash + ?Sized>(&self, key: &Q) -> Order {
         Order::of_hash(self.map.hasher.hash_one(key))
@@ -146,6 +163,24 @@ impl<K: Hash + Eq, V, B: Backend, S: BuildHasher> View<'_, K, V, B, S> {
         written(done)
     }
 
+    /// Inserts `f()` if `key` is absent, and returns the value. If another thread inserts first, what
+    /// `f` made is dropped. Lock-free.
+    ///
+    /// # Errors
+    ///
+    /// If `key` is present: with its value.
+    #[inline]
+    pub fn try_insert_with<F>(&self, key: K, f: F) -> Result<&V, &V>
+    where
+        F: FnOnce() -> V,
+    {
+        let mut f = Some(f);
+        written(self.list.compute(self.order(&key), key, |entry, unused| match entry {
+            Some((_, current)) => Operation::Abort(current),
+            None => Operation::Insert(unused.unwrap_or_else(|| in_hand(None, &mut f)())),
+        }))
+    }
+
     /// Returns the value of `key`, after inserting `value` if there is none. Lock-free.
     #[inline]
     pub fn get_or_insert(&self, key: K, value: V) -> &V {
@@ -159,12 +194,33 @@ impl<K: Hash + Eq, V, B: Backend, S: BuildHasher> View<'_, K, V, B, S> {
     where
         F: FnOnce() -> V,
     {
-        let mut f = Some(f);
-        let done = self.list.compute(self.order(&key), key, |entry, unused| match entry {
-            Some((_, current)) => Operation::Abort(current),
-            None => Operation::Insert(unused.unwrap_or_else(|| in_hand(None, &mut f)())),
-        });
-        written(done).unwrap_or_else(|current| current)
+        self.try_insert_with(key, f).unwrap_or_else(|current| current)
+    }
+
+    /// Like [`get_or_insert_with`](Self::get_or_insert_with), but it makes an owned key only if `key`
+    /// is absent. Lock-free.
+    ///
+    /// The `update` methods replace the whole entry, so they need an owned key every time. To change
+    /// a value by a borrowed key, make it an atomic:
+    ///
+    /// ```
+    /// use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
+    ///
+    /// let counts = cas_structures::native::HashMap::<String, AtomicU64>::new();
+    /// let counts = counts.pin();
+    /// for word in "to be or not to be".split(' ') {
+    ///     counts.get_or_insert_by_ref(word, AtomicU64::default).fetch_add(1, SeqCst);
+    /// }
+    /// assert_eq!(counts.get("be").unwrap().load(SeqCst), 2);
+    /// ```
+    #[inline]
+    pub fn get_or_insert_by_ref<'q, Q, F>(&self, key: &'q Q, f: F) -> &V
+    where
+        Q: Equivalent<K> + Hash + ?Sized,
+        K: From<&'q Q>,
+        F: FnOnce() -> V,
+    {
+        self.get(key).unwrap_or_else(|| self.get_or_insert_with(K::from(key), f))
     }
 
     /// Replaces the value of `key` by what `update` makes of it, and returns the new value, or
@@ -283,8 +339,9 @@ impl<K: Hash + Eq, V, B: Backend, S: BuildHasher> View<'_, K, V, B, S> {
         F: FnMut(&K, &V) -> bool,
     {
         let matches = |other: &K| key.equivalent(other);
+        let condemns = |node: &Node<K, V, B>| should_remove(&node.key, &node.value);
         self.list
-            .remove_if(self.order(key), matches, |node| should_remove(&node.key, &node.value))
+            .remove_if(self.order(key), matches, condemns, |count| self.list.after_removal(count))
             .map(|removed| removed.map(Node::pair))
             .map_err(Node::pair)
     }
@@ -302,13 +359,15 @@ impl<K: Hash + Eq, V, B: Backend, S: BuildHasher> View<'_, K, V, B, S> {
                     judged.order,
                     |key| ptr::eq(key, &judged.key) || *key == judged.key,
                     |node| ptr::eq(node, judged) || !f(&node.key, &node.value),
+                    // The table shrinks at the end, or the walk would lose its heads.
+                    |_| {},
                 );
             }
         }
+        self.list.shrink_fully();
     }
 
-    /// Removes the entries that [`iter`](Self::iter) would see. The buckets stay. Lock-free, and
-    /// not atomic.
+    /// Removes the entries that [`iter`](Self::iter) would see. Lock-free, and not atomic.
     pub fn clear(&self) {
         self.retain(|_, _| false);
     }
@@ -330,7 +389,7 @@ fn written<'v, K, V, T>(done: Compute<'v, K, V, T>) -> Result<&'v V, T> {
     }
 }
 
-impl<'v, K, V, B: Backend, S> IntoIterator for &'v View<'_, K, V, B, S> {
+impl<'v, K, V, B: Backend, S, M: Threads> IntoIterator for &'v View<'_, K, V, B, S, M> {
     type Item = (&'v K, &'v V);
     type IntoIter = Iter<'v, K, V, B>;
 
@@ -339,7 +398,9 @@ impl<'v, K, V, B: Backend, S> IntoIterator for &'v View<'_, K, V, B, S> {
     }
 }
 
-impl<K: fmt::Debug, V: fmt::Debug, B: Backend, S> fmt::Debug for View<'_, K, V, B, S> {
+impl<K: fmt::Debug, V: fmt::Debug, B: Backend, S, M: Threads> fmt::Debug
+    for View<'_, K, V, B, S, M>
+{
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_map().entries(self).finish()
     }

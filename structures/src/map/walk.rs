@@ -1,50 +1,91 @@
-//! A read-only pass over the list, or over the part of it that one bucket covers.
+//! A read-only pass over the entries, bucket by bucket.
+//!
+//! In the list's own order each load would wait for the last. By index the heads lie in line, and
+//! entries can be prefetched. A walk divides the list once, by a mask of its own, so every key belongs
+//! to one of its buckets however the table grows or shrinks.
 //!
 //! One read of an entry's link decides both whether to yield the entry and where to go next. So a
 //! key that is replaced meanwhile is yielded once: as the old entry, which is then left by a link
 //! that leads past its replacement, or as the replacement.
 
 use std::marker::PhantomData;
+use std::ops::Range;
+use std::ptr;
+use std::sync::atomic::Ordering::Relaxed;
 
 use cas_core::Backend;
 
 use super::buckets::Buckets;
 use super::node::{Next, Node, Target};
 use super::order::Order;
+use super::shape::{Shape, buckets_for};
+
+/// How many buckets ahead first entries are prefetched.
+const AHEAD: usize = 32;
 
 pub(super) struct Walk<'l, K, V, B: Backend> {
     buckets: &'l Buckets<Node<K, V, B>, B>,
-    next: Next<Node<K, V, B>>,
-    /// The walk covers what would be bucket `bucket` in a table of `mask + 1`.
-    bucket: usize,
+    shape: Shape,
+    /// At most the shape's.
     mask: usize,
+    /// The buckets that have not been begun, as numbers to be masked.
+    rest: Range<usize>,
+    /// The bucket under way, and how far it has come.
+    bucket: usize,
+    next: Next<Node<K, V, B>>,
+    /// Whether the next entry is the first of a whole scan.
+    at_first: bool,
     /// Makes the walk `Send` and `Sync` just if keys and values are `Sync`.
     yields: PhantomData<&'l (K, V)>,
 }
 
 impl<'l, K, V, B: Backend> Walk<'l, K, V, B> {
+    /// `len` is about the number of entries.
+    ///
     /// # Safety
     ///
-    /// Some thread is pinned on the table's pool for all of `'l`. That protects a walk on any
-    /// thread, since nothing that is retired after the pin began is dropped before it ends.
-    pub(super) unsafe fn new(buckets: &'l Buckets<Node<K, V, B>, B>) -> Self {
-        // SAFETY: bucket 0 always exists.
-        let next = unsafe { buckets.head(0) }.load();
-        Self { buckets, next, bucket: 0, mask: 0, yields: PhantomData }
+    /// Some view of the table is open for all of `'l`. That protects a walk on any thread, since
+    /// nothing that is retired after the view began is freed before it ends.
+    pub(super) unsafe fn new(buckets: &'l Buckets<Node<K, V, B>, B>, len: usize) -> Self {
+        let shape = buckets.shape();
+        // Reserved buckets that were never needed are not in the list, and need no visit.
+        let mask = shape.mask() & (4 * buckets_for(len) - 1);
+        // Starting where the last scan found its first entry spares a loop that takes the first entry
+        // and removes it from crossing ever more empty buckets. It is a hint, and pairs with nothing.
+        let first = buckets.cursors.first_found.load(Relaxed) & mask;
+        let rest = first..first + mask + 1;
+        let next = Next::END;
+        Self { buckets, shape, mask, rest, bucket: 0, next, at_first: true, yields: PhantomData }
     }
 
-    /// Halves a walk that has not begun and returns the second half, if the table is large enough.
+    /// Gives away the second half of the buckets that have not been begun, if there are several.
     #[cfg(feature = "rayon")]
     pub(super) fn split_off(&mut self) -> Option<Self> {
-        if self.mask >= self.buckets.mask() {
-            return None;
+        let middle = self.rest.start + self.rest.len() / 2;
+        (middle > self.rest.start).then(|| {
+            let rest = middle..std::mem::replace(&mut self.rest.end, middle);
+            Self { rest, next: Next::END, at_first: false, ..*self }
+        })
+    }
+
+    /// Moves to the next bucket, if there is one.
+    #[inline]
+    fn begin_bucket(&mut self) -> Option<()> {
+        let number = self.rest.next()?;
+        self.bucket = number & self.mask;
+        // SAFETY: the heads are made from the shape, under the pin that `new` was promised.
+        unsafe {
+            let head = |number: usize| {
+                self.buckets.head(self.shape.head_for(Order::of_bucket(number & self.mask)))
+            };
+            let later = head(number + AHEAD);
+            later.load().prefetch(ptr::from_ref(later).cast());
+            self.next = head(number).load();
+            if !self.next.is_live() {
+                (_, self.next) = self.buckets.live_head_for(Order::of_bucket(self.bucket));
+            }
         }
-        let bucket = self.bucket + self.mask + 1;
-        self.mask = 2 * self.mask + 1;
-        // SAFETY: the new mask is within the table's.
-        let first = unsafe { self.buckets.head(bucket) }.load();
-        let next = if first.is_live() { first } else { self.next };
-        Some(Self { next, bucket, ..*self })
+        Some(())
     }
 }
 
@@ -55,23 +96,35 @@ impl<'l, K, V, B: Backend> Iterator for Walk<'l, K, V, B> {
     fn next(&mut self) -> Option<Self::Item> {
         loop {
             // SAFETY: all is reached from a live head under the pin that `new` was promised.
-            let (order, link, entry) = unsafe {
-                match self.next.target() {
-                    Target::Head(Order::END) => return None,
-                    Target::Head(head) => (head, self.buckets.head(head.bucket(usize::MAX)), None),
-                    Target::Entry(entry) => {
-                        let node = entry.as_ref();
-                        (node.order, &node.next, Some(node))
+            let target = unsafe { self.next.target() };
+            let order = match target {
+                Target::Head(head) => head.order,
+                // SAFETY: as above.
+                Target::Entry(entry) => unsafe { entry.as_ref() }.order,
+            };
+            // A walk that had to start from an ancestor first passes what precedes its bucket.
+            let covered = order.bucket(self.mask) == self.bucket && order != Order::END;
+            if !covered && !order.precedes(Order::of_bucket(self.bucket)) {
+                self.begin_bucket()?;
+                continue;
+            }
+            match target {
+                // SAFETY: as above.
+                Target::Head(head) => self.next = unsafe { self.buckets.head(head) }.load(),
+                Target::Entry(entry) => {
+                    // SAFETY: as above.
+                    let node = unsafe { entry.as_ref() };
+                    self.next = node.next.load();
+                    if covered && self.next.is_live() {
+                        if std::mem::take(&mut self.at_first) {
+                            let hint = &self.buckets.cursors.first_found;
+                            if hint.load(Relaxed) != self.bucket {
+                                hint.store(self.bucket, Relaxed);
+                            }
+                        }
+                        return Some(node);
                     }
                 }
-            };
-            let covered = order.bucket(self.mask) == self.bucket;
-            if !covered && !order.precedes(Order::of_bucket(self.bucket)) {
-                return None;
-            }
-            self.next = link.load();
-            if covered && self.next.is_live() && entry.is_some() {
-                return entry;
             }
         }
     }
@@ -79,6 +132,6 @@ impl<'l, K, V, B: Backend> Iterator for Walk<'l, K, V, B> {
 
 impl<K, V, B: Backend> Clone for Walk<'_, K, V, B> {
     fn clone(&self) -> Self {
-        Self { ..*self }
+        Self { rest: self.rest.clone(), ..*self }
     }
 }

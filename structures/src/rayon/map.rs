@@ -8,7 +8,7 @@ use rayon::iter::plumbing::UnindexedConsumer;
 use rayon::prelude::*;
 
 use crate::HashMap;
-use crate::map::{Iter, View};
+use crate::map::{Iter, Threads, View};
 
 /// A map's entries in parallel, from `par_iter` on a [`View`]. It sees what [`View::iter`] sees,
 /// and divides the work by ranges of buckets.
@@ -37,7 +37,9 @@ impl<K, V, B: Backend> fmt::Debug for ParIter<'_, K, V, B> {
     }
 }
 
-impl<'v, K: Sync, V: Sync, B: Backend, S> IntoParallelIterator for &'v View<'_, K, V, B, S> {
+impl<'v, K: Sync, V: Sync, B: Backend, S, M: Threads> IntoParallelIterator
+    for &'v View<'_, K, V, B, S, M>
+{
     type Item = (&'v K, &'v V);
     type Iter = ParIter<'v, K, V, B>;
 

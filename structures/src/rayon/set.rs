@@ -9,6 +9,7 @@ use rayon::prelude::*;
 
 use super::map;
 use crate::HashSet;
+use crate::map::Threads;
 use crate::set::View;
 
 /// A set's elements in parallel, from `par_iter` on a [`View`].
@@ -29,7 +30,7 @@ impl<T, B: Backend> fmt::Debug for ParIter<'_, T, B> {
     }
 }
 
-impl<'v, T: Sync, B: Backend, S> IntoParallelIterator for &'v View<'_, T, B, S> {
+impl<'v, T: Sync, B: Backend, S, M: Threads> IntoParallelIterator for &'v View<'_, T, B, S, M> {
     type Item = &'v T;
     type Iter = ParIter<'v, T, B>;
 

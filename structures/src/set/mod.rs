@@ -6,13 +6,14 @@ mod view;
 
 use cas_core::{Backend, Native};
 pub use iter::{IntoIter, Iter};
-pub use view::View;
+pub use view::{OwnedView, View};
 
 #[cfg(feature = "rayon")]
 pub use crate::rayon::set::ParIter;
 use crate::{DefaultHashBuilder, HashMap};
 
-/// A lock-free hash set that grows as needed. It is read and changed through [`pin`](Self::pin).
+/// A lock-free hash set that grows and shrinks as needed. It is read and changed through
+/// [`pin`](Self::pin).
 ///
 /// ```
 /// let seen = cas_structures::native::HashSet::new();
@@ -27,7 +28,8 @@ impl<T, B: Backend> HashSet<T, B> {
         Self(HashMap::new())
     }
 
-    /// Returns an empty set with buckets for `capacity` elements.
+    /// Returns an empty set with buckets for `capacity` elements. It does not shrink below that by
+    /// itself.
     ///
     /// # Panics
     ///
@@ -58,6 +60,12 @@ impl<T, B: Backend, S> HashSet<T, B, S> {
         View(self.0.pin())
     }
 
+    /// Returns a view that is `Send` and `Sync`, as [`HashMap::pin_owned`] does. Lock-free.
+    #[inline]
+    pub fn pin_owned(&self) -> OwnedView<'_, T, B, S> {
+        View(self.0.pin_owned())
+    }
+
     /// Returns the number of elements, as [`HashMap::len`] does. Wait-free.
     pub fn len(&self) -> usize {
         self.0.len()
@@ -66,6 +74,17 @@ impl<T, B: Backend, S> HashSet<T, B, S> {
     /// Tells whether [`len`](Self::len) is 0. Wait-free.
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
+    }
+
+    /// Returns the number of elements that the set can hold before its table grows. Wait-free, except
+    /// on `MaxOr`, where it is lock-free.
+    pub fn capacity(&self) -> usize {
+        self.0.capacity()
+    }
+
+    /// Shrinks the table, as [`HashMap::shrink_to_fit`] does. Lock-free.
+    pub fn shrink_to_fit(&self) {
+        self.0.shrink_to_fit();
     }
 
     /// Returns the set's hasher.

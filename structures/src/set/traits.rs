@@ -51,6 +51,12 @@ impl<T: Hash + Eq, B: Backend, S: BuildHasher> Extend<T> for HashSet<T, B, S> {
 
 impl<'a, T: Copy + Hash + Eq, B: Backend, S: BuildHasher> Extend<&'a T> for HashSet<T, B, S> {
     fn extend<I: IntoIterator<Item = &'a T>>(&mut self, values: I) {
+        (&*self).extend(values);
+    }
+}
+
+impl<'a, T: Copy + Hash + Eq, B: Backend, S: BuildHasher> Extend<&'a T> for &HashSet<T, B, S> {
+    fn extend<I: IntoIterator<Item = &'a T>>(&mut self, values: I) {
         self.extend(values.into_iter().copied());
     }
 }

@@ -6,13 +6,19 @@ use std::hash::{BuildHasher, Hash};
 use cas_core::Backend;
 
 use super::Iter;
+use crate::map::{AnyThread, OneThread, Threads};
 use crate::{DefaultHashBuilder, Equivalent, map};
 
-/// A thread's access to a [`HashSet`](super::HashSet). All that holds for a
+/// Access to a [`HashSet`](super::HashSet). All that holds for a
 /// [map's view](map::View) holds for this one.
-pub struct View<'s, T, B: Backend, S = DefaultHashBuilder>(pub(crate) map::View<'s, T, (), B, S>);
+pub struct View<'s, T, B: Backend, S = DefaultHashBuilder, M: Threads = OneThread>(
+    pub(crate) map::View<'s, T, (), B, S, M>,
+);
 
-impl<T, B: Backend, S> View<'_, T, B, S> {
+/// A [`View`] that is `Send` and `Sync`, from [`HashSet::pin_owned`](super::HashSet::pin_owned).
+pub type OwnedView<'s, T, B, S = DefaultHashBuilder> = View<'s, T, B, S, AnyThread>;
+
+impl<T, B: Backend, S, M: Threads> View<'_, T, B, S, M> {
     /// The same as [`HashSet::len`](super::HashSet::len). Wait-free.
     pub fn len(&self) -> usize {
         self.0.len()
@@ -28,7 +34,18 @@ impl<T, B: Backend, S> View<'_, T, B, S> {
         self.0.refresh();
     }
 
-    /// Makes room for `additional` more elements. Lock-free.
+    /// The same as [`HashSet::capacity`](super::HashSet::capacity).
+    pub fn capacity(&self) -> usize {
+        self.0.capacity()
+    }
+
+    /// Shrinks the table, as [`map::View::shrink_to_fit`] does. Lock-free.
+    pub fn shrink_to_fit(&self) {
+        self.0.shrink_to_fit();
+    }
+
+    /// Makes room for `additional` more elements, and keeps it until
+    /// [`shrink_to_fit`](Self::shrink_to_fit). Lock-free.
     ///
     /// # Panics
     ///
@@ -43,7 +60,7 @@ impl<T, B: Backend, S> View<'_, T, B, S> {
     }
 }
 
-impl<T: Hash + Eq, B: Backend, S: BuildHasher> View<'_, T, B, S> {
+impl<T: Hash + Eq, B: Backend, S: BuildHasher, M: Threads> View<'_, T, B, S, M> {
     /// Tells whether `value` is present. Lock-free.
     #[inline]
     pub fn contains<Q: Equivalent<T> + Hash + ?Sized>(&self, value: &Q) -> bool {
@@ -79,7 +96,7 @@ impl<T: Hash + Eq, B: Backend, S: BuildHasher> View<'_, T, B, S> {
     }
 }
 
-impl<'v, T, B: Backend, S> IntoIterator for &'v View<'_, T, B, S> {
+impl<'v, T, B: Backend, S, M: Threads> IntoIterator for &'v View<'_, T, B, S, M> {
     type Item = &'v T;
     type IntoIter = Iter<'v, T, B>;
 
@@ -88,7 +105,7 @@ impl<'v, T, B: Backend, S> IntoIterator for &'v View<'_, T, B, S> {
     }
 }
 
-impl<T: fmt::Debug, B: Backend, S> fmt::Debug for View<'_, T, B, S> {
+impl<T: fmt::Debug, B: Backend, S, M: Threads> fmt::Debug for View<'_, T, B, S, M> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_set().entries(self).finish()
     }

@@ -1,0 +1,100 @@
+//! Growing the table, and putting its new heads into the list.
+
+use cas_core::Backend;
+
+use super::list::{List, Seen};
+use super::node::{Next, Node};
+use super::order::{Order, parent};
+use super::shape::{Shape, buckets_for};
+use super::threads::Threads;
+
+/// Adding up the count is dear, so one insert in so many does it.
+const COUNT_EVERY: usize = 256;
+/// One insert in so many links a run of heads.
+const LINK_EVERY: usize = 16;
+/// Enough to finish the new half of a table well before it doubles again.
+const HEADS_PER_INSERT: usize = 4;
+
+/// A power of two of operations: `most`, or fewer while the table is small.
+#[inline]
+pub(super) fn interval(shape: Shape, most: usize) -> usize {
+    (shape.mask() >> 4 & (most - 1)) + 1
+}
+
+impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
+    /// Makes room for so many entries in all.
+    ///
+    /// # Panics
+    ///
+    /// If the table's size would overflow.
+    pub(super) fn grow_for(&self, entries: usize) {
+        // SAFETY: we are pinned.
+        unsafe { self.table.buckets.grow_to(buckets_for(entries)) };
+    }
+
+    /// `count` is the number of inserts that this view's stripe has counted.
+    #[inline]
+    pub(super) fn after_insert(&self, count: usize) {
+        let shape = self.table.buckets.shape();
+        if count & (interval(shape, LINK_EVERY) - 1) == 0 {
+            self.grow_and_link_ahead(count.is_multiple_of(interval(shape, COUNT_EVERY)));
+        }
+    }
+
+    /// Links some heads before they are needed. In the order of their indices that is far kinder to
+    /// the cache than one at a time on demand.
+    #[cold]
+    #[inline(never)]
+    fn grow_and_link_ahead(&self, grow: bool) {
+        if grow {
+            self.grow_for(self.table.pool.len());
+        }
+        let (buckets, shape) = (&self.table.buckets, self.table.buckets.shape());
+        let heads = buckets.next_to_link(shape, HEADS_PER_INSERT * interval(shape, LINK_EVERY));
+        for order in heads.clone().map(Order::of_bucket) {
+            // SAFETY: the head is made from the shape, under our pin.
+            let parent = unsafe { buckets.head(shape.head_for(parent(order))) };
+            parent.load().prefetch(std::ptr::from_ref(parent).cast());
+        }
+        for order in heads.map(Order::of_bucket) {
+            self.link_head(shape, order);
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub(super) fn link_head_for(&self, order: Order) -> Seen<'_, Node<K, V, B>, B> {
+        self.link_head(self.table.buckets.shape(), order);
+        // SAFETY: the result borrows the pin.
+        unsafe { self.table.buckets.live_head_for(order) }
+    }
+
+    /// Puts the head for `order` into the list, unless another thread has claimed that job, which is
+    /// not waited for, or the head has died. `shape` was read under this pin.
+    #[inline]
+    fn link_head(&self, shape: Shape, order: Order) {
+        let id = shape.head_for(order);
+        // SAFETY: the head is made from the shape.
+        let head = unsafe { self.table.buckets.head(id) };
+        let mut held = head.load();
+        if held != Next::UNCLAIMED {
+            return;
+        }
+        // Bucket 0, which has no parent, is never unclaimed.
+        let origin = parent(id.order);
+        loop {
+            let at = self.search_from(self.start(origin), origin, id.order, |_| false);
+            // The first of these CASes is the claim. After it, nobody else writes to the head until
+            // it is in the list.
+            if held != at.seen.pending() && !head.compare_and_set(held, at.seen.pending()) {
+                return;
+            }
+            held = at.seen.pending();
+            if at.link.compare_and_set(at.seen, Next::head(id)) {
+                // If this fails, a thread that came through the list has made the head live.
+                head.compare_and_set(held, held.live());
+                return;
+            }
+        }
+    }
+}

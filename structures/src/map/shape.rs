@@ -1,0 +1,167 @@
+//! How many buckets a table has and should have, and where their heads lie.
+//!
+//! Heads lie in segments by *level*: level 0 has the buckets 0 and 1, and level k those from 2^k up
+//! to 2^(k+1). A table that shrinks gives up its top level. It may have to grow again while views can
+//! still reach that segment, so each level has two *generations*, which it uses in turn.
+
+use super::order::Order;
+use crate::link::Bits;
+
+/// Few enough that no segment's size overflows before the allocator is asked, and that an index
+/// fits in a link.
+pub(super) const LEVELS: usize = if usize::BITS < 64 { usize::BITS as usize - 4 } else { 48 };
+
+const MIN_BUCKETS: usize = 4;
+const ROOMY_BUCKETS: usize = 1 << 14;
+
+/// The buckets for so many entries: at most 5 entries to 8 buckets. An entry of a chain costs a
+/// cache miss, and a head only one link's worth of memory.
+///
+/// # Panics
+///
+/// If a table cannot have that many.
+pub(super) fn buckets_for(entries: usize) -> usize {
+    // A table that fits in the cache can afford more, and spares lookups mispredicted branches.
+    let roomy = entries.saturating_mul(3).clamp(MIN_BUCKETS, ROOMY_BUCKETS);
+    entries
+        .checked_mul(8)
+        .and_then(|eightfold| eightfold.div_ceil(5).max(roomy).checked_next_power_of_two())
+        .filter(|&buckets| buckets <= 1 << LEVELS)
+        .expect("capacity overflow")
+}
+
+/// The most entries for which [`buckets_for`] gives no more than `buckets`.
+pub(super) fn capacity_of(buckets: usize) -> usize {
+    if buckets < ROOMY_BUCKETS { buckets / 3 } else { buckets / 8 * 5 }
+}
+
+/// A bucket head, or the end of the list.
+#[derive(Clone, Copy)]
+pub(super) struct HeadId {
+    pub(super) order: Order,
+    pub(super) generation: bool,
+}
+
+impl HeadId {
+    #[inline]
+    pub(super) fn index(self) -> usize {
+        self.order.bucket(usize::MAX)
+    }
+
+    #[inline]
+    pub(super) fn segment(self) -> Segment {
+        Segment(2 * level_of(self.index()) + usize::from(self.generation))
+    }
+}
+
+#[inline]
+fn level_of(index: usize) -> usize {
+    (index | 1).ilog2() as usize
+}
+
+/// One generation of one level, as a number below `2 * LEVELS`.
+#[derive(Clone, Copy)]
+pub(super) struct Segment(pub(super) usize);
+
+impl Segment {
+    #[inline]
+    pub(super) fn first_index(self) -> usize {
+        (1 << (self.0 / 2)) & !1
+    }
+
+    pub(super) fn len(self) -> usize {
+        (1 << (self.0 / 2)).max(2)
+    }
+
+    pub(super) fn head(self, offset: usize) -> HeadId {
+        HeadId { order: Order::of_bucket(self.first_index() + offset), generation: self.0 % 2 == 1 }
+    }
+
+    /// The other generation of the same level.
+    pub(super) fn twin(self) -> Self {
+        Self(self.0 ^ 1)
+    }
+}
+
+/// The leading zeros of the mask in the top six bits, and each level's generation in the low ones.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Shape(u64);
+
+const ZEROS_SHIFT: u32 = 58;
+
+impl Shape {
+    /// Two buckets.
+    pub(super) const LEAST: Self = Self(63 << ZEROS_SHIFT);
+
+    /// The number of buckets, less one.
+    #[inline]
+    pub(super) fn mask(self) -> usize {
+        (u64::MAX >> (self.0 >> ZEROS_SHIFT)) as usize
+    }
+
+    pub(super) fn buckets(self) -> usize {
+        self.mask() + 1
+    }
+
+    /// The head of the bucket that `order` lies in.
+    #[inline]
+    pub(super) fn head_for(self, order: Order) -> HeadId {
+        let index = order.bucket(self.mask());
+        HeadId { order: Order::of_bucket(index), generation: self.0 >> level_of(index) & 1 != 0 }
+    }
+
+    /// The segments in use, from the largest down.
+    pub(super) fn segments(self) -> impl Iterator<Item = Segment> {
+        let levels = (0..self.buckets().ilog2()).rev();
+        levels.map(move |level| self.head_for(Order::of_bucket(1 << level)).segment())
+    }
+
+    pub(super) fn top_segment(self) -> Segment {
+        self.head_for(Order::END).segment()
+    }
+
+    /// `buckets` is a power of two, and no fewer than now.
+    pub(super) fn grown_to(self, buckets: usize) -> Self {
+        Self(self.0 - (u64::from(buckets.ilog2() - self.buckets().ilog2()) << ZEROS_SHIFT))
+    }
+
+    /// Without the top level, which will come back in its other generation.
+    pub(super) fn halved(self) -> Self {
+        Self((self.0 ^ 1 << level_of(self.mask())) + (1 << ZEROS_SHIFT))
+    }
+}
+
+impl Bits for Shape {
+    #[inline]
+    fn into_bits(self) -> u64 {
+        self.0
+    }
+
+    #[inline]
+    fn from_bits(bits: u64) -> Self {
+        Self(bits)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_capacity_is_the_most_that_fits() {
+        for buckets in (2..LEVELS - 1).map(|level| 1 << level) {
+            assert_eq!(buckets_for(capacity_of(buckets)), buckets);
+            assert_eq!(buckets_for(capacity_of(buckets) + 1), 2 * buckets);
+        }
+    }
+
+    #[test]
+    fn a_level_comes_back_in_its_other_generation_and_the_rest_stay() {
+        let segments = |shape: Shape| Vec::from_iter(shape.segments().map(|segment| segment.0));
+        let shape = Shape::LEAST.grown_to(16);
+        assert_eq!(segments(shape), [6, 4, 2, 0]);
+        assert_eq!(segments(shape.halved()), [4, 2, 0]);
+        assert_eq!(segments(shape.halved().halved().grown_to(32)), [8, 7, 5, 2, 0]);
+        assert!(shape.halved().grown_to(16).halved().grown_to(16) == shape);
+    }
+}

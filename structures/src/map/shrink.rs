@@ -1,0 +1,182 @@
+//! Shrinking the table, one level at a time.
+//!
+//! 1. The shape gives up its top level, so new operations start from the levels below.
+//! 2. That level's heads are marked dead and unlinked, as entries are, some in each call. An operation
+//!    that finds its head dead starts from an ancestor, as it does for one that is not linked yet.
+//! 3. After a grace period the segment is freed.
+//!
+//! One thread at a time does this, and the others pass by. Whoever stalls in it, or in linking one of
+//! those heads, delays only the shrinking. The table can grow at any moment.
+
+use std::ops::Range;
+use std::sync::atomic::Ordering::SeqCst;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::{Mutex, TryLockError};
+
+use cas_core::Backend;
+
+use super::grow::interval;
+use super::list::List;
+use super::node::Next;
+use super::order::{Order, parent};
+use super::shape::{Segment, buckets_for};
+use super::threads::Threads;
+use crate::reclaim::epoch::Grace;
+
+/// One removal in so many adds up the count.
+const COUNT_EVERY: usize = 64;
+/// About 7 would finish a level just as the next is due.
+const HEADS_PER_REMOVAL: usize = 16;
+/// A table this small is not worth shrinking unasked.
+const SMALL_BUCKETS: usize = 64;
+
+pub(super) struct Shrinking {
+    /// The buckets that the user has asked for.
+    floor: AtomicUsize,
+    /// Whether there is work left, for any view to do as it ends.
+    unfinished: AtomicBool,
+    job: Mutex<Job>,
+}
+
+#[derive(Default)]
+struct Job {
+    /// The segment that is in step 2, and the offsets of the heads that are left.
+    dying: Option<(Segment, Range<usize>)>,
+    /// The segments in step 3.
+    dead: Vec<(Segment, Grace)>,
+}
+
+impl Shrinking {
+    pub(super) fn new(capacity: usize) -> Self {
+        let floor = AtomicUsize::new(buckets_for(capacity));
+        Self { floor, unfinished: AtomicBool::new(false), job: Mutex::default() }
+    }
+}
+
+/// How far to shrink.
+#[derive(Clone, Copy)]
+enum Aim {
+    /// To room for twice the entries, so that the count must double or halve before the next change.
+    Roomy,
+    Tight,
+}
+
+impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
+    /// Makes room for so many entries in all, and keeps it.
+    pub(super) fn reserve(&self, entries: usize) {
+        let buckets = buckets_for(entries);
+        self.table.shrinking.floor.update(SeqCst, SeqCst, |floor| floor.max(buckets));
+        self.grow_for(entries);
+    }
+
+    pub(super) fn shrink_to_fit(&self) {
+        self.table.shrinking.floor.store(buckets_for(0), SeqCst);
+        self.shrink(Aim::Tight, usize::MAX);
+    }
+
+    /// For a call that may take time in proportion to the table.
+    pub(super) fn shrink_fully(&self) {
+        self.shrink(Aim::Roomy, usize::MAX);
+    }
+
+    /// `count` is the number of removals that this view's stripe has counted.
+    #[inline]
+    pub(super) fn after_removal(&self, count: usize) {
+        if count & (interval(self.table.buckets.shape(), COUNT_EVERY) - 1) == 0 {
+            self.shrink(Aim::Roomy, HEADS_PER_REMOVAL * COUNT_EVERY);
+        }
+    }
+
+    /// Goes on with what earlier calls have begun.
+    #[inline]
+    pub(super) fn continue_shrinking(&self) {
+        // During a panic, one more from the backend would abort the program.
+        if self.table.shrinking.unfinished.load(SeqCst) && !std::thread::panicking() {
+            self.shrink(Aim::Roomy, HEADS_PER_REMOVAL * COUNT_EVERY);
+        }
+    }
+
+    fn is_too_large(&self, buckets: usize, aim: Aim) -> bool {
+        let floor = self.table.shrinking.floor.load(SeqCst);
+        let needed = || buckets_for(self.table.pool.len());
+        match aim {
+            Aim::Roomy => buckets > floor.max(SMALL_BUCKETS) && buckets > 2 * needed(),
+            Aim::Tight => buckets > floor && buckets > needed(),
+        }
+    }
+
+    /// Removes at most so many heads.
+    #[cold]
+    #[inline(never)]
+    fn shrink(&self, aim: Aim, mut most_heads: usize) {
+        let (buckets, Shrinking { floor, unfinished, job }) =
+            (&self.table.buckets, &self.table.shrinking);
+        if !unfinished.load(SeqCst) && !self.is_too_large(buckets.shape().buckets(), aim) {
+            return;
+        }
+        let job = &mut *match job.try_lock() {
+            Ok(job) => job,
+            // A backend's panic leaves the job at a point from which it can go on.
+            Err(TryLockError::Poisoned(poisoned)) => poisoned.into_inner(),
+            Err(TryLockError::WouldBlock) => return,
+        };
+        unfinished.store(true, SeqCst);
+        for (segment, _) in job.dead.extract_if(.., |(_, grace)| grace.is_over()) {
+            // SAFETY: it had left the shape and the list when its grace period began.
+            unsafe { buckets.free(segment) };
+        }
+        loop {
+            if let Some((segment, offsets)) = &mut job.dying {
+                while offsets.start < offsets.end {
+                    if most_heads == 0 || !self.remove_head(*segment, offsets.start) {
+                        return;
+                    }
+                    (offsets.start, most_heads) = (offsets.start + 1, most_heads - 1);
+                }
+                // SAFETY: see `List`.
+                job.dead.push((*segment, unsafe { self.pinned.begin_grace(M::SHARED) }));
+                job.dying = None;
+            }
+            let shape = buckets.shape();
+            // SAFETY: we are pinned and have the job, and a table that is too large has several levels.
+            if !self.is_too_large(shape.buckets(), aim) || !unsafe { buckets.try_halve(shape) } {
+                return unfinished.store(!job.dead.is_empty(), SeqCst);
+            }
+            job.dying = Some((shape.top_segment(), 0..shape.top_segment().len()));
+            // A `reserve` may have found the table large enough just before.
+            // SAFETY: we are pinned.
+            unsafe { buckets.grow_to(floor.load(SeqCst)) };
+        }
+    }
+
+    /// Tells whether the head is dead and out of the list. It is not while it is pending.
+    #[inline]
+    fn remove_head(&self, segment: Segment, offset: usize) -> bool {
+        /// How far ahead the first entries of buckets are prefetched.
+        const AHEAD: usize = 16;
+
+        let buckets = &self.table.buckets;
+        let id = segment.head(offset);
+        // SAFETY: only the holder of the job frees this segment.
+        let head = unsafe { buckets.head(id) };
+        let mut held = head.load();
+        while !held.is_dead() {
+            if held == Next::UNCLAIMED {
+                if head.compare_and_set(held, Next::END.dead()) {
+                    return true;
+                }
+            } else if !held.is_live() {
+                return false;
+            } else if head.compare_and_set(held, held.dead()) {
+                break;
+            }
+            held = head.load();
+        }
+        let (shape, origin) = (buckets.shape(), parent(id.order));
+        // SAFETY: the head is made from the shape, under our pin.
+        let later = unsafe { buckets.head(shape.head_for(Order::of_bucket(offset + AHEAD))) };
+        later.load().prefetch(std::ptr::from_ref(later).cast());
+        self.search_from(self.start(origin), origin, id.order, |_| false);
+        true
+    }
+}

@@ -1,0 +1,162 @@
+//! What a map sees of reclamation: pinning, allocating, counting and retiring.
+
+use std::cell::Cell;
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::ptr::NonNull;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::{Acquire, Release};
+
+use super::batch::{Grace, Retired};
+use super::count::{self, Stripe};
+use super::lanes::{CHUNK, Lanes, Lease, Miss};
+use super::tidy::{Engine, State};
+use crate::once_box::OnceBox;
+
+thread_local! {
+    /// The lane that this thread tries first, in every map. It has no destructor, so that other
+    /// thread-locals' destructors can still use it.
+    pub(super) static FAVOURITE: Cell<usize> = const { Cell::new(0) };
+}
+
+/// What a lane shows to every thread.
+#[derive(Default)]
+pub(super) struct Shared {
+    /// Only the first chunk's are used, so that `len` stays cheap however many lanes there are.
+    stripe: Stripe,
+    /// Whether one of the threads that share the lane's view is using its state.
+    busy: AtomicBool,
+}
+
+/// All the nodes of one map that are not in it, and the count of its entries.
+///
+/// It is invariant in `N`, and `Send` and `Sync` if `N` is `Send`: any thread may drop a node.
+pub(crate) struct Pool<N> {
+    /// Dropped first, with the collector's participants.
+    pub(super) lanes: Lanes<Shared, State<N>>,
+    engine: OnceBox<Engine<N>>,
+}
+
+// A panic in a user's code never leaves a pool half changed.
+impl<N> UnwindSafe for Pool<N> {}
+impl<N> RefUnwindSafe for Pool<N> {}
+
+impl<N> Pool<N> {
+    pub(crate) fn new() -> Self {
+        Self { lanes: Lanes::new(), engine: OnceBox::new() }
+    }
+
+    pub(super) fn engine(&self) -> &Engine<N> {
+        self.engine.get_or_init(Engine::new)
+    }
+
+    /// Lock-free.
+    #[inline(always)]
+    pub(crate) fn pin(&self) -> Pinned<'_, N> {
+        let lease =
+            self.lanes.try_take(FAVOURITE.get()).unwrap_or_else(|miss| self.find_lane(miss));
+        Pinned { pool: self, lease }
+    }
+
+    #[inline(never)]
+    fn find_lane(&self, miss: Miss) -> Lease<'_, Shared, State<N>> {
+        let lease = self.lanes.take_first(|state| state.wake(self.engine()));
+        // A map in which this thread meets no other says nothing about those in which it does.
+        if miss == Miss::Taken || lease.index() > 0 {
+            FAVOURITE.set(lease.index());
+        }
+        lease
+    }
+
+    /// See [`count::len`]. Wait-free.
+    pub(crate) fn len(&self) -> usize {
+        count::len(|| (0..CHUNK).map_while(|index| Some(&self.lanes.shared(index)?.stripe)))
+    }
+}
+
+/// An open view. No node that it can reach is dropped or reused until it ends or tidies.
+pub(crate) struct Pinned<'a, N> {
+    pub(super) pool: &'a Pool<N>,
+    pub(super) lease: Lease<'a, Shared, State<N>>,
+}
+
+impl<N> Pinned<'_, N> {
+    /// Runs `f`, which runs no code of the user's, on the state of some lane.
+    ///
+    /// # Safety
+    ///
+    /// Unless `shared` is set in every call, only one thread uses `self`.
+    #[inline(always)]
+    unsafe fn with_state<R>(&self, shared: bool, f: impl FnOnce(&mut State<N>) -> R) -> R {
+        let busy = &self.lease.shared().busy;
+        // Acquire pairs with the Release below.
+        if shared && busy.swap(true, Acquire) {
+            // Nobody waits. A lane that is only borrowed like this never tidies, so it is left to be
+            // parked.
+            let mut other = self.pool.pin().lease;
+            let result = f(other.state());
+            other.end_idle();
+            return result;
+        }
+        // SAFETY: the lease keeps other views out, `busy` or the caller other threads, and `f` does
+        // not come back here.
+        let result = f(unsafe { &mut *self.lease.state_ptr() });
+        if shared {
+            busy.store(false, Release);
+        }
+        result
+    }
+
+    /// Boxes a node, in reused memory if there is some.
+    ///
+    /// # Safety
+    ///
+    /// As for `with_state`.
+    #[inline(always)]
+    pub(crate) unsafe fn allocate(&self, shared: bool, node: N) -> Box<N> {
+        // SAFETY: the caller's promise.
+        let spare = unsafe { self.with_state(shared, |state| state.spare.pop()) };
+        Box::write(spare.unwrap_or_else(Box::new_uninit), node)
+    }
+
+    /// Drops the node once every view that is open now has ended.
+    ///
+    /// # Safety
+    ///
+    /// As for `with_state`. The node came from a `Box`, is retired once only, and a SeqCst write has
+    /// put it out of reach of any view that opens from now on.
+    #[inline(always)]
+    pub(crate) unsafe fn retire(&self, shared: bool, node: NonNull<N>) {
+        // SAFETY: the caller's promises. Making room first means that no panic can drop the node early.
+        unsafe {
+            self.with_state(shared, |state| {
+                state.batch.nodes.reserve(1);
+                state.batch.nodes.push(Retired::new(node));
+                state.retires_left -= 1;
+            });
+        }
+    }
+
+    /// Begins a grace period.
+    ///
+    /// # Safety
+    ///
+    /// As for `with_state`.
+    pub(crate) unsafe fn begin_grace(&self, shared: bool) -> Grace {
+        let grace = Grace::default();
+        // SAFETY: the caller's promise.
+        unsafe {
+            self.with_state(shared, |state| {
+                state.batch.graces.push(grace.clone());
+                state.retires_left = state.retires_left.min(0);
+            });
+        }
+        grace
+    }
+
+    /// Where this view counts entries.
+    #[inline(always)]
+    pub(crate) fn stripe(&self) -> &Stripe {
+        let shared = self.pool.lanes.shared(self.lease.index() % CHUNK);
+        &shared.expect("lanes are made in order").stripe
+    }
+}
