@@ -64,7 +64,7 @@ impl<T, B: Backend, H: Host> MichaelScott<T, B, H> {
         let new = Node::prepare(&mut op, value);
         let node = new.node;
         loop {
-            let (tail, slot) = op.tail_slots().protect(&self.tail, &mut backoff);
+            let (tail, slot) = op.tail_slots().protect(&self.tail);
             if tail.is_null() {
                 self.start();
                 continue;
@@ -101,7 +101,7 @@ impl<T, B: Backend, H: Host> MichaelScott<T, B, H> {
     pub fn pop(&self) -> Option<T> {
         let (mut op, mut backoff) = (Operation::<H>::begin(), Backoff::new());
         loop {
-            let (head, slot) = op.head_slots().protect(&self.head, &mut backoff);
+            let (head, slot) = op.head_slots().protect(&self.head);
             // SAFETY: the head is protected.
             let front = unsafe { Self::after(head) };
             if front.is_null() {
@@ -131,7 +131,7 @@ impl<T, B: Backend, H: Host> MichaelScott<T, B, H> {
     {
         let (op, mut backoff) = (Operation::<H>::begin(), Backoff::new());
         loop {
-            let (head, slot) = op.head_slots().protect(&self.head, &mut backoff);
+            let (head, slot) = op.head_slots().protect(&self.head);
             // SAFETY: the head is protected.
             let front = unsafe { Self::after(head) };
             if front.is_null() {
@@ -150,8 +150,8 @@ impl<T, B: Backend, H: Host> MichaelScott<T, B, H> {
     pub fn len(&self) -> usize {
         let (op, mut backoff) = (Operation::<H>::begin(), Backoff::new());
         loop {
-            let (head, _) = op.head_slots().protect(&self.head, &mut backoff);
-            let (tail, _) = op.tail_slots().protect(&self.tail, &mut backoff);
+            let (head, _) = op.head_slots().protect(&self.head);
+            let (tail, _) = op.tail_slots().protect(&self.tail);
             if head.is_null() || tail.is_null() {
                 return 0;
             }
@@ -172,7 +172,7 @@ impl<T, B: Backend, H: Host> MichaelScott<T, B, H> {
 
     pub fn is_empty(&self) -> bool {
         let op = Operation::<H>::begin();
-        let (head, _) = op.head_slots().protect(&self.head, &mut Backoff::new());
+        let (head, _) = op.head_slots().protect(&self.head);
         // SAFETY: the head is protected.
         unsafe { Self::after(head) }.is_null()
     }

@@ -55,7 +55,7 @@ impl<T, B: Backend, H: Host> Treiber<T, B, H> {
         // SAFETY: the closure returns the value, which was just set.
         let new = unsafe { op.prepare(node, |node| (&raw mut (*node).value).cast::<T>()) };
         loop {
-            let (top, slot) = op.head_slots().protect(&self.head, &mut backoff);
+            let (top, slot) = op.head_slots().protect(&self.head);
             // SAFETY: the top is protected, and the new node is ours alone until the CAS succeeds.
             unsafe { ((*new.node).next, (*new.node).len) = (top, len_from::<T, H>(top) + 1) };
             if slot.hand_over(&self.head, top, new.node) {
@@ -69,7 +69,7 @@ impl<T, B: Backend, H: Host> Treiber<T, B, H> {
     pub fn pop(&self) -> Option<T> {
         let (mut op, mut backoff) = (Operation::<H>::begin(), Backoff::new());
         loop {
-            let (top, slot) = op.head_slots().protect(&self.head, &mut backoff);
+            let (top, slot) = op.head_slots().protect(&self.head);
             if top.is_null() {
                 return None;
             }
@@ -90,7 +90,7 @@ impl<T, B: Backend, H: Host> Treiber<T, B, H> {
         T: Copy,
     {
         let op = Operation::<H>::begin();
-        let (top, _) = op.head_slots().protect(&self.head, &mut Backoff::new());
+        let (top, _) = op.head_slots().protect(&self.head);
         // SAFETY: the top is protected. A pop only copies the bytes out, and as `T` is `Copy` they
         // stay a valid value.
         (!top.is_null()).then(|| unsafe { read::<_, H>(top).value.assume_init_read() })
@@ -98,7 +98,7 @@ impl<T, B: Backend, H: Host> Treiber<T, B, H> {
 
     pub fn len(&self) -> usize {
         let op = Operation::<H>::begin();
-        let (top, _) = op.head_slots().protect(&self.head, &mut Backoff::new());
+        let (top, _) = op.head_slots().protect(&self.head);
         // SAFETY: the top is protected.
         unsafe { len_from::<T, H>(top) }
     }

@@ -39,29 +39,33 @@ impl<H: Host> Pair<H> {
     /// Returns what `link` holds. If that is a node, it stays allocated until this pair is used for
     /// another `protect`, provided that nodes are retired only once `link` cannot hold them again.
     #[inline(always)]
-    pub(crate) fn protect<N, B: Backend>(
-        &self,
-        link: &Link<*mut N, B>,
-        backoff: &mut Backoff,
-    ) -> (*mut N, OtherSlot<'_, H>) {
+    pub(crate) fn protect<N, B: Backend>(&self, link: &Link<*mut N, B>) -> (*mut N, OtherSlot<'_, H>) {
         let [first, second] = &self.0;
+        let node = link.load();
+        // These must stay branches. Were the slot computed, its store would wait for the loads, and
+        // the CAS for the store.
+        if node.addr() == first.load(Relaxed) {
+            (node, OtherSlot(second))
+        } else if node.addr() == second.load(Relaxed) || node.is_null() {
+            (node, OtherSlot(first))
+        } else {
+            (self.protect_anew(link, node), OtherSlot(second))
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn protect_anew<N, B: Backend>(&self, link: &Link<*mut N, B>, mut node: *mut N) -> *mut N {
+        let mut backoff = Backoff::new();
         loop {
-            let node = link.load();
-            // These must stay branches. Were the slot computed, its store would wait for the loads,
-            // and the CAS for the store.
-            if node.addr() == first.load(Relaxed) {
-                return (node, OtherSlot(second));
-            }
-            if node.addr() == second.load(Relaxed) || node.is_null() {
-                return (node, OtherSlot(first));
-            }
-            OtherSlot::<H>(first).publish(node);
-            // The pointer is this load's: another node may have taken the address in between.
+            OtherSlot::<H>(&self.0[0]).publish(node);
+            // The result is this load's: another node may have taken the address in between.
             let validated = link.load();
             if validated == node {
-                return (validated, OtherSlot(second));
+                return validated;
             }
             backoff.spin();
+            node = link.load();
         }
     }
 
