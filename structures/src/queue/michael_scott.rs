@@ -58,7 +58,7 @@ impl<T, B: Backend, H: Host> MichaelScott<T, B, H> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&self, value: T) {
         let (mut op, mut backoff) = (Operation::<H>::begin(), Backoff::new());
         let new = Node::prepare(&mut op, value);
@@ -97,7 +97,7 @@ impl<T, B: Backend, H: Host> MichaelScott<T, B, H> {
         self.tail.compare_and_set(ptr::null_mut(), self.head.load());
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn pop(&self) -> Option<T> {
         let (mut op, mut backoff) = (Operation::<H>::begin(), Backoff::new());
         loop {

@@ -30,13 +30,13 @@ impl<T, B: Backend> Queue<T, B> {
     }
 
     /// Adds `value` at the back. Lock-free.
-    #[inline]
+    #[inline(always)]
     pub fn push(&self, value: T) {
         self.0.push(value);
     }
 
     /// Takes the element at the front, or returns `None` if there is none. Lock-free.
-    #[inline]
+    #[inline(always)]
     pub fn pop(&self) -> Option<T> {
         self.0.pop()
     }

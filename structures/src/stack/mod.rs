@@ -33,13 +33,13 @@ impl<T, B: Backend> Stack<T, B> {
     }
 
     /// Puts `value` on top. Lock-free.
-    #[inline]
+    #[inline(always)]
     pub fn push(&self, value: T) {
         self.0.push(value);
     }
 
     /// Takes the top element, or returns `None` if there is none. Lock-free.
-    #[inline]
+    #[inline(always)]
     pub fn pop(&self) -> Option<T> {
         self.0.pop()
     }

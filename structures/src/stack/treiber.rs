@@ -48,7 +48,7 @@ impl<T, B: Backend, H: Host> Treiber<T, B, H> {
         Self { head: CachePadded::new(Link::zero()), owns: PhantomData, host: PhantomData }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&self, value: T) {
         let (mut op, mut backoff) = (Operation::<H>::begin(), Backoff::new());
         let node = Node { next: ptr::null_mut(), len: 0, value: MaybeUninit::new(value) };
@@ -65,7 +65,7 @@ impl<T, B: Backend, H: Host> Treiber<T, B, H> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn pop(&self) -> Option<T> {
         let (mut op, mut backoff) = (Operation::<H>::begin(), Backoff::new());
         loop {

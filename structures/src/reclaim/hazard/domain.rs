@@ -5,12 +5,12 @@
 
 use std::cell::UnsafeCell;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
-use std::{fmt, iter, mem};
+use std::{fmt, iter};
 
 use crossbeam_utils::CachePadded;
 
+use super::backlog::Backlog;
 use super::depot::Depot;
-use super::kind::Retired;
 use super::slots::Pair;
 use super::{Host, Word};
 use crate::bits::ones;
@@ -38,7 +38,7 @@ pub(super) struct Record<H: Host> {
     pub(super) head: Pair<H>,
     pub(super) tail: Pair<H>,
     /// Nodes that the last owner had retired, and that other threads still named when it left.
-    leftovers: UnsafeCell<Vec<Retired>>,
+    leftovers: UnsafeCell<Option<Box<Backlog>>>,
 }
 
 // SAFETY: only a record's one owner touches `leftovers`, and those are `Send`.
@@ -50,7 +50,7 @@ impl<H: Host> Block<H> {
             taken: H::Word::ZERO,
             with_leftovers: H::Word::ZERO,
             records: [const {
-                let leftovers = UnsafeCell::new(Vec::new());
+                let leftovers = UnsafeCell::new(None);
                 CachePadded::new(Record { head: Pair::new(), tail: Pair::new(), leftovers })
             }; BLOCK],
             more: OnceBox::new(),
@@ -91,11 +91,11 @@ impl<H: Host> Domain<H> {
     }
 
     /// Moves the leftovers of all free records to `retired`.
-    pub(super) fn adopt_leftovers(&'static self, retired: &mut Vec<Retired>) {
+    pub(super) fn adopt_leftovers(&'static self, retired: &mut Backlog) {
         for block in self.blocks() {
             let hinted = ones(block.with_leftovers.load(Relaxed));
             for mut owner in hinted.filter_map(|index| block.try_take(index)) {
-                retired.append(&mut owner.swap_leftovers(Vec::new()));
+                owner.take_leftovers(retired);
             }
         }
     }
@@ -136,15 +136,22 @@ pub(super) struct Owner<H: Host> {
 }
 
 impl<H: Host> Owner<H> {
-    pub(super) fn swap_leftovers(&mut self, new: Vec<Retired>) -> Vec<Retired> {
-        let bit_for = |nodes: &[Retired]| if nodes.is_empty() { 0 } else { self.bit };
-        // SAFETY: this is the record's one owner.
-        let leftovers = unsafe { &mut *self.record.leftovers.get() };
-        let change = bit_for(&new).wrapping_sub(bit_for(leftovers));
-        if change != 0 {
-            self.block.with_leftovers.add(change, Relaxed);
+    pub(super) fn take_leftovers(&mut self, retired: &mut Backlog) {
+        if let Some(mut leftovers) = self.leftovers().take() {
+            retired.append(&mut leftovers);
+            self.block.with_leftovers.add(self.bit.wrapping_neg(), Relaxed);
         }
-        mem::replace(leftovers, new)
+    }
+
+    /// The record has none, since this owner has taken them.
+    pub(super) fn put_leftovers(&mut self, retired: Backlog) {
+        *self.leftovers() = Some(Box::new(retired));
+        self.block.with_leftovers.add(self.bit, Relaxed);
+    }
+
+    fn leftovers(&mut self) -> &mut Option<Box<Backlog>> {
+        // SAFETY: this is the record's one owner.
+        unsafe { &mut *self.record.leftovers.get() }
     }
 }
 

@@ -50,16 +50,6 @@ impl Kind {
     }
 }
 
-/// A node that is out of its structure, but that other threads may still be reading.
-#[derive(Clone, Copy)]
-pub(super) struct Retired {
-    pub(super) node: NonNull<u8>,
-    pub(super) kind: &'static Kind,
-}
-
-// SAFETY: what is left in a retired node is a backend's cell at most, which is `Send` and `'static`.
-unsafe impl Send for Retired {}
-
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -3,8 +3,9 @@
 use std::ptr::NonNull;
 use std::{fmt, mem};
 
+use super::backlog::{Backlog, Retired};
 use super::domain::{Owner, Record};
-use super::kind::{Kind, Retired};
+use super::kind::Kind;
 use super::names::Names;
 use super::spare::Spare;
 use super::{Event, Host};
@@ -17,9 +18,9 @@ pub struct Local<H: Host> {
     owner: Owner<H>,
     /// Whether the host keeps it between operations.
     pub(super) stays: bool,
-    retired: Vec<Retired>,
-    /// The next scan comes when `retired` has this length, or has grown by the limit in bytes.
-    scan_at: usize,
+    retired: Backlog,
+    /// The next scan comes when this is 0, or the bytes have reached their limit.
+    retires_left: usize,
     bytes_since_scan: usize,
     /// Out of reach, but with a destructor still to run. The scan leaves that to its caller, so that
     /// it makes no call that the check of its machine code could not follow.
@@ -30,12 +31,13 @@ pub struct Local<H: Host> {
 impl<H: Host> Local<H> {
     /// Takes a record in the host's domain. Lock-free.
     pub fn new() -> Box<Self> {
-        let mut owner = H::domain().take_record();
+        let (mut owner, mut retired) = (H::domain().take_record(), Backlog::new());
+        owner.take_leftovers(&mut retired);
         Box::new(Self {
-            retired: owner.swap_leftovers(Vec::new()),
             owner,
             stays: false,
-            scan_at: LEAST_RETIRES,
+            retired,
+            retires_left: LEAST_RETIRES,
             bytes_since_scan: 0,
             undestroyed: Vec::new(),
             spare: Spare::new(),
@@ -74,10 +76,10 @@ impl<H: Host> Local<H> {
     /// As for [`Operation::retire`](super::Operation::retire).
     #[inline(always)]
     pub(super) unsafe fn retire(&mut self, node: NonNull<u8>, kind: &'static Kind) {
-        self.retired.push(Retired { node, kind });
+        self.retired.push(node, kind);
+        self.retires_left -= 1;
         self.bytes_since_scan += kind.layout.size();
-        if self.retired.len() >= self.scan_at || self.bytes_since_scan >= H::limits().retired_bytes
-        {
+        if self.retires_left == 0 || self.bytes_since_scan >= H::limits().retired_bytes {
             self.scan();
         }
         if kind.destructor.is_some() {
@@ -89,61 +91,28 @@ impl<H: Host> Local<H> {
     #[cold]
     #[inline(never)]
     fn scan(&mut self) {
-        // Most slots of a large program name nodes that lie elsewhere.
-        let addresses = self.retired.iter().map(|retired| retired.node.addr().get());
-        let (lowest, highest) =
-            addresses.fold((usize::MAX, 0), |(low, high), at| (low.min(at), high.max(at)));
-        let mut names = Vec::new();
-        let slots = H::domain().read_slots(|name| {
-            if (lowest..=highest).contains(&name) {
-                names.push(name);
-            }
-        });
-        let names = Names::new(&names);
+        let (names, slots) = Names::read(H::domain(), &self.retired);
+        (self.retires_left, self.bytes_since_scan) = (LEAST_RETIRES.max(2 * slots), 0);
 
-        let mut retired = mem::take(&mut self.retired);
-        let mut kept = 0;
-        let mut next = 0;
-        while let Some(&first) = retired.get(next) {
-            let is_free = |retired: &Retired| !names.contains(retired.node.addr().get());
-            // Neighbours are mostly of one kind, and are then moved together.
-            let rest = retired[next..].iter();
-            let run =
-                rest.take_while(|one| std::ptr::eq(one.kind, first.kind) && is_free(one)).count();
-            if run == 0 {
-                retired[kept] = first;
-                (kept, next) = (kept + 1, next + 1);
-            } else if first.kind.destructor.is_some() {
-                self.undestroyed.extend_from_slice(&retired[next..next + run]);
-            } else {
+        for (class, bin) in self.retired.bins.iter_mut().enumerate() {
+            if !bin.is_empty() {
+                let kept = names.move_to_front(bin);
+                bin[kept..].iter().for_each(|node| H::observe(Event::Freed, node.addr().get()));
                 // SAFETY: they were retired before the slots were read, and none was named.
-                unsafe { self.recycle(first.kind, &retired[next..next + run]) };
+                unsafe { self.spare.extend(class, &bin[kept..]) };
+                bin.truncate(kept);
             }
-            next += run;
         }
-        retired.truncate(kept);
-        self.retired = retired;
-        self.scan_at = kept + LEAST_RETIRES.max(2 * slots);
-        self.bytes_since_scan = 0;
+        for retired in
+            self.retired.others.extract_if(.., |retired| !names.contains(retired.node.addr().get()))
+        {
+            match retired.kind.destructor {
+                Some(_) => self.undestroyed.push(retired),
+                // SAFETY: as above.
+                None => unsafe { recycle(&mut self.spare, retired) },
+            }
+        }
         self.pass_on_excess();
-    }
-
-    /// # Safety
-    ///
-    /// The nodes are of `kind`, are out of every thread's reach, and are not used again.
-    #[inline]
-    unsafe fn recycle(&mut self, kind: &Kind, nodes: &[Retired]) {
-        let nodes = nodes.iter().map(|retired| {
-            H::observe(Event::Freed, retired.node.addr().get());
-            retired.node
-        });
-        // SAFETY: the caller's promise.
-        unsafe {
-            match kind.class {
-                Some(class) => self.spare.extend(class, nodes),
-                None => nodes.for_each(|node| H::deallocate(node, kind.layout)),
-            }
-        }
     }
 
     fn run_destructors(&mut self) {
@@ -151,7 +120,7 @@ impl<H: Host> Local<H> {
             // SAFETY: a scan found the node out of reach, and it has just left its last list.
             unsafe {
                 retired.kind.destructor.inspect(|destroy| destroy(retired.node));
-                self.recycle(retired.kind, &[retired]);
+                recycle(&mut self.spare, retired);
             }
             self.pass_on_excess();
         }
@@ -179,15 +148,31 @@ impl<H: Host> Local<H> {
     }
 }
 
+/// # Safety
+///
+/// The node is out of every thread's reach, and is not used again.
+unsafe fn recycle<H: Host>(spare: &mut Spare<H>, Retired { node, kind }: Retired) {
+    H::observe(Event::Freed, node.addr().get());
+    // SAFETY: the caller's promise, and the node has the layout of its kind.
+    unsafe {
+        match kind.class {
+            Some(class) => spare.extend(class, &[node]),
+            None => H::deallocate(node, kind.layout),
+        }
+    }
+}
+
 impl<H: Host> Drop for Local<H> {
     fn drop(&mut self) {
         self.reclaim();
-        self.owner.swap_leftovers(mem::take(&mut self.retired));
+        if !self.retired.is_empty() {
+            self.owner.put_leftovers(mem::replace(&mut self.retired, Backlog::new()));
+        }
     }
 }
 
 impl<H: Host> fmt::Debug for Local<H> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Local").field("retired", &self.retired.len()).finish_non_exhaustive()
+        f.debug_struct("Local").finish_non_exhaustive()
     }
 }

@@ -12,6 +12,7 @@
 //! Nothing here waits for another thread. Apart from taking a [record](domain) for a thread and
 //! giving it back, nothing runs a CAS or uses the result of a read-modify-write.
 
+mod backlog;
 mod depot;
 mod domain;
 mod host;

@@ -3,6 +3,14 @@
 //! Every retired node is looked up here, and hardly any is found. So the table is sparse enough for
 //! one load and a branch that is always predicted. A general hash set takes several times as long.
 
+use std::ptr::NonNull;
+
+use super::backlog::Backlog;
+use super::{Domain, Host};
+
+/// Up to so many names, it costs less to keep all than to see which could matter.
+const FEW: usize = 32;
+
 /// Places for each name.
 const SPARSENESS: usize = 16;
 
@@ -10,8 +18,24 @@ const SPARSENESS: usize = 16;
 pub(super) struct Names(Vec<usize>);
 
 impl Names {
+    /// Reads all slots. Returns at least those names that are in `retired`, and the number of slots.
+    pub(super) fn read<H: Host>(domain: &Domain<H>, retired: &Backlog) -> (Self, usize) {
+        let (mut names, mut wanted) = (Vec::with_capacity(FEW), (1, usize::MAX));
+        let slots = domain.read_slots(|name| {
+            if wanted.0 <= name && name <= wanted.1 {
+                names.push(name);
+                // Most slots of a large program name nodes that lie elsewhere.
+                if names.len() == FEW {
+                    let widen = |(low, high): (usize, usize), at| (low.min(at), high.max(at));
+                    wanted = retired.addresses().fold((usize::MAX, 0), widen);
+                }
+            }
+        });
+        (Self::new(&names), slots)
+    }
+
     /// None of `names` is 0.
-    pub(super) fn new(names: &[usize]) -> Self {
+    fn new(names: &[usize]) -> Self {
         let mut table = Self(vec![0; ((names.len() + 4) * SPARSENESS).next_power_of_two()]);
         for &name in names {
             let place = table.place(name);
@@ -25,17 +49,35 @@ impl Names {
         self.0[self.place(address)] != 0
     }
 
+    /// Moves the nodes that are named to the front, and returns how many they are.
+    #[inline]
+    pub(super) fn move_to_front(&self, nodes: &mut [NonNull<u8>]) -> usize {
+        let may_be_named = |node: &NonNull<u8>| self.0[self.first_place(node.addr().get())] != 0;
+        let (mut named, mut next) = (0, 0);
+        while let Some(skipped) = nodes[next..].iter().position(may_be_named) {
+            next += skipped + 1;
+            if self.contains(nodes[next - 1].addr().get()) {
+                nodes.swap(named, next - 1);
+                named += 1;
+            }
+        }
+        named
+    }
+
     /// Where `address` is, or would go.
     #[inline]
     fn place(&self, address: usize) -> usize {
-        let mask = self.0.len() - 1;
-        // The multiplier is 2^64 over the golden ratio.
-        let mut place =
-            ((address as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as usize & mask;
+        let mut place = self.first_place(address);
         while self.0[place] != 0 && self.0[place] != address {
-            place = (place + 1) & mask;
+            place = (place + 1) & (self.0.len() - 1);
         }
         place
+    }
+
+    #[inline]
+    fn first_place(&self, address: usize) -> usize {
+        // The multiplier is 2^64 over the golden ratio.
+        ((address as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as usize & (self.0.len() - 1)
     }
 }
 

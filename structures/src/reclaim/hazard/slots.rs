@@ -39,7 +39,10 @@ impl<H: Host> Pair<H> {
     /// Returns what `link` holds. If that is a node, it stays allocated until this pair is used for
     /// another `protect`, provided that nodes are retired only once `link` cannot hold them again.
     #[inline(always)]
-    pub(crate) fn protect<N, B: Backend>(&self, link: &Link<*mut N, B>) -> (*mut N, OtherSlot<'_, H>) {
+    pub(crate) fn protect<N, B: Backend>(
+        &self,
+        link: &Link<*mut N, B>,
+    ) -> (*mut N, OtherSlot<'_, H>) {
         let [first, second] = &self.0;
         let node = link.load();
         // These must stay branches. Were the slot computed, its store would wait for the loads, and

@@ -66,14 +66,15 @@ impl<H: Host> Spare<H> {
     ///
     /// The nodes have the layout of `class`, and the caller gives them up.
     #[inline]
-    pub(super) unsafe fn extend(&mut self, class: usize, nodes: impl Iterator<Item = NonNull<u8>>) {
+    pub(super) unsafe fn extend(&mut self, class: usize, nodes: &[NonNull<u8>]) {
         self.stocked |= 1 << class;
-        self.bins[class].extend(nodes);
+        self.bins[class].extend_from_slice(nodes);
     }
 
     pub(super) fn add(&mut self, mut batch: Batch<H>) {
         // SAFETY: the nodes leave the batch.
-        unsafe { self.extend(batch.class, batch.nodes.drain(..)) };
+        unsafe { self.extend(batch.class, &batch.nodes) };
+        batch.nodes.clear();
     }
 
     /// Takes a batch of `class`, which may be empty.
