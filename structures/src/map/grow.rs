@@ -3,7 +3,7 @@
 use cas_core::Backend;
 
 use super::list::{List, Seen};
-use super::node::{Next, Node};
+use super::node::{Next, Node, Target};
 use super::order::{Order, parent};
 use super::shape::{Shape, buckets_for};
 use super::threads::Threads;
@@ -11,9 +11,9 @@ use super::threads::Threads;
 /// Adding up the count is dear, so one insert in so many does it.
 const COUNT_EVERY: usize = 256;
 /// One insert in so many links a run of heads.
-const LINK_EVERY: usize = 16;
-/// Enough to finish the new half of a table well before it doubles again.
-const HEADS_PER_INSERT: usize = 4;
+const LINK_EVERY: usize = 8;
+/// Enough to finish the new half of a table before many of its heads are needed.
+const HEADS_PER_INSERT: usize = 16;
 
 /// A power of two of operations: `most`, or fewer while the table is small.
 #[inline]
@@ -51,10 +51,24 @@ impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
         }
         let (buckets, shape) = (&self.table.buckets, self.table.buckets.shape());
         let heads = buckets.next_to_link(shape, HEADS_PER_INSERT * interval(shape, LINK_EVERY));
-        for order in heads.clone().map(Order::of_bucket) {
-            // SAFETY: the head is made from the shape, under our pin.
-            let parent = unsafe { buckets.head(shape.head_for(parent(order))) };
-            parent.load().prefetch(std::ptr::from_ref(parent).cast());
+        // A bucket splits among its parent's first two entries, as a rule. One pass fetches each.
+        for depth in 0..2 {
+            for order in heads.clone().map(Order::of_bucket) {
+                // SAFETY: the head is made from the shape, and an entry is read only if a live head
+                // points at it, all under our pin.
+                unsafe {
+                    let mut link = buckets.head(shape.head_for(parent(order)));
+                    if depth == 1 {
+                        let first = link.load();
+                        if first.is_live()
+                            && let Target::Entry(entry) = first.target()
+                        {
+                            link = &entry.as_ref().next;
+                        }
+                    }
+                    link.prefetch_target();
+                }
+            }
         }
         for order in heads.map(Order::of_bucket) {
             self.link_head(shape, order);

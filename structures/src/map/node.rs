@@ -1,5 +1,6 @@
 //! The list's entries, and what its links hold.
 
+use std::hint::select_unpredictable;
 use std::marker::PhantomData;
 use std::ptr::{self, NonNull};
 
@@ -106,12 +107,18 @@ impl<N> Next<N> {
             Target::Entry(unsafe { NonNull::new_unchecked(Bits::from_bits(self.pending().0)) })
         }
     }
+}
 
-    /// Prefetches the target if it is an entry. It has no branch, which could not be predicted.
+/// How many heads ahead a pass over the table prefetches.
+pub(super) const AHEAD: usize = 32;
+
+impl<N, B: Backend> Link<Next<N>, B> {
+    /// Prefetches the entry that follows, if one does. It has no branch, which could not be predicted.
     #[inline]
-    pub(super) fn prefetch(self, otherwise: *const ()) {
-        let entry = ptr::without_provenance(self.0 as usize);
-        prefetch(std::hint::select_unpredictable(self.0 & (HEAD | LIVE) == LIVE, entry, otherwise));
+    pub(super) fn prefetch_target(&self) {
+        let Next(bits, _) = self.load();
+        let entry = ptr::without_provenance(bits as usize);
+        prefetch(select_unpredictable(bits & (HEAD | LIVE) == LIVE, entry, ptr::from_ref(self)));
     }
 }
 

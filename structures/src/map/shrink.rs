@@ -17,7 +17,7 @@ use cas_core::Backend;
 
 use super::grow::interval;
 use super::list::List;
-use super::node::Next;
+use super::node::{AHEAD, Next};
 use super::order::{Order, parent};
 use super::shape::{Segment, buckets_for};
 use super::threads::Threads;
@@ -152,9 +152,6 @@ impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
     /// Tells whether the head is dead and out of the list. It is not while it is pending.
     #[inline]
     fn remove_head(&self, segment: Segment, offset: usize) -> bool {
-        /// How far ahead the first entries of buckets are prefetched.
-        const AHEAD: usize = 16;
-
         let buckets = &self.table.buckets;
         let id = segment.head(offset);
         // SAFETY: only the holder of the job frees this segment.
@@ -174,8 +171,7 @@ impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
         }
         let (shape, origin) = (buckets.shape(), parent(id.order));
         // SAFETY: the head is made from the shape, under our pin.
-        let later = unsafe { buckets.head(shape.head_for(Order::of_bucket(offset + AHEAD))) };
-        later.load().prefetch(std::ptr::from_ref(later).cast());
+        unsafe { buckets.head(shape.head_for(Order::of_bucket(offset + AHEAD))) }.prefetch_target();
         self.search_from(self.start(origin), origin, id.order, |_| false);
         true
     }

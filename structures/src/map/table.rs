@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use cas_core::Backend;
 
 use super::buckets::Buckets;
-use super::node::{Next, Node, Target};
+use super::node::{AHEAD, Next, Node, Target};
 use super::shape::{LEVELS, Segment};
 use super::shrink::Shrinking;
 use crate::drop_each::drop_each;
@@ -58,7 +58,9 @@ impl<K, V, B: Backend> Table<K, V, B> {
                 if rest.is_live() {
                     return Some((node.key, node.value));
                 }
-            } else if let Some(head) = self.buckets.heads_mut(Segment(*segment)).get(*offset) {
+            } else if let [head, later @ ..] = &self.buckets.heads_mut(Segment(*segment))[*offset..]
+            {
+                later.get(AHEAD).inspect(|later| later.prefetch_target());
                 // At rest, the heads in the list are the live ones.
                 let first = head.load();
                 *offset += 1;

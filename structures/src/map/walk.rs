@@ -10,18 +10,14 @@
 
 use std::marker::PhantomData;
 use std::ops::Range;
-use std::ptr;
 use std::sync::atomic::Ordering::Relaxed;
 
 use cas_core::Backend;
 
 use super::buckets::Buckets;
-use super::node::{Next, Node, Target};
+use super::node::{AHEAD, Next, Node, Target};
 use super::order::Order;
 use super::shape::{Shape, buckets_for};
-
-/// How many buckets ahead first entries are prefetched.
-const AHEAD: usize = 32;
 
 pub(super) struct Walk<'l, K, V, B: Backend> {
     buckets: &'l Buckets<Node<K, V, B>, B>,
@@ -78,8 +74,7 @@ impl<'l, K, V, B: Backend> Walk<'l, K, V, B> {
             let head = |number: usize| {
                 self.buckets.head(self.shape.head_for(Order::of_bucket(number & self.mask)))
             };
-            let later = head(number + AHEAD);
-            later.load().prefetch(ptr::from_ref(later).cast());
+            head(number + AHEAD).prefetch_target();
             self.next = head(number).load();
             if !self.next.is_live() {
                 (_, self.next) = self.buckets.live_head_for(Order::of_bucket(self.bucket));
