@@ -14,7 +14,7 @@ fn each(criterion: &mut Criterion) {
         let plan = case.plan();
         let mut group = criterion.benchmark_group(case.name);
         group.sampling_mode(SamplingMode::Flat);
-        for contender in &case.contenders {
+        for contender in case.entrants() {
             // Lazy, so that a filter on the command line spares the filling of large maps.
             let mut trial = LazyCell::new(|| case.trial(&plan, contender));
             for pool in &pools {

@@ -7,6 +7,7 @@ use cas_harness::{BackendKind, Structure};
 use crate::peers::{
     DashMap, LockfreeQueue, LockfreeStack, Papaya, SccMap, SccQueue, SccStack, SegQueue,
 };
+use crate::{Target, entered};
 
 const SEED: u64 = 1;
 
@@ -39,19 +40,6 @@ pub struct Contender {
 enum Make {
     Ours(BackendKind),
     Peer(fn(&Plan) -> Box<dyn Trial + '_>),
-}
-
-/// A bound on the time of one contender, divided by that of the fastest of some others.
-#[derive(Clone, Copy, Debug)]
-pub struct Target {
-    /// The contender whose time is divided.
-    pub ours: &'static str,
-    /// The contenders by the best of whose times it is divided.
-    pub against: &'static [&'static str],
-    /// The bound.
-    pub at_most: f64,
-    /// The thread counts at which it should hold.
-    pub threads: &'static [usize],
 }
 
 impl Case {
@@ -93,6 +81,11 @@ impl Case {
         self
     }
 
+    /// Returns the contenders that are [`entered`].
+    pub fn entrants(&self) -> impl Iterator<Item = &Contender> {
+        self.contenders.iter().filter(|contender| entered(contender.name))
+    }
+
     /// Prepares the workload. All contenders get the same operations from it.
     pub fn plan(&self) -> Plan {
         Plan::new(&self.workload, SEED)
@@ -113,38 +106,57 @@ pub fn cases() -> Vec<Case> {
 
     let builtin = |name| Workload::builtin(name).expect("a built-in workload");
     let loads = Workload::parse("loads", LOADS).expect("a valid workload");
-    let native = |against, at_most| Target { ours: "native", against, at_most, threads: &[1, 2] };
-    let simulated = |at_most| Target { ours: "simulated", ..native(&["native"], at_most) };
-    let alone = |target| Target { threads: &[1], ..target };
-    let lock_free = native(&["lockfree", "scc"], 0.8);
-    let (reads, writes) = (native(&["papaya"], 0.9), native(&["papaya"], 0.7));
-    let dashmap = Target { threads: &[2], ..native(&["dashmap"], 1.0) };
-    let large = builtin("read-heavy").with_key_count(2_000_000);
+    let native = |against, at_most| Target::new("native", against, at_most);
+    let simulated = |against, at_most| Target::new("simulated", against, at_most);
+    let simulation = |at_most| simulated(&["native"], at_most);
+    let papaya = |at_most| native(&["papaya"], at_most);
+    let stack = [
+        native(&["lock"], 1.15),
+        native(&["lock"], 1.5).at(&[8]),
+        native(&["lockfree"], 0.6).at(&[1]),
+        native(&["lockfree"], 0.3).at(&[2]),
+        native(&["scc"], 0.8),
+        simulated(&["lockfree"], 1.7).at(&[1]),
+        simulated(&["lockfree"], 0.6).at(&[2]),
+        simulation(2.5),
+    ];
+    let queue = [
+        native(&["SegQueue"], 1.2).at(&[1]),
+        native(&["SegQueue"], 1.5).at(&[2]),
+        native(&["SegQueue"], 1.8).at(&[8]),
+        native(&["lockfree"], 0.75).at(&[1]),
+        native(&["lockfree"], 0.3).at(&[2]),
+        native(&["scc"], 0.8),
+        simulated(&["lockfree"], 2.3).at(&[1]),
+        simulated(&["lockfree"], 0.6).at(&[2]),
+        simulation(2.5),
+    ];
+    let roles = [native(&["lockfree", "scc"], 0.8), simulation(2.5)];
+    let reads = |keys| builtin("read-heavy").with_key_count(keys);
     vec![
         Case::new("register/load+cas", Register, builtin("increment-one"))
-            .aim(&[alone(simulated(4.0))]),
-        Case::new("register/load", Register, loads).aim(&[alone(simulated(2.0))]),
-        Case::new("stack/pairs", Stack, builtin("pairs")).aim(&[
-            lock_free,
-            native(&["lock"], 1.2),
-            simulated(2.5),
-        ]),
-        Case::new("stack/bursts", Stack, builtin("bursts")).aim(&[lock_free, simulated(2.5)]),
-        Case::new("queue/pairs", Queue, builtin("pairs")).aim(&[
-            lock_free,
-            native(&["SegQueue"], 1.5),
-            simulated(2.5),
-        ]),
-        Case::new("queue/producers-consumers", Queue, builtin("producers-consumers"))
-            .aim(&[lock_free, simulated(2.5)]),
+            .aim(&[simulation(4.0).at(&[1])]),
+        Case::new("register/load", Register, loads).aim(&[simulation(2.0).at(&[1])]),
+        Case::new("stack/pairs", Stack, builtin("pairs")).aim(&stack),
+        Case::new("stack/bursts", Stack, builtin("bursts")).aim(&stack),
+        Case::new("stack/producers-consumers", Stack, builtin("producers-consumers")).aim(&roles),
+        Case::new("queue/pairs", Queue, builtin("pairs")).aim(&queue),
+        Case::new("queue/bursts", Queue, builtin("bursts")).aim(&queue),
+        Case::new("queue/producers-consumers", Queue, builtin("producers-consumers")).aim(&roles),
         Case::new("map/read-heavy", Map, builtin("read-heavy")).aim(&[
-            reads,
-            dashmap,
-            simulated(1.4),
+            papaya(0.95),
+            native(&["dashmap"], 1.0).at(&[2]),
+            simulation(1.4),
         ]),
-        Case::new("map/read-heavy-2m", Map, large).large().aim(&[reads, simulated(1.4)]),
-        Case::new("map/exchange", Map, builtin("exchange")).aim(&[writes]),
-        Case::new("map/grow", Map, builtin("grow")).large().aim(&[writes]),
+        Case::new("map/read-heavy-2m", Map, reads(2_000_000))
+            .large()
+            .aim(&[papaya(1.0), simulation(1.4)]),
+        // Half of the keys are present. The million entries above are just under a power of two,
+        // and fill 0.48 of a table of 2^21 places. These 1.3 million fill 0.62 of it, which is
+        // about as full as ours gets before it doubles.
+        Case::new("map/read-heavy-2.6m", Map, reads(2_600_000)).large().aim(&[papaya(1.2)]),
+        Case::new("map/exchange", Map, builtin("exchange")).aim(&[papaya(0.7)]),
+        Case::new("map/grow", Map, builtin("grow")).large().aim(&[papaya(0.7)]),
         Case::new("map/counters", Map, builtin("counters")),
         Case::new("map/read-heavy-64-per-pin", Map, builtin("read-heavy").with_ops_per_pin(64)),
         Case::new("map/exchange-64-per-pin", Map, builtin("exchange").with_ops_per_pin(64)),
@@ -172,10 +184,8 @@ mod tests {
     #[test]
     fn every_target_names_contenders_of_its_case() {
         for case in cases() {
-            for name in
-                case.targets.iter().flat_map(|target| target.against.iter().chain([&target.ours]))
-            {
-                assert!(case.contenders.iter().any(|contender| contender.name == *name), "{name}");
+            for name in case.targets.iter().flat_map(Target::contenders) {
+                assert!(case.contenders.iter().any(|contender| contender.name == name), "{name}");
             }
         }
     }

@@ -1,7 +1,5 @@
 //! Measuring in turns, so that a noisy machine disturbs all contenders alike.
 
-use std::env;
-
 /// Calls `measure` for each of `contenders` in turn: once to warm up, and then `rounds` times, each
 /// round starting with another. Returns the results of each contender.
 pub fn interleave<T>(
@@ -30,12 +28,6 @@ pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
     let mut values: Vec<f64> = values.into_iter().collect();
     values.sort_by(f64::total_cmp);
     values[values.len() / 2]
-}
-
-/// Tells whether `name` contains one of the words on the command line, or there are none.
-pub fn wanted(name: &str) -> bool {
-    let mut words = env::args().skip(1).filter(|word| !word.starts_with('-')).peekable();
-    words.peek().is_none() || words.any(|word| name.contains(&word))
 }
 
 #[cfg(test)]

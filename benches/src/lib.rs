@@ -1,13 +1,25 @@
 //! This toolkit beside other crates, on the harness's workloads. The benchmarks are in `benches/`.
+//!
+//! Words on the command line choose the cases, and `CONTENDERS` the contenders:
+//!
+//! ```sh
+//! CONTENDERS=native,papaya cargo bench -p cas-benches --bench ratios -- map/sum map/clear
+//! ```
 
 mod cases;
 mod idle;
 mod interleave;
 mod peers;
+mod selection;
+mod target;
+mod tasks;
 
-pub use cases::{Case, Contender, Target, cases};
+pub use cases::{Case, Contender, cases};
 pub use idle::WithIdleThreads;
-pub use interleave::{interleave, median, wanted};
+pub use interleave::{interleave, median};
+pub use selection::{entered, wanted};
+pub use target::{Ratios, Target, verdict};
+pub use tasks::{Crew, Runner, Task, Turn, tasks};
 
 /// Runs the example of the repository's README, which the published crates do not hold.
 #[cfg(doctest)]

@@ -3,7 +3,7 @@
 use cas_harness::engine::Map;
 use cas_structures::DefaultHashBuilder as Hasher;
 
-pub(crate) struct Papaya(papaya::HashMap<u64, u64, Hasher>);
+pub(crate) struct Papaya(pub(crate) papaya::HashMap<u64, u64, Hasher>);
 
 impl Map for Papaya {
     type Key = u64;
