@@ -1,0 +1,75 @@
+//! What the structures hold, by a counting allocator. Exits non-zero if a bound is passed.
+//!
+//! Words on the command line choose among the groups of rows that `measure` names.
+
+mod churn;
+mod collections;
+mod maps;
+mod metering;
+mod report;
+
+use std::process::ExitCode;
+
+use cas_benches::{entered, wanted};
+use cas_core::{Backend, MaxOr, Native, Paper, Simulated};
+use cas_harness::allocator::CountingAllocator;
+use cas_structures::{HashMap, Queue, Stack};
+
+use crate::collections::Large;
+use crate::metering::{KIB, boxed_size, on_new_thread};
+use crate::report::Report;
+
+#[global_allocator]
+static ALLOCATOR: CountingAllocator = CountingAllocator;
+
+fn main() -> ExitCode {
+    let mut report = Report::new();
+    measure::<Native>(&mut report, "native", Some(72.0));
+    measure::<Simulated>(&mut report, "simulated", Some(170.0));
+    measure::<Paper>(&mut report, "paper", Some(170.0));
+    measure::<MaxOr>(&mut report, "max-or", None);
+    println!("{}", report.table);
+    if report.within_bounds { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
+
+fn measure<B: Backend>(report: &mut Report, backend: &'static str, entry_bound: Option<f64>) {
+    report.backend = backend;
+    let mut group = |name, rows: &(dyn Fn(&mut Report) + Sync)| {
+        if entered(backend) && wanted(name) {
+            // Memory that a thread kept from an earlier group would hide what this one needs.
+            on_new_thread(|| rows(report));
+        }
+    };
+    group("empty", &|report| {
+        report.row("empty stack", boxed_size(Stack::<u64, B>::new), "bytes", Some(KIB));
+        report.row("empty queue", boxed_size(Queue::<u64, B>::new), "bytes", Some(KIB));
+        let map = boxed_size(HashMap::<u64, u64, B>::new);
+        report.row("map, never used", map, "bytes", Some(2.0 * KIB));
+    });
+    group("one-entry", &maps::one_entry::<B>);
+    group("entries", &|report| {
+        maps::entries::<B>(report, 1, entry_bound);
+        maps::entries::<B>(report, 10, entry_bound);
+    });
+    group("shrink", &maps::shrink::<B>);
+    group("overwrite", &maps::overwrite::<B>);
+    group("used", &|report| {
+        collections::after_use::<Stack<u64, B>>(report, "stack");
+        collections::after_use::<Queue<u64, B>>(report, "queue");
+    });
+    group("peak", &|report| {
+        collections::peak::<Stack<u64, B>>(report, "stack", 64);
+        collections::peak::<Queue<u64, B>>(report, "queue", 64);
+        collections::peak::<Stack<Large, B>>(report, "stack of 16 KiB elements", 8);
+        collections::peak::<Queue<Large, B>>(report, "queue of 16 KiB elements", 8);
+    });
+    group("burst", &|report| {
+        collections::burst::<Stack<u64, B>>(report, "stack");
+        collections::burst::<Queue<u64, B>>(report, "queue");
+    });
+    group("churn", &|report| {
+        churn::collection(report, "stack", Stack::<u64, B>::reclaim);
+        churn::collection(report, "queue", Queue::<u64, B>::reclaim);
+        churn::map::<B>(report);
+    });
+}

@@ -1,0 +1,31 @@
+//! The table of results, and whether all of them kept their bounds.
+
+use cas_benches::verdict;
+use cas_harness::output::{Cell, Table};
+
+pub(crate) struct Report {
+    pub(crate) table: Table,
+    /// The backend of the rows that follow.
+    pub(crate) backend: &'static str,
+    pub(crate) within_bounds: bool,
+}
+
+impl Report {
+    pub(crate) fn new() -> Self {
+        let table = Table::new(["what", "backend", "result", "at most", "unit", ""]);
+        Self { table, backend: "", within_bounds: true }
+    }
+
+    pub(crate) fn row(&mut self, what: &str, result: f64, unit: &str, at_most: Option<f64>) {
+        let met = at_most.map(|bound| result <= bound);
+        self.within_bounds &= met != Some(false);
+        self.table.push([
+            Cell::text(what),
+            Cell::text(self.backend),
+            Cell::decimal(result, if result.fract() == 0.0 { 0 } else { 2 }),
+            at_most.map_or_else(Cell::missing, |bound| Cell::decimal(bound, 0)),
+            Cell::text(unit),
+            met.map_or_else(|| Cell::text(""), verdict),
+        ]);
+    }
+}
