@@ -53,12 +53,12 @@ impl<C: Collection<Item = u64> + Send, const THREADS: usize> Collection
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn push(&self, item: u64) {
         self.inner.push(item);
     }
 
-    #[inline]
+    #[inline(always)]
     fn pop(&self) -> Option<u64> {
         self.inner.pop()
     }

@@ -13,12 +13,12 @@ macro_rules! collection {
                 Self(Default::default())
             }
 
-            #[inline]
+            #[inline(always)]
             fn push(&self, item: u64) {
                 self.0.push(item);
             }
 
-            #[inline]
+            #[inline(always)]
             fn pop(&self) -> Option<u64> {
                 self.0.pop().map(|$popped| $item)
             }

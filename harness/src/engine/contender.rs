@@ -1,4 +1,5 @@
-//! What a structure implements to be measured. Mark the methods `#[inline]`.
+//! What a structure implements to be measured. Mark the methods `#[inline]`, and those of a
+//! `Collection` `#[inline(always)]`, so that an adapter adds no call that a user would not make.
 
 use std::borrow::Cow;
 use std::hash::Hash;

@@ -107,12 +107,12 @@ impl<T: Payload, B: Backend> Collection for Stack<T, B> {
         Self::new()
     }
 
-    #[inline]
+    #[inline(always)]
     fn push(&self, item: T) {
         self.push(item);
     }
 
-    #[inline]
+    #[inline(always)]
     fn pop(&self) -> Option<T> {
         self.pop()
     }
@@ -125,12 +125,12 @@ impl<T: Payload, B: Backend> Collection for Queue<T, B> {
         Self::new()
     }
 
-    #[inline]
+    #[inline(always)]
     fn push(&self, item: T) {
         self.push(item);
     }
 
-    #[inline]
+    #[inline(always)]
     fn pop(&self) -> Option<T> {
         self.pop()
     }
@@ -143,12 +143,12 @@ impl<T: Payload> Collection for Mutex<Vec<T>> {
         Self::default()
     }
 
-    #[inline]
+    #[inline(always)]
     fn push(&self, item: T) {
         self.lock().push(item);
     }
 
-    #[inline]
+    #[inline(always)]
     fn pop(&self) -> Option<T> {
         self.lock().pop()
     }
@@ -161,12 +161,12 @@ impl<T: Payload> Collection for Mutex<VecDeque<T>> {
         Self::default()
     }
 
-    #[inline]
+    #[inline(always)]
     fn push(&self, item: T) {
         self.lock().push_back(item);
     }
 
-    #[inline]
+    #[inline(always)]
     fn pop(&self) -> Option<T> {
         self.lock().pop_front()
     }
