@@ -1,0 +1,37 @@
+//! What a race has reached, so that no scenario passes by missing the code that it is for.
+
+use std::cell::RefCell;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Milestone {
+    /// A call that needs a node found it in a slot already.
+    FastPath,
+    /// A call published a slot with a fence.
+    SlowPath,
+    Freed,
+    /// A thread made a node in memory that it had freed.
+    Reused,
+    /// A thread made a node in memory that another had freed.
+    ReusedByAnother,
+    /// A thread took leftovers out of a record.
+    LeftoversTaken,
+}
+
+thread_local! {
+    static REACHED: RefCell<Vec<(loom::thread::ThreadId, Milestone)>> =
+        const { RefCell::new(Vec::new()) };
+}
+
+impl Milestone {
+    pub(super) fn reach(self) {
+        REACHED.with_borrow_mut(|reached| reached.push((loom::thread::current().id(), self)));
+    }
+
+    /// Returns what the running thread has reached since it last asked.
+    pub(super) fn take_own() -> Vec<Self> {
+        let own = loom::thread::current().id();
+        REACHED.with_borrow_mut(|reached| {
+            reached.extract_if(.., |(thread, _)| *thread == own).map(|(_, what)| what).collect()
+        })
+    }
+}

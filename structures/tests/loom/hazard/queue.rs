@@ -1,0 +1,144 @@
+//! The queue's scenarios.
+//!
+//! A thread's slots name the last two nodes that it pushed, so one that fills the queue exits before
+//! the race.
+
+use std::collections::VecDeque;
+
+use cas_structures::checking::MichaelScott;
+
+use super::answers::Call::{self, *};
+use super::host::{FreedTo, LoomHost};
+use super::links::Links;
+use super::milestone::Milestone::*;
+use super::scenario::{Scenario, Subject, Thread, scenarios};
+
+type Queue = MichaelScott<usize, Links, LoomHost>;
+
+impl Subject for Queue {
+    const PUSH: fn(&mut VecDeque<usize>, usize) = VecDeque::push_back;
+
+    fn new() -> Self {
+        Self::new()
+    }
+
+    fn call(&self, call: Call) -> Vec<usize> {
+        match call {
+            Push(value) => {
+                self.push(value);
+                Vec::new()
+            }
+            Pop => Vec::from_iter(self.pop()),
+            Peek => Vec::from_iter(self.peek()),
+            Len => vec![self.len()],
+            TakeAll | Exit => unreachable!(),
+        }
+    }
+}
+
+scenarios! {
+    Queue;
+
+    /// The pushes also race to give the queue its first node.
+    hands_each_element_to_one_thread {
+        threads: &[
+            Thread { before: &[Len], racing: &[Push(1), Pop] },
+            Thread { before: &[Len], racing: &[Push(2), Pop] },
+            Thread { before: &[Len], racing: &[Pop] },
+        ],
+        freed_to: FreedTo::Thread,
+        preemptions: 2,
+        reaches: &[SlowPath],
+    } fails {
+        but_not_with_relaxed_loads: LinkLoad,
+        but_not_with_a_relaxed_cas: LinkCas,
+    };
+
+    keeps_the_front_that_peek_has_published {
+        threads: &[
+            Thread { before: &[Len], racing: &[Peek, Peek] },
+            Thread { before: &[Push(1), Push(2), Exit, Peek], racing: &[Pop, Pop, Exit] },
+        ],
+        freed_to: FreedTo::Allocator,
+        preemptions: 3,
+        reaches: &[SlowPath, Freed],
+    } fails {
+        but_not_without_the_fence_after_publishing: PublishFence,
+        but_not_without_the_fence_of_the_scan: ScanFence,
+        but_not_with_relaxed_loads_of_slots: SlotLoad,
+    };
+
+    /// A pop reads its value after its CAS, which is all that publishes the slot for that node.
+    keeps_a_front_that_was_handed_over {
+        threads: &[
+            Thread { before: &[Push(1), Push(2), Push(3), Exit, Peek], racing: &[Pop, Pop] },
+            Thread { before: &[Len], racing: &[Pop, Pop, Exit] },
+        ],
+        freed_to: FreedTo::Allocator,
+        preemptions: 2,
+        reaches: &[FastPath, SlowPath, Freed],
+    } fails {
+        but_not_with_a_relaxed_cas: LinkCas,
+        but_not_with_relaxed_stores_to_slots: SlotStore,
+    };
+
+    counts_while_both_ends_move {
+        threads: &[
+            Thread { before: &[Len], racing: &[Len] },
+            Thread { before: &[Push(1), Exit, Peek], racing: &[Push(2), Pop, Pop, Exit] },
+        ],
+        freed_to: FreedTo::Allocator,
+        preemptions: 3,
+        reaches: &[SlowPath, Freed],
+    } fails {
+        but_not_without_the_fence_after_publishing: PublishFence,
+    };
+
+    keeps_a_tail_that_a_push_is_linking_to {
+        threads: &[
+            Thread { before: &[Len], racing: &[Push(3), Push(4)] },
+            Thread { before: &[Push(1), Exit, Pop], racing: &[Push(2), Pop, Exit] },
+        ],
+        freed_to: FreedTo::Allocator,
+        preemptions: 3,
+        reaches: &[SlowPath, Freed],
+    } fails {
+        but_not_without_the_fence_after_publishing: PublishFence,
+        but_not_with_relaxed_stores_to_slots: SlotStore,
+    };
+
+    /// The first thread may stall before it moves the tail, which the pop must then do for it.
+    retires_no_node_that_the_tail_still_holds {
+        threads: &[
+            Thread { before: &[Push(1), Pop], racing: &[Push(2), Exit] },
+            Thread { before: &[Peek], racing: &[Pop, Exit] },
+            Thread { before: &[Peek, Exit], racing: &[Push(3)] },
+        ],
+        freed_to: FreedTo::Allocator,
+        preemptions: 1,
+        reaches: &[Freed],
+    };
+
+    is_not_fooled_by_an_address_that_comes_back {
+        threads: &[
+            Thread { before: &[Len], racing: &[Pop] },
+            Thread { before: &[Push(1), Push(2), Exit, Peek], racing: &[Pop, Pop, Push(3), Pop] },
+        ],
+        freed_to: FreedTo::Thread,
+        preemptions: 3,
+        reaches: &[Reused],
+    };
+
+    passes_memory_through_the_depot {
+        threads: &[
+            Thread { before: &[Push(1), Push(2), Exit, Peek], racing: &[Pop, Pop, Pop] },
+            Thread { before: &[Push(3)], racing: &[Push(4)] },
+        ],
+        freed_to: FreedTo::Depot,
+        preemptions: 3,
+        reaches: &[ReusedByAnother],
+    } fails {
+        but_not_with_a_relaxed_entry: DepotEntry,
+        but_not_with_a_relaxed_exit: DepotExit,
+    };
+}

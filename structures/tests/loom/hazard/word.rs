@@ -1,0 +1,113 @@
+//! The hazard pointers' words and fences on loom.
+//!
+//! An access is known by its kind and by the file that makes it, so that one can be weakened without
+//! a flag in the library. If it moves to another file, its weakened twin passes, and so fails.
+//!
+//! While a failed run unwinds, nothing here reaches loom, which would switch threads.
+
+use std::cell::Cell;
+use std::panic::Location;
+use std::sync::Mutex;
+use std::sync::atomic::Ordering::{self, Relaxed, SeqCst};
+use std::thread::panicking;
+
+use cas_structures::checking::Word;
+use loom::thread::{self, ThreadId};
+
+use super::milestone::Milestone;
+use crate::register::Register;
+use crate::weaken::Weaken;
+
+thread_local! {
+    /// The thread that runs before and after the others, and never beside them.
+    static MAIN: Cell<Option<ThreadId>> = const { Cell::new(None) };
+}
+
+/// For the main thread.
+pub(super) fn begin_run() {
+    MAIN.set(Some(thread::current().id()));
+}
+
+/// Which of the candidates the calling file makes.
+#[track_caller]
+fn access(candidates: &[(&str, Weaken)]) -> Weaken {
+    let caller = Location::caller().file();
+    let found = candidates.iter().find(|(file, _)| caller.ends_with(file));
+    found.map_or(Weaken::Nothing, |&(_, access)| access)
+}
+
+#[track_caller]
+pub(super) fn fence() {
+    let fence = access(&[("slots.rs", Weaken::PublishFence), ("domain.rs", Weaken::ScanFence)]);
+    if panicking() {
+        return;
+    }
+    if fence == Weaken::PublishFence {
+        Milestone::SlowPath.reach();
+    }
+    if !fence.is_chosen() {
+        loom::sync::atomic::fence(SeqCst);
+    }
+}
+
+pub(super) struct LoomWord {
+    register: Register,
+    last_store: Mutex<Option<(ThreadId, usize)>>,
+}
+
+impl LoomWord {
+    /// What a slot's owner must read from it, unless another owner wrote that during the race.
+    ///
+    /// Such a load is kept from loom, which looks for a store's race only in the last access to the
+    /// word. It would find the owner's load, and skip the schedules in which a scan sees the store.
+    fn known_to_owner(&self) -> Option<usize> {
+        let Some((writer, value)) = *self.last_store.lock().unwrap() else { return Some(0) };
+        (writer == thread::current().id() || Some(writer) == MAIN.get()).then_some(value)
+    }
+}
+
+impl Word for LoomWord {
+    const ZERO: Self = Self { register: Register::zero(), last_store: Mutex::new(None) };
+
+    #[track_caller]
+    fn load(&self, order: Ordering) -> usize {
+        let load = access(&[
+            ("slots.rs", Weaken::SlotLoad),
+            ("domain.rs", Weaken::TakenLoad),
+            ("depot.rs", Weaken::DepotEntry),
+        ]);
+        if panicking() {
+            return 0;
+        }
+        let by_owner = load == Weaken::SlotLoad && order == Relaxed;
+        let known = if by_owner { self.known_to_owner() } else { None };
+        known.unwrap_or_else(|| self.register.atomic().load(load.ordering(order)) as usize)
+    }
+
+    #[track_caller]
+    fn store(&self, value: usize, order: Ordering) {
+        let store = access(&[("slots.rs", Weaken::SlotStore)]);
+        if !panicking() {
+            self.register.atomic().store(value as u64, store.ordering(order));
+            *self.last_store.lock().unwrap() = Some((thread::current().id(), value));
+        }
+    }
+
+    #[track_caller]
+    fn add(&self, value: usize, order: Ordering) {
+        let add = access(&[("domain.rs", Weaken::RecordReturn), ("depot.rs", Weaken::DepotExit)]);
+        if panicking() {
+            return;
+        }
+        // The domain's only Relaxed subtraction clears the hint that a record has leftovers.
+        if add == Weaken::RecordReturn && order == Relaxed && value.cast_signed() < 0 {
+            Milestone::LeftoversTaken.reach();
+        }
+        self.register.atomic().fetch_add(value as u64, add.ordering(order));
+    }
+
+    fn fetch_or(&self, bits: usize, order: Ordering) -> usize {
+        let order = Weaken::RecordTake.ordering(order);
+        if panicking() { 0 } else { self.register.atomic().fetch_or(bits as u64, order) as usize }
+    }
+}

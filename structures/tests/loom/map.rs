@@ -1,0 +1,131 @@
+//! The orderings of the map's links.
+//!
+//! Values live on the heap in loom's `UnsafeCell`, so loom panics if a thread reaches one, or its
+//! node, without having synchronised with the thread that made it.
+//!
+//! The map's reclamation is not checked here. It uses std's atomics and thread-locals and
+//! crossbeam-epoch, none of which loom sees. That is sound only while no node is freed or reused during
+//! a race, so each test must retire less than one batch, which is 64 nodes. The sanitizers cover the
+//! rest.
+
+use std::hash::{BuildHasherDefault, DefaultHasher};
+use std::mem::ManuallyDrop;
+use std::sync::Arc;
+
+use cas_structures::HashMap;
+use loom::cell::UnsafeCell;
+use loom::thread;
+
+use crate::backend::Loom;
+use crate::model::model;
+use crate::weaken::Weaken;
+
+/// Loom replays schedules, so the hasher must not be random.
+type Map = HashMap<u8, Payload, Loom, BuildHasherDefault<DefaultHasher>>;
+
+struct Payload(Box<UnsafeCell<u8>>);
+
+// SAFETY: a shared reference only reads.
+unsafe impl Sync for Payload {}
+
+impl Payload {
+    fn new(number: u8) -> Self {
+        Self(Box::new(UnsafeCell::new(number)))
+    }
+
+    fn number(&self) -> u8 {
+        // SAFETY: nothing writes to a payload.
+        self.0.with(|number| unsafe { *number })
+    }
+}
+
+/// Runs each job on a thread of its own, and returns the structure and all that the jobs saw.
+fn race<S: 'static, const N: usize>(structure: S, jobs: [fn(&S) -> Vec<u8>; N]) -> (S, Vec<u8>) {
+    // After loom has panicked its atomics are out of use, so a failed run must leak the structure.
+    let shared = Arc::new(ManuallyDrop::new(structure));
+    let threads = jobs.map(|job| {
+        let shared = Arc::clone(&shared);
+        thread::spawn(move || job(&shared))
+    });
+    let seen = threads.into_iter().flat_map(|thread| thread.join().unwrap()).collect();
+    (ManuallyDrop::into_inner(Arc::into_inner(shared).unwrap()), seen)
+}
+
+fn sorted(mut numbers: Vec<u8>) -> Vec<u8> {
+    numbers.sort_unstable();
+    numbers
+}
+
+fn map_shows_an_entry_whole_through_replacement_and_removal() {
+    let map = Map::default();
+    map.pin().insert(0, Payload::new(1));
+    let (map, mut seen) = race(
+        map,
+        [
+            |map| Vec::from_iter(map.pin().insert(0, Payload::new(2)).map(Payload::number)),
+            |map| Vec::from_iter(map.pin().remove(&0).map(Payload::number)),
+            |map| {
+                assert!(matches!(map.pin().get(&0).map(Payload::number), None | Some(1 | 2)));
+                Vec::new()
+            },
+        ],
+    );
+    seen.extend(map.pin().values().map(Payload::number));
+    assert_eq!(sorted(seen), [1, 2]);
+}
+
+/// Each scenario must pass as it is, and fail with either operation weakened.
+macro_rules! scenarios {
+    ($($scenario:ident: $preemptions:literal preemptions,)*) => {$(
+        mod $scenario {
+            use super::*;
+
+            #[test]
+            fn with_its_own_orderings() {
+                model(Weaken::Nothing, $preemptions, $scenario);
+            }
+
+            #[test]
+            #[should_panic = "Causality violation"]
+            fn but_not_with_relaxed_loads() {
+                model(Weaken::LinkLoad, $preemptions, $scenario);
+            }
+
+            #[test]
+            #[should_panic = "Causality violation"]
+            fn but_not_with_a_relaxed_cas() {
+                model(Weaken::LinkCas, $preemptions, $scenario);
+            }
+        }
+    )*};
+}
+
+scenarios! {
+    map_shows_an_entry_whole_through_replacement_and_removal: 3 preemptions,
+}
+
+/// A new map has buckets for two entries, so both threads try to double the table.
+///
+/// It has no weakened twin, because a stale bucket head would crash the process, not fail the test.
+#[test]
+fn map_shows_its_entries_whole_while_it_grows() {
+    fn insert_and_read<const KEY: u8>(map: &Map) -> Vec<u8> {
+        let view = map.pin();
+        view.insert(KEY, Payload::new(KEY));
+        for key in 1..=3 {
+            match view.get(&key) {
+                Some(payload) => assert_eq!(payload.number(), key),
+                None => assert!(key != 1 && key != KEY, "only the other thread's may be missing"),
+            }
+        }
+        Vec::new()
+    }
+    model(Weaken::Nothing, 3, || {
+        let map = Map::default();
+        for key in [0, 1] {
+            map.pin().insert(key, Payload::new(key));
+        }
+        let (map, _) = race(map, [insert_and_read::<2>, insert_and_read::<3>]);
+        assert_eq!(sorted(map.pin().values().map(Payload::number).collect()), [0, 1, 2, 3]);
+    });
+}

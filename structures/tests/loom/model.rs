@@ -1,0 +1,15 @@
+//! Runs a test under loom.
+
+use crate::register;
+use crate::weaken::Weaken;
+
+/// Runs `test` in every schedule with at most so many preemptions.
+pub(crate) fn model(weaken: Weaken, preemptions: usize, test: impl Fn() + Send + Sync + 'static) {
+    let mut builder = loom::model::Builder::new();
+    builder.preemption_bound = Some(preemptions);
+    weaken.choose();
+    builder.check(move || {
+        register::make_zeros();
+        test();
+    });
+}

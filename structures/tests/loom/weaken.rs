@@ -1,0 +1,44 @@
+//! The orderings that a test can take away, to show that loom notices.
+
+use std::cell::Cell;
+use std::sync::atomic::Ordering::{self, Relaxed};
+
+/// An access that is made `Relaxed`, or a fence that is left out.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Weaken {
+    Nothing,
+    LinkLoad,
+    LinkCas,
+    /// The fence after a slot is published.
+    PublishFence,
+    /// The fence with which a scan begins.
+    ScanFence,
+    SlotStore,
+    /// A scan's load of a slot.
+    SlotLoad,
+    /// A scan's load of the bits that tell which records are taken.
+    TakenLoad,
+    RecordTake,
+    RecordReturn,
+    DepotEntry,
+    DepotExit,
+}
+
+thread_local! {
+    static CHOSEN: Cell<Weaken> = const { Cell::new(Weaken::Nothing) };
+}
+
+impl Weaken {
+    pub(crate) fn choose(self) {
+        CHOSEN.set(self);
+    }
+
+    pub(crate) fn is_chosen(self) -> bool {
+        self != Self::Nothing && self == CHOSEN.get()
+    }
+
+    /// The ordering that this access gets.
+    pub(crate) fn ordering(self, asked: Ordering) -> Ordering {
+        if self.is_chosen() { Relaxed } else { asked }
+    }
+}
