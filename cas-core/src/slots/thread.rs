@@ -98,7 +98,9 @@ fn with_turn_in_new_slot<M: InSlot>(call: impl FnOnce(Turn<'_, M>) -> bool) -> b
 impl<M: InSlot> Table<M> for ThreadSlots {
     #[inline(always)]
     fn with_turn(&self, call: impl FnOnce(Turn<'_, M>) -> bool) -> bool {
-        match HELD.get().map(|held| (held, held.slot.count.load(Relaxed))) {
+        // Unlike `get`, `try_with` is always inlined. Out of line, it makes a call through a pointer.
+        let held = HELD.try_with(Cell::get).ok().flatten();
+        match held.map(|held| (held, held.slot.count.load(Relaxed))) {
             Some((held, turns)) if turns < MAX_COUNT => call(held.turn(turns)),
             _ => with_turn_in_new_slot(call),
         }
