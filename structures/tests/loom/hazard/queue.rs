@@ -85,7 +85,7 @@ scenarios! {
     counts_while_both_ends_move {
         threads: &[
             Thread { before: &[Len], racing: &[Len] },
-            Thread { before: &[Push(1), Exit, Peek], racing: &[Push(2), Pop, Pop, Exit] },
+            Thread { before: &[Push(1), Exit, Peek], racing: &[Pop, Push(2), Pop, Exit] },
         ],
         freed_to: FreedTo::Allocator,
         preemptions: 3,
@@ -107,15 +107,16 @@ scenarios! {
         but_not_with_relaxed_stores_to_slots: SlotStore,
     };
 
-    /// The first thread may stall before it moves the tail, which the pop must then do for it.
+    /// A push may stall before it moves the tail, which the pop must then do for it. Otherwise `len`
+    /// could find the node there once the scan has read its slots, and before it reads the pusher's.
     retires_no_node_that_the_tail_still_holds {
         threads: &[
-            Thread { before: &[Push(1), Pop], racing: &[Push(2), Exit] },
-            Thread { before: &[Peek], racing: &[Pop, Exit] },
-            Thread { before: &[Peek, Exit], racing: &[Push(3)] },
+            Thread { before: &[Len], racing: &[Len] },
+            Thread { before: &[Len], racing: &[Push(2), Push(3)] },
+            Thread { before: &[Push(1), Pop], racing: &[Pop, Exit] },
         ],
         freed_to: FreedTo::Allocator,
-        preemptions: 1,
+        preemptions: 2,
         reaches: &[Freed],
     };
 

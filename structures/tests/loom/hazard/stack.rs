@@ -83,6 +83,17 @@ scenarios! {
         but_not_with_relaxed_loads_of_slots: SlotLoad,
     };
 
+    /// The loser's slot names the next top, but nothing has published it.
+    trusts_no_slot_whose_cas_failed {
+        threads: &[
+            Thread { before: &[Len], racing: &[Pop] },
+            Thread { before: &[Push(1), Push(2), Push(3)], racing: &[Pop, Pop, Pop] },
+        ],
+        freed_to: FreedTo::Allocator,
+        preemptions: 3,
+        reaches: &[SlowPath, Freed],
+    };
+
     is_not_fooled_by_an_address_that_comes_back {
         threads: &[
             Thread { before: &[Len], racing: &[Pop, Push(4)] },
