@@ -1,4 +1,4 @@
-//! Code that the check must reject. Each has a `max` and an `or`, so that is not why.
+//! Code that the check must reject.
 
 use core::sync::atomic::{AtomicU64, Ordering::SeqCst};
 
@@ -38,4 +38,29 @@ unsafe extern "C" {
 fn probe_missing_callee(word: &AtomicU64) {
     Word::max(word, probe_undefined());
     word.or(1);
+}
+
+/// An `add` that tells who came first has consensus number two.
+#[unsafe(no_mangle)]
+fn probe_result_returned(word: &AtomicU64, value: u64) -> u64 {
+    Word::max(word, value);
+    word.or(1);
+    word.fetch_add(1, SeqCst)
+}
+
+#[unsafe(no_mangle)]
+fn probe_result_tested(word: &AtomicU64, value: u64) {
+    if word.fetch_or(value, SeqCst) == 0 {
+        Word::max(word, value);
+    }
+}
+
+#[inline(never)]
+fn raise(word: &AtomicU64, value: u64) {
+    Word::max(word, value);
+}
+
+#[unsafe(no_mangle)]
+fn probe_result_passed_on(word: &AtomicU64, value: u64) {
+    raise(word, word.fetch_or(value, SeqCst));
 }

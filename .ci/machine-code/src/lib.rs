@@ -8,6 +8,8 @@ mod algorithm;
 #[cfg(feature = "std")]
 mod atomics;
 mod controls;
+#[cfg(feature = "std")]
+mod structures;
 
 #[cfg(not(feature = "std"))]
 #[panic_handler]

@@ -1,0 +1,30 @@
+"""The only calls that are not followed. docs/max-or.md gives the same list."""
+
+import re
+
+# An operation that reaches one of these never returns, and gives no result.
+ENDS = re.compile(r"core::panicking::.*|alloc::alloc::handle_alloc_error")
+
+RETURNS = re.compile(
+    # The entry points of the global allocator. `Vec` and `Box` are followed down to them.
+    r"__rustc::__rust_(alloc|alloc_zeroed|realloc|dealloc)"
+    # A thread's first change of a register claims a slot, with the allocator and a native CAS.
+    r"|cas_core::slots::thread::claim_slot"
+    # Its first call on a stack or a queue takes a record, and its last gives the record back.
+    r"|cas_structures::reclaim::hazard::process::(join|leave)_domain"
+    # The C library picks a version of these at run time. c_library.py reads all versions.
+    r"|memcpy|memmove|memset"
+)
+
+# Dropping `take_all`'s iterator catches panics, and drops their payloads through a pointer.
+PAYLOAD = re.compile(r"drop_in_place.*Box<\(?dyn core::any::Any ?\+ ?core::marker::Send")
+
+
+def drops_caught_panic(program, instruction):
+    origins = program.origins([instruction])
+    in_drop_each = any(path.endswith("/drop_each.rs") for _, path in origins)
+    return in_drop_each and any(PAYLOAD.search(name) for name, _ in origins)
+
+
+def is_exempt(function):
+    return ENDS.fullmatch(function.name) or RETURNS.fullmatch(function.name)

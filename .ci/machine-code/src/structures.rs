@@ -1,0 +1,73 @@
+//! The stack and the queue, as a dependent crate compiles them.
+
+use std::hint::black_box;
+
+use cas_structures::{max_or, native};
+
+/// Too large for its nodes to be reused, and copied by calls to the C library.
+type Large = [u64; 512];
+
+#[unsafe(no_mangle)]
+fn probe_stack_push(stack: &max_or::Stack<u64>, value: u64) {
+    stack.push(value);
+}
+
+#[unsafe(no_mangle)]
+fn probe_stack_pop(stack: &max_or::Stack<u64>) -> Option<u64> {
+    stack.pop()
+}
+
+#[unsafe(no_mangle)]
+fn probe_stack_reads(stack: &max_or::Stack<u64>) -> (Option<u64>, usize, bool) {
+    (stack.peek(), stack.len(), stack.is_empty())
+}
+
+/// The iterator is dropped with the rest of the elements.
+#[unsafe(no_mangle)]
+fn probe_stack_take_all(stack: &max_or::Stack<u64>) -> (Option<u64>, usize) {
+    let mut taken = stack.take_all();
+    (taken.next(), taken.len())
+}
+
+#[unsafe(no_mangle)]
+fn probe_stack_large(stack: &max_or::Stack<Large>, value: &Large) {
+    stack.push(*value);
+    black_box((stack.peek(), stack.len(), stack.is_empty(), stack.pop(), stack.take_all().next()));
+}
+
+#[unsafe(no_mangle)]
+fn probe_queue_push(queue: &max_or::Queue<u64>, value: u64) {
+    queue.push(value);
+}
+
+#[unsafe(no_mangle)]
+fn probe_queue_pop(queue: &max_or::Queue<u64>) -> Option<u64> {
+    queue.pop()
+}
+
+#[unsafe(no_mangle)]
+fn probe_queue_reads(queue: &max_or::Queue<u64>) -> (Option<u64>, usize, bool) {
+    (queue.peek(), queue.len(), queue.is_empty())
+}
+
+#[unsafe(no_mangle)]
+fn probe_queue_large(queue: &max_or::Queue<Large>, value: &Large) {
+    queue.push(*value);
+    black_box((queue.peek(), queue.len(), queue.is_empty(), queue.pop()));
+}
+
+#[unsafe(no_mangle)]
+fn probe_native_stack(stack: &native::Stack<u64>) -> Option<u64> {
+    stack.pop()
+}
+
+#[unsafe(no_mangle)]
+fn probe_native_queue(queue: &native::Queue<u64>, value: u64) {
+    queue.push(value);
+}
+
+/// Its links are free of CAS, but not its reclamation.
+#[unsafe(no_mangle)]
+fn probe_map(map: &max_or::HashMap<u64, u64>, key: u64) -> bool {
+    map.pin().remove(&key).is_some()
+}
