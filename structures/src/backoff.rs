@@ -2,11 +2,13 @@
 
 use std::hint;
 
-/// A handover of a cache line costs as much as many operations, so even the first pause is long
-/// enough for the winner to do a run of them. A spin takes 3 to 40 ns, depending on the processor.
+/// One lost CAS may be chance, and the thread may have other work to get back to. A spin takes 3 to
+/// 40 ns, depending on the processor.
 const FIRST_SPINS: u32 = 64;
-/// Low, so that a thread which keeps losing does not fall ever further behind.
-const MOST_SPINS: u32 = 128;
+/// A second one means that another thread is making call after call. Taking its cache lines costs as
+/// much as a hundred operations, so it gets a long run. The pause grows no further, so that a thread
+/// which keeps losing does not fall ever further behind.
+const LATER_SPINS: u32 = 768;
 
 /// A bounded pause. It waits for nobody, so lock-freedom is not affected.
 pub(crate) struct Backoff(u32);
@@ -20,7 +22,7 @@ impl Backoff {
     #[inline]
     pub(crate) fn spin(&mut self) {
         pause(self.0);
-        self.0 = (2 * self.0).min(MOST_SPINS);
+        self.0 = LATER_SPINS;
     }
 }
 

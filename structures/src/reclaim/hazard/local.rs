@@ -13,15 +13,17 @@ use super::{Event, Host};
 /// A thread scans after twice as many retires as there are slots, and after no fewer than this.
 const LEAST_RETIRES: usize = 128;
 
+/// Until its first scan, a thread knows neither the number of slots nor the size of its nodes.
+const FIRST_CREDIT: usize = 4 << 10;
+
 /// One thread's share of a [`Domain`](super::Domain). Dropping it is the thread's exit.
 pub struct Local<H: Host> {
     owner: Owner<H>,
     /// Whether the host keeps it between operations.
     pub(super) stays: bool,
     retired: Backlog,
-    /// The next scan comes when this is 0, or the bytes have reached their limit.
-    retires_left: usize,
-    bytes_since_scan: usize,
+    /// The bytes that may be retired until the next scan.
+    credit: isize,
     /// Out of reach, but with a destructor still to run. The scan leaves that to its caller, so that
     /// it makes no call that the check of its machine code could not follow.
     undestroyed: Vec<Retired>,
@@ -37,8 +39,7 @@ impl<H: Host> Local<H> {
             owner,
             stays: false,
             retired,
-            retires_left: LEAST_RETIRES,
-            bytes_since_scan: 0,
+            credit: H::limits().retired_bytes.min(FIRST_CREDIT).cast_signed(),
             undestroyed: Vec::new(),
             spare: Spare::new(),
         })
@@ -58,6 +59,7 @@ impl<H: Host> Local<H> {
         }
     }
 
+    #[cold]
     #[inline(never)]
     fn find_memory(&mut self, class: usize, kind: &Kind) -> NonNull<u8> {
         let depot = &H::domain().depot;
@@ -77,22 +79,27 @@ impl<H: Host> Local<H> {
     #[inline(always)]
     pub(super) unsafe fn retire(&mut self, node: NonNull<u8>, kind: &'static Kind) {
         self.retired.push(node, kind);
-        self.retires_left -= 1;
-        self.bytes_since_scan += kind.layout.size();
-        if self.retires_left == 0 || self.bytes_since_scan >= H::limits().retired_bytes {
-            self.scan();
+        self.credit -= kind.layout.size().cast_signed();
+        if self.credit <= 0 {
+            self.scan_and_renew_credit(kind.layout.size());
         }
         if kind.destructor.is_some() {
             self.run_destructors();
         }
     }
 
-    /// Frees the retired nodes that no slot names. Wait-free, but for the blocks that new threads add.
     #[cold]
     #[inline(never)]
-    fn scan(&mut self) {
+    fn scan_and_renew_credit(&mut self, node_bytes: usize) {
+        let retires = LEAST_RETIRES.max(2 * self.scan());
+        self.credit =
+            H::limits().retired_bytes.min(retires.saturating_mul(node_bytes)).cast_signed();
+    }
+
+    /// Frees the retired nodes that no slot names, and returns the number of slots. Wait-free, but for
+    /// the blocks that new threads add.
+    fn scan(&mut self) -> usize {
         let (names, slots) = Names::read(H::domain(), &self.retired);
-        (self.retires_left, self.bytes_since_scan) = (LEAST_RETIRES.max(2 * slots), 0);
 
         for (class, bin) in self.retired.bins.iter_mut().enumerate() {
             if !bin.is_empty() {
@@ -113,6 +120,7 @@ impl<H: Host> Local<H> {
             }
         }
         self.pass_on_excess();
+        slots
     }
 
     fn run_destructors(&mut self) {

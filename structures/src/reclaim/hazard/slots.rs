@@ -15,13 +15,12 @@
 //! of the node that it named before happens before that node is reused. Only its owner writes to a
 //! slot, so the owner's loads are Relaxed and pair with nothing.
 
-use std::mem;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::{hint, mem};
 
 use cas_core::Backend;
 
 use super::{Host, Word};
-use crate::backoff::Backoff;
 use crate::link::Link;
 
 /// The two slots for one end of a structure: for the node that is there, and for the next.
@@ -59,7 +58,6 @@ impl<H: Host> Pair<H> {
     #[cold]
     #[inline(never)]
     fn protect_anew<N, B: Backend>(&self, link: &Link<*mut N, B>, mut node: *mut N) -> *mut N {
-        let mut backoff = Backoff::new();
         loop {
             OtherSlot::<H>(&self.0[0]).publish(node);
             // The result is this load's: another node may have taken the address in between.
@@ -67,8 +65,7 @@ impl<H: Host> Pair<H> {
             if validated == node {
                 return validated;
             }
-            backoff.spin();
-            node = link.load();
+            node = validated;
         }
     }
 
@@ -114,6 +111,8 @@ impl<H: Host> OtherSlot<'_, H> {
         let done = link.compare_and_set(old, new);
         if done {
             mem::forget(slot);
+        } else {
+            hint::cold_path();
         }
         done
     }
