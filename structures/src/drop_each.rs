@@ -1,6 +1,7 @@
 //! Dropping what a structure holds, when destructors or a backend may panic.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::thread;
 
 /// Drops all that `next` returns. Like a `Vec`, it goes on after one panic. If `next` itself then
 /// panics, the rest is leaked.
@@ -14,5 +15,6 @@ pub(crate) fn drop_each<T>(next: impl FnMut() -> Option<T>) {
     }
 
     let mut rest = Rest(next);
-    while rest.0().is_some() {}
+    // During a panic, one more from a backend would abort the program.
+    while !thread::panicking() && rest.0().is_some() {}
 }
