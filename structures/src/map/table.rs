@@ -6,6 +6,7 @@ use cas_core::Backend;
 
 use super::buckets::Buckets;
 use super::node::{AHEAD, Next, Node, Target};
+use super::order::Order;
 use super::shape::{LEVELS, Segment};
 use super::shrink::Shrinking;
 use crate::drop_each::drop_each;
@@ -49,7 +50,16 @@ impl<K, V, B: Backend> Table<K, V, B> {
         let Taken { segment, offset, rest } = &mut self.taken;
         while *segment < 2 * LEVELS {
             // SAFETY: `rest` is the end, or comes from a link in the list.
-            if let Target::Entry(entry) = unsafe { rest.target() } {
+            let target = unsafe { rest.target() };
+            if let Target::Head(id) = target
+                && id.order != Order::END
+            {
+                // A live head has its own turn below. A backend's panic can leave one in the list
+                // that is pending or dead, and the entries behind that are reached only from here.
+                // SAFETY: the head is in the list, and `&mut self` keeps its segment allocated.
+                let behind = unsafe { self.buckets.head(id) }.load();
+                *rest = if behind.is_live() { Next::END } else { behind };
+            } else if let Target::Entry(entry) = target {
                 // SAFETY: an entry that is still linked has not been retired, and is passed once.
                 let node = unsafe {
                     *rest = entry.as_ref().next.load();
@@ -61,7 +71,7 @@ impl<K, V, B: Backend> Table<K, V, B> {
             } else if let [head, later @ ..] = &self.buckets.heads_mut(Segment(*segment))[*offset..]
             {
                 later.get(AHEAD).inspect(|later| later.prefetch_target());
-                // At rest, the heads in the list are the live ones.
+                // Every live head is in the list.
                 let first = head.load();
                 *offset += 1;
                 if first.is_live() {
