@@ -106,9 +106,9 @@ impl<N> Pinned<'_, N> {
         self.round(false, ALLOWANCE + own);
     }
 
-    /// Like `tidy`, but it drops nothing.
+    /// Like `reclaim`, but it drops nothing.
     pub(crate) fn end_graces(&mut self) {
-        self.round(true, 0);
+        self.settle(0);
     }
 
     /// Gives up all references, so that this view holds back nothing that was removed so far.
@@ -123,17 +123,22 @@ impl<N> Pinned<'_, N> {
 
     /// Gives up all references, and drops all that no view can reach. Lock-free.
     pub(crate) fn reclaim(&mut self) {
+        self.settle(usize::MAX);
+        self.lease.state().spare = Vec::new();
+    }
+
+    /// Runs rounds until the collector has nothing left.
+    fn settle(&mut self, allowance: usize) {
         let in_flight = &self.pool.engine().arrivals.in_flight;
-        self.round(true, usize::MAX);
+        self.round(true, allowance);
         // A bound, since other threads may be retiring, or holding the collector up.
         for _ in 0..3 + in_flight.load(SeqCst) + self.lease.state().rounds_owed as usize {
             let state = self.lease.state();
             if in_flight.load(SeqCst) == 0 && state.rounds_owed == 0 && state.batch.is_empty() {
                 break;
             }
-            self.round(true, usize::MAX);
+            self.round(true, allowance);
         }
-        self.lease.state().spare = Vec::new();
     }
 
     fn round(&mut self, thorough: bool, allowance: usize) {
