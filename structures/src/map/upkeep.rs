@@ -8,7 +8,7 @@ use super::threads::Threads;
 impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
     /// Ends the view and begins another.
     pub(super) fn refresh(&mut self) {
-        self.pinned.refresh();
+        self.pinned.refresh(M::SHARED);
         self.continue_shrinking();
     }
 
@@ -43,7 +43,7 @@ impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
 impl<K, V, B: Backend, M: Threads> Drop for List<'_, K, V, B, M> {
     #[inline(always)]
     fn drop(&mut self) {
-        if self.pinned.count_view() {
+        if self.pinned.count_view(M::SHARED) {
             self.tidy();
         }
     }

@@ -1,10 +1,11 @@
 //! What a map sees of reclamation: pinning, allocating, counting and retiring.
 
 use std::cell::Cell;
+use std::mem;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::ptr::NonNull;
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::{Acquire, Release};
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicBool, AtomicIsize};
 
 use super::batch::{Grace, Retired};
 use super::count::{self, Stripe};
@@ -25,6 +26,9 @@ pub(super) struct Shared {
     stripe: Stripe,
     /// Whether one of the threads that share the lane's view is using its state.
     busy: AtomicBool,
+    /// The nodes that those threads have retired into other lanes meanwhile. It is read once the view
+    /// is no longer shared, so it is Relaxed and pairs with nothing.
+    pub(super) retired_elsewhere: AtomicIsize,
 }
 
 /// All the nodes of one map that are not in it, and the count of its entries.
@@ -93,7 +97,11 @@ impl<N> Pinned<'_, N> {
             // Nobody waits. A lane that is only borrowed like this never tidies, so it is left to be
             // parked.
             let mut other = self.pool.pin().lease;
+            let before = other.state().retires_left;
             let result = f(other.state());
+            // Dropping what was retired is this view's work, and not that of the lane's next one.
+            let retired = before - mem::replace(&mut other.state().retires_left, before);
+            self.lease.shared().retired_elsewhere.fetch_add(retired, Relaxed);
             other.end_idle();
             return result;
         }

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
-use std::sync::atomic::Ordering::SeqCst;
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::{mem, ptr, thread};
 
 use crossbeam_epoch::Collector;
@@ -92,9 +92,14 @@ impl<N> State<N> {
 }
 
 impl<N> Pinned<'_, N> {
-    /// Counts the end of a view, and tells whether it should `tidy`.
+    /// Counts the end of a view, and tells whether it should `tidy`. Only a `shared` view can have
+    /// retired into other lanes.
     #[inline(always)]
-    pub(crate) fn count_view(&mut self) -> bool {
+    pub(crate) fn count_view(&mut self, shared: bool) -> bool {
+        let elsewhere = &self.lease.shared().retired_elsewhere;
+        if shared && elsewhere.load(Relaxed) != 0 {
+            self.lease.state().retires_left -= elsewhere.swap(0, Relaxed);
+        }
         let state = self.lease.state();
         state.views_left = state.views_left.wrapping_sub(1);
         state.views_left == 0 || state.retires_left <= 0
@@ -112,9 +117,9 @@ impl<N> Pinned<'_, N> {
     }
 
     /// Gives up all references, so that this view holds back nothing that was removed so far.
-    pub(crate) fn refresh(&mut self) {
+    pub(crate) fn refresh(&mut self, shared: bool) {
         let Arrivals { ripe, in_flight } = &*self.pool.engine().arrivals;
-        if self.count_view() || in_flight.load(SeqCst) > 0 || !ripe.is_empty() {
+        if self.count_view(shared) || in_flight.load(SeqCst) > 0 || !ripe.is_empty() {
             self.tidy();
         } else {
             self.lease.state().participant.pause(|| {});
