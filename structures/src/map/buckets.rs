@@ -70,6 +70,20 @@ impl<N, B: Backend> Buckets<N, B> {
         }
     }
 
+    /// The heads from `id` to the end of its segment.
+    ///
+    /// # Safety
+    ///
+    /// As for [`head`](Self::head).
+    #[inline]
+    pub(super) unsafe fn heads_from(&self, id: HeadId) -> &[ListLink<N, B>] {
+        let segment = id.segment();
+        let heads = self.segments[segment.0].load(SeqCst);
+        // SAFETY: by the invariant the segment exists, and it has this length.
+        let heads = unsafe { std::slice::from_raw_parts(heads, segment.len()) };
+        &heads[id.index() - segment.first_index()..]
+    }
+
     /// The head for `order`, or else its nearest ancestor that is live, and what its link holds.
     ///
     /// # Safety

@@ -3,7 +3,7 @@
 use cas_core::Backend;
 
 use super::list::{List, Seen};
-use super::node::{Next, Node, Target};
+use super::node::{Next, Node};
 use super::order::{Order, parent};
 use super::shape::{Shape, buckets_for};
 use super::threads::Threads;
@@ -51,24 +51,12 @@ impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
         }
         let (buckets, shape) = (&self.table.buckets, self.table.buckets.shape());
         let heads = buckets.next_to_link(shape, HEADS_PER_INSERT * interval(shape, LINK_EVERY));
-        // A bucket splits among its parent's first two entries, as a rule. One pass fetches each.
-        for depth in 0..2 {
-            for order in heads.clone().map(Order::of_bucket) {
-                // SAFETY: the head is made from the shape, and an entry is read only if a live head
-                // points at it, all under our pin.
-                unsafe {
-                    let mut link = buckets.head(shape.head_for(parent(order)));
-                    if depth == 1 {
-                        let first = link.load();
-                        if first.is_live()
-                            && let Target::Entry(entry) = first.target()
-                        {
-                            link = &entry.as_ref().next;
-                        }
-                    }
-                    link.prefetch_target();
-                }
-            }
+        // A bucket splits among its parent's first two entries, as a rule.
+        // SAFETY: the heads are made from the shape, under our pin.
+        unsafe {
+            let parent_of = |index| buckets.head(shape.head_for(parent(Order::of_bucket(index))));
+            heads.clone().for_each(|index| parent_of(index).prefetch_first());
+            heads.clone().for_each(|index| parent_of(index).prefetch_second());
         }
         for order in heads.map(Order::of_bucket) {
             self.link_head(shape, order);

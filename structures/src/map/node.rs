@@ -112,13 +112,31 @@ impl<N> Next<N> {
 /// How many heads ahead a pass over the table prefetches.
 pub(super) const AHEAD: usize = 32;
 
-impl<N, B: Backend> Link<Next<N>, B> {
-    /// Prefetches the entry that follows, if one does. It has no branch, which could not be predicted.
+impl<K, V, B: Backend> Link<Next<Node<K, V, B>>, B> {
+    /// Prefetches the second entry behind a head, if there is one. It reads the first.
+    ///
+    /// # Safety
+    ///
+    /// The caller is pinned.
     #[inline]
-    pub(super) fn prefetch_target(&self) {
+    pub(super) unsafe fn prefetch_second(&self) {
+        // SAFETY: the link is the first field of an entry, and one that a live head points at is
+        // reached under the caller's pin.
+        unsafe { &*self.entry_or_self() }.prefetch_first();
+    }
+
+    /// Prefetches the entry that follows, if one does.
+    #[inline]
+    pub(super) fn prefetch_first(&self) {
+        prefetch(self.entry_or_self());
+    }
+
+    /// The entry that a live link points at. It has no branch, which could not be predicted.
+    #[inline]
+    fn entry_or_self(&self) -> *const Self {
         let Next(bits, _) = self.load();
-        let entry = ptr::without_provenance(bits as usize);
-        prefetch(select_unpredictable(bits & (HEAD | LIVE) == LIVE, entry, ptr::from_ref(self)));
+        let entry = <*mut Self>::from_bits(bits & !LIVE).cast_const();
+        select_unpredictable(bits & (HEAD | LIVE) == LIVE, entry, ptr::from_ref(self))
     }
 }
 

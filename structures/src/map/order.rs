@@ -16,7 +16,7 @@ impl Order {
         // Buckets are chosen by the low bits, which in a weak hash may all be alike. Folding a
         // product with an odd constant (2^64 over the golden ratio) brings every bit down to them.
         let product = u128::from(hash) * 0x9e37_79b9_7f4a_7c15;
-        Self((product as u64 ^ (product >> 64) as u64) & !(1 << 62) | 1 << 63)
+        Self((product as u64 ^ (product >> 64) as u64) >> 2 | 1 << 63)
     }
 
     #[inline]

@@ -14,8 +14,8 @@ pub(super) const LEVELS: usize = if usize::BITS < 64 { usize::BITS as usize - 4 
 const MIN_BUCKETS: usize = 4;
 const ROOMY_BUCKETS: usize = 1 << 14;
 
-/// The buckets for so many entries: at most 5 entries to 8 buckets. An entry of a chain costs a
-/// cache miss, and a head only one link's worth of memory.
+/// The buckets for so many entries: at least two for each. An entry of a chain costs a cache
+/// miss, and a head only one link's worth of memory.
 ///
 /// # Panics
 ///
@@ -24,15 +24,15 @@ pub(super) fn buckets_for(entries: usize) -> usize {
     // A table that fits in the cache can afford more, and spares lookups mispredicted branches.
     let roomy = entries.saturating_mul(3).clamp(MIN_BUCKETS, ROOMY_BUCKETS);
     entries
-        .checked_mul(8)
-        .and_then(|eightfold| eightfold.div_ceil(5).max(roomy).checked_next_power_of_two())
+        .checked_mul(2)
+        .and_then(|twice| twice.max(roomy).checked_next_power_of_two())
         .filter(|&buckets| buckets <= 1 << LEVELS)
         .expect("capacity overflow")
 }
 
 /// The most entries for which [`buckets_for`] gives no more than `buckets`.
 pub(super) fn capacity_of(buckets: usize) -> usize {
-    if buckets < ROOMY_BUCKETS { buckets / 3 } else { buckets / 8 * 5 }
+    if buckets < ROOMY_BUCKETS { buckets / 3 } else { buckets / 2 }
 }
 
 /// A bucket head, or the end of the list.
@@ -66,7 +66,16 @@ pub(super) struct Segment(pub(super) usize);
 impl Segment {
     #[inline]
     pub(super) fn first_index(self) -> usize {
-        (1 << (self.0 / 2)) & !1
+        // Every operation needs this, and a table takes fewer instructions than the shifts.
+        const FIRST: [usize; 128] = {
+            let (mut first, mut segment) = ([0; 128], 2);
+            while segment < 2 * LEVELS {
+                first[segment] = 1 << (segment / 2);
+                segment += 1;
+            }
+            first
+        };
+        FIRST[self.0]
     }
 
     pub(super) fn len(self) -> usize {

@@ -25,7 +25,7 @@ use crate::reclaim::epoch::Grace;
 
 /// One removal in so many adds up the count.
 const COUNT_EVERY: usize = 64;
-/// About 7 would finish a level just as the next is due.
+/// 8 would finish a level just as the next is due.
 const HEADS_PER_REMOVAL: usize = 16;
 /// A table this small is not worth shrinking unasked.
 const SMALL_BUCKETS: usize = 64;
@@ -171,7 +171,7 @@ impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
         }
         let (shape, origin) = (buckets.shape(), parent(id.order));
         // SAFETY: the head is made from the shape, under our pin.
-        unsafe { buckets.head(shape.head_for(Order::of_bucket(offset + AHEAD))) }.prefetch_target();
+        unsafe { buckets.head(shape.head_for(Order::of_bucket(offset + AHEAD))) }.prefetch_first();
         self.search_from(self.start(origin), origin, id.order, |_| false);
         true
     }

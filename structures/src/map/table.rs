@@ -70,7 +70,7 @@ impl<K, V, B: Backend> Table<K, V, B> {
                 }
             } else if let [head, later @ ..] = &self.buckets.heads_mut(Segment(*segment))[*offset..]
             {
-                later.get(AHEAD).inspect(|later| later.prefetch_target());
+                later.get(AHEAD).inspect(|later| later.prefetch_first());
                 // Every live head is in the list.
                 let first = head.load();
                 *offset += 1;

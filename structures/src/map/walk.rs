@@ -14,7 +14,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use cas_core::Backend;
 
-use super::buckets::Buckets;
+use super::buckets::{Buckets, ListLink};
 use super::node::{AHEAD, Next, Node, Target};
 use super::order::Order;
 use super::shape::{Shape, buckets_for};
@@ -26,6 +26,8 @@ pub(super) struct Walk<'l, K, V, B: Backend> {
     mask: usize,
     /// The buckets that have not been begun, as numbers to be masked.
     rest: Range<usize>,
+    /// Their heads, as far as one segment goes.
+    heads: &'l [ListLink<Node<K, V, B>, B>],
     /// The bucket under way, and how far it has come.
     bucket: usize,
     next: Next<Node<K, V, B>>,
@@ -50,8 +52,18 @@ impl<'l, K, V, B: Backend> Walk<'l, K, V, B> {
         // and removes it from crossing ever more empty buckets. It is a hint, and pairs with nothing.
         let first = buckets.cursors.first_found.load(Relaxed) & mask;
         let rest = first..first + mask + 1;
-        let next = Next::END;
-        Self { buckets, shape, mask, rest, bucket: 0, next, at_first: true, yields: PhantomData }
+        let (heads, next) = (&[][..], Next::END);
+        Self {
+            buckets,
+            shape,
+            mask,
+            rest,
+            heads,
+            bucket: 0,
+            next,
+            at_first: true,
+            yields: PhantomData,
+        }
     }
 
     /// Gives away the second half of the buckets that have not been begun, if there are several.
@@ -60,7 +72,7 @@ impl<'l, K, V, B: Backend> Walk<'l, K, V, B> {
         let middle = self.rest.start + self.rest.len() / 2;
         (middle > self.rest.start).then(|| {
             let rest = middle..std::mem::replace(&mut self.rest.end, middle);
-            Self { rest, next: Next::END, at_first: false, ..*self }
+            Self { rest, heads: &[], next: Next::END, at_first: false, ..*self }
         })
     }
 
@@ -71,11 +83,15 @@ impl<'l, K, V, B: Backend> Walk<'l, K, V, B> {
         self.bucket = number & self.mask;
         // SAFETY: the heads are made from the shape, under the pin that `new` was promised.
         unsafe {
-            let head = |number: usize| {
-                self.buckets.head(self.shape.head_for(Order::of_bucket(number & self.mask)))
-            };
-            head(number + AHEAD).prefetch_target();
-            self.next = head(number).load();
+            if self.heads.is_empty() {
+                let id = self.shape.head_for(Order::of_bucket(self.bucket));
+                self.heads = self.buckets.heads_from(id);
+            }
+            if let Some(later) = self.heads.get(AHEAD) {
+                later.prefetch_first();
+                self.heads[AHEAD / 2].prefetch_second();
+            }
+            self.next = self.heads.split_off_first()?.load();
             if !self.next.is_live() {
                 (_, self.next) = self.buckets.live_head_for(Order::of_bucket(self.bucket));
             }

@@ -4,8 +4,8 @@
 //! marked awake before the view reads anything.
 
 use std::cell::UnsafeCell;
-use std::iter;
 use std::sync::atomic::Ordering::{Relaxed, Release, SeqCst};
+use std::{hint, iter};
 
 use super::sync::{AtomicU8, AtomicUsize};
 use crate::bits::ones;
@@ -13,13 +13,13 @@ use crate::once_box::OnceBox;
 
 pub(super) const CHUNK: usize = 16;
 
-const TAKEN: u8 = 0;
 /// Free, and taken since the last sweep.
-const USED: u8 = 1;
+const USED: u8 = 0;
 /// Free, and not taken since the last sweep.
-const IDLE: u8 = 2;
+const IDLE: u8 = 1;
 /// Free, and to be woken before use.
-const PARKED: u8 = 3;
+const PARKED: u8 = 2;
+const TAKEN: u8 = 3;
 
 /// Each lane has an `S` that any thread may read, and a `T` for whoever has taken it.
 pub(super) struct Lanes<S, T> {
@@ -70,10 +70,16 @@ impl<S: Default, T: Default> Lanes<S, T> {
     /// Takes the lane `index`, if it is free and not parked. Wait-free.
     #[inline(always)]
     pub(super) fn try_take(&self, index: usize) -> Result<Lease<'_, S, T>, Miss> {
-        let chunk = if index < CHUNK { Some(self) } else { self.chunks().nth(index / CHUNK) };
+        let chunk = if index < CHUNK {
+            Some(self)
+        } else {
+            hint::cold_path();
+            self.chunks().nth(index / CHUNK)
+        };
         let lane = chunk.and_then(|chunk| chunk.lanes[index % CHUNK].get()).ok_or(Miss::Unused)?;
         let (lease, parked) = lane.try_take().ok_or(Miss::Taken)?;
         if parked {
+            hint::cold_path();
             lease.end(PARKED);
             return Err(Miss::Unused);
         }

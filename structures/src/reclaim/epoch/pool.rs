@@ -61,6 +61,7 @@ impl<N> Pool<N> {
         Pinned { pool: self, lease }
     }
 
+    #[cold]
     #[inline(never)]
     fn find_lane(&self, miss: Miss) -> Lease<'_, Shared, State<N>> {
         let lease = self.lanes.take_first(|state| state.wake(self.engine()));
