@@ -29,7 +29,7 @@ fn json_and_the_report_hold_counts_within_the_bounds_and_linear_space() {
         let rows = rows("results", backend);
         let threads: Vec<_> = rows.iter().map(|row| number(row, "threads")).collect();
         assert_eq!(threads, [1, 2, 4, 8, 16, 32, 64, 128, 256].repeat(2));
-        assert!(rows.iter().all(|row| row["structure"] == "map"));
+        assert!(rows.iter().all(|row| row["structure"] == "map" && row["hazard_steps"] == 0));
         assert_eq!(rows.iter().map(|row| number(row, "max_steps_per_cas")).max(), Some(bound));
     }
     for (backend, size) in [("simulated", 32), ("paper", 32), ("max-or", 80)] {

@@ -17,6 +17,14 @@ fn a_fault_prints_its_schedule_and_exits_with_1() {
 }
 
 #[test]
+fn a_fault_in_the_hazard_pointers_names_the_freed_node_and_a_seed() {
+    let output = verify(&["--fault", "pop-leaves-tail-behind"], Stdio::piped());
+    let evidence = String::from_utf8(output.stdout).unwrap();
+    assert_eq!(output.status.code(), Some(1));
+    assert!(evidence.contains("touched a freed node") && evidence.contains("--seed"), "{evidence}");
+}
+
+#[test]
 fn a_violation_exits_with_1_even_if_nobody_reads_it() {
     let (reader, writer) = io::pipe().unwrap();
     drop(reader);

@@ -11,6 +11,7 @@ use cas_core::algorithm::{Cell, Word, max_or, paper, simulated};
 use cas_core::{Backend, MaxOr, Native, Paper, Simulated};
 
 use super::registers::{SteppedRegister, SteppedWord};
+use super::settings::Point;
 use super::simulation::{Access, Simulation};
 use crate::BackendKind;
 
@@ -170,7 +171,8 @@ impl<W> SteppedCell<W> {
 // SAFETY: the algorithms are linearizable if their steps are atomic, and those are: the crate never
 // lets a cell leave the system thread of its simulation, which switches only between steps. A
 // simulation that stops unwinds before a call's first step, so the value stays. A cell holds no
-// address, so it may move.
+// address, so it may move. A `Defect` breaks the contract on purpose: `SteppedHost` says why that
+// is contained.
 unsafe impl<B: Algorithm> Backend for Stepped<B> {
     type Cell = SteppedCell<B::Words>;
 
@@ -186,13 +188,25 @@ unsafe impl<B: Algorithm> Backend for Stepped<B> {
     }
 
     fn load(cell: &Self::Cell, _: Ordering) -> u64 {
-        cell.access(Access::Load, |words, _| B::read(words))
+        let value = cell.access(Access::Load, |words, _| B::read(words));
+        let simulation = Simulation::current();
+        let fenced = simulation.thread().fenced.take();
+        if fenced {
+            simulation.reach(Point::Looked);
+        }
+        let address = ptr::from_ref(cell).addr();
+        simulation.saboteur.borrow_mut().load(simulation.running(), address, value, fenced)
     }
 
     fn compare_and_set(cell: &Self::Cell, expected: u64, new: u64, _: Ordering) -> bool {
+        let simulation = Simulation::current();
+        if simulation.saboteur.borrow().skips_cas(simulation.running()) {
+            return false;
+        }
         let done = cell.access(Access::Cas, |words, table| B::cas(words, table, expected, new));
         if done {
-            Simulation::current().after_change();
+            simulation.saboteur.borrow_mut().changed_a_link(simulation.running());
+            simulation.reach(Point::Changed);
         }
         done
     }

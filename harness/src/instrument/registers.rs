@@ -22,29 +22,29 @@ impl SteppedWord {
 
     /// The processor's CAS, which is not among the methods that an algorithm sees.
     pub(super) fn compare_and_set(&self, expected: u64, new: u64) -> bool {
-        step();
+        step(self);
         self.0.compare_exchange(expected, new, Relaxed, Relaxed).is_ok()
     }
 }
 
 impl Word for SteppedWord {
     fn read(&self) -> u64 {
-        step();
+        step(self);
         self.0.load(Relaxed)
     }
 
     fn write(&self, value: u64, _: Ordering) {
-        step();
+        step(self);
         self.0.store(value, Relaxed);
     }
 
     fn max(&self, value: u64) {
-        step();
+        step(self);
         self.0.fetch_max(value, Relaxed);
     }
 
     fn or(&self, bits: u64) {
-        step();
+        step(self);
         self.0.fetch_or(bits, Relaxed);
     }
 }
@@ -69,22 +69,22 @@ impl SteppedRegister {
 
 impl Register for SteppedRegister {
     fn read(&self) -> Pair {
-        step();
+        step(self);
         (self.first.load(Relaxed), self.second.load(Relaxed))
     }
 
     fn write(&self, pair: Pair, _: Ordering) {
-        step();
+        step(self);
         self.set(pair);
     }
 
     fn half_max(&self, first: u64) {
-        step();
+        step(self);
         self.first.fetch_max(first, Relaxed);
     }
 
     fn max_write(&self, pair: Pair) {
-        step();
+        step(self);
         if pair.0 >= self.first.load(Relaxed) {
             self.set(pair);
         }

@@ -6,7 +6,8 @@ use parking_lot::Mutex;
 use shuttle::scheduler::{Schedule, Scheduler, Task, TaskId};
 use shuttle::{Config, FailurePersistence, MaxSteps, Runner};
 
-use super::simulation::{Settings, Simulation, Tally};
+use super::settings::Settings;
+use super::simulation::{Simulation, Tally};
 
 /// The first run that failed.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -2,27 +2,20 @@
 
 use std::cell::{Cell, RefCell};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::ptr;
 use std::rc::Rc;
 use std::time::Duration;
 
 use hashbrown::HashSet;
 
+use super::arena::{Actor, Arena, Sighting};
+use super::defect::Saboteur;
+use super::host::Members;
 use super::registers::Slot;
+use super::settings::{Point, Settings};
 
 thread_local! {
     static CURRENT: RefCell<Option<Rc<Simulation>>> = const { RefCell::new(None) };
-}
-
-/// The shape of every run of one [`run_schedules`](super::run_schedules).
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Settings {
-    /// The number of threads in a [`race`].
-    pub(crate) threads: usize,
-    /// The number of steps after which a run fails for making no progress.
-    pub(crate) step_limit: u64,
-    /// Whether to switch threads also after a CAS that succeeds. That parts it from what the caller
-    /// does next on std's atomics, such as counting an entry.
-    pub(crate) pause_after_change: bool,
 }
 
 /// What runs have counted. Accesses and steps outside a [`race`] are left out.
@@ -34,9 +27,12 @@ pub(crate) struct Tally {
     pub(crate) steps: u64,
     pub(crate) max_steps_per_load: u64,
     pub(crate) max_steps_per_cas: u64,
+    /// The word operations and fences of hazard pointers, but for those with which a thread takes its
+    /// record and exits. They are not among `steps`.
+    pub(crate) hazard_steps: u64,
     /// Arrays of registers allocated, which is how the map grows.
     pub(crate) arrays: u64,
-    /// Registers that took the memory of an earlier one of the same run.
+    /// Nodes of the host, and registers elsewhere, that took the memory of an earlier one of the run.
     pub(crate) reused: u64,
 }
 
@@ -47,6 +43,7 @@ impl Tally {
         self.steps += other.steps;
         self.max_steps_per_load = self.max_steps_per_load.max(other.max_steps_per_load);
         self.max_steps_per_cas = self.max_steps_per_cas.max(other.max_steps_per_cas);
+        self.hazard_steps += other.hazard_steps;
         self.arrays += other.arrays;
         self.reused += other.reused;
     }
@@ -62,14 +59,27 @@ pub(super) enum Access {
 /// pinned, and stop reclamation for the whole process.
 struct Stopped;
 
+/// What is remembered of a simulated thread.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Thread {
+    /// Its steps on registers.
+    steps: Cell<u64>,
+    /// Whether it has loaded nothing since its last fence.
+    pub(super) fenced: Cell<bool>,
+    pub(super) last_read: Cell<Option<Sighting>>,
+}
+
 /// The state of one run, and the table of its registers.
-#[derive(Debug)]
 pub(crate) struct Simulation {
-    settings: Settings,
+    pub(super) settings: Settings,
+    pub(super) members: Members,
+    pub(super) arena: RefCell<Arena>,
+    pub(super) saboteur: RefCell<Saboteur>,
     /// The number of the running thread. The one that starts a race has the last.
     running: Cell<usize>,
     slots: Vec<Slot>,
-    steps_by_thread: Vec<Cell<u64>>,
+    threads: Vec<Thread>,
+    may_switch: Cell<bool>,
     steps_left: Cell<u64>,
     tally: Cell<Tally>,
     addresses: RefCell<HashSet<usize>>,
@@ -85,9 +95,13 @@ impl Simulation {
     ) -> Result<Tally, String> {
         let simulation = Rc::new(Self {
             settings,
+            members: Members::new(settings.threads + 1),
+            arena: RefCell::default(),
+            saboteur: RefCell::new(Saboteur::new(settings.threads + 1)),
             running: Cell::new(settings.threads),
             slots: (0..=settings.threads).map(|_| Slot::default()).collect(),
-            steps_by_thread: vec![Cell::new(0); settings.threads + 1],
+            threads: vec![Thread::default(); settings.threads + 1],
+            may_switch: Cell::new(true),
             steps_left: Cell::new(settings.step_limit),
             tally: Cell::new(Tally { runs: 1, ..Tally::default() }),
             addresses: RefCell::default(),
@@ -95,7 +109,10 @@ impl Simulation {
             failure: RefCell::default(),
         });
         CURRENT.set(Some(Rc::clone(&simulation)));
-        simulation.catch(|| body().unwrap_or_else(|reason| simulation.fail(reason)));
+        simulation.live(|| body().unwrap_or_else(|reason| simulation.fail(reason)));
+        simulation.catch(|| simulation.members.reclaim());
+        simulation.arena.borrow().check_empty().unwrap_or_else(|reason| simulation.fail(reason));
+        simulation.members.close();
         CURRENT.set(None);
         simulation.failure.take().map_or(Ok(simulation.tally.get()), Err)
     }
@@ -108,13 +125,27 @@ impl Simulation {
         self.running.get()
     }
 
+    pub(super) fn thread(&self) -> &Thread {
+        &self.threads[self.running()]
+    }
+
+    pub(super) fn actor(&self) -> Actor {
+        Actor(self.racing().then(|| self.running()))
+    }
+
     pub(super) fn slot(&self, id: u16) -> &Slot {
         &self.slots[usize::from(id)]
     }
 
-    /// Makes the run fail, unless it has already. Each thread unwinds at its next load or CAS.
+    /// Makes the run fail, unless it has already. Each thread unwinds at its next load or CAS,
+    /// or when it next turns to the host.
     pub(super) fn fail(&self, reason: String) {
         self.failure.borrow_mut().get_or_insert(reason);
+    }
+
+    /// Makes the run fail if the running thread has misused a node.
+    pub(super) fn blame<T>(&self, outcome: Result<T, String>) -> Option<T> {
+        outcome.map_err(|misuse| self.fail(format!("{} {misuse}", self.actor()))).ok()
     }
 
     /// Changes the tally, if a race is on.
@@ -128,7 +159,7 @@ impl Simulation {
 
     /// Returns a serial number, never 0, for a register's first use.
     pub(super) fn enrol(&self, address: usize) -> u64 {
-        if !self.addresses.borrow_mut().insert(address) {
+        if !self.arena.borrow().contains(address) && !self.addresses.borrow_mut().insert(address) {
             self.count(|tally| tally.reused += 1);
         }
         self.serials.update(|serial| serial + 1);
@@ -138,7 +169,7 @@ impl Simulation {
     /// Runs one load or CAS, and counts the steps that the running thread takes in it.
     pub(super) fn measure<T>(&self, kind: Access, call: impl FnOnce() -> T) -> T {
         self.unwind_if_failed();
-        let steps = &self.steps_by_thread[self.running()];
+        let steps = &self.thread().steps;
         let before = steps.get();
         let result = call();
         let taken = steps.get() - before;
@@ -154,9 +185,20 @@ impl Simulation {
         result
     }
 
-    pub(super) fn after_change(&self) {
-        if self.settings.pause_after_change {
+    /// Lets other threads run, if the settings switch at this kind of point.
+    pub(super) fn reach(&self, point: Point) {
+        if self.settings.switches.include(point) {
             self.pause();
+        }
+    }
+
+    pub(super) fn spend_step(&self) {
+        match self.steps_left.get().checked_sub(1) {
+            Some(left) => self.steps_left.set(left),
+            None => {
+                let limit = self.settings.step_limit;
+                self.fail(format!("no progress: still not finished after {limit} steps"));
+            }
         }
     }
 
@@ -166,7 +208,7 @@ impl Simulation {
 
     fn pause(&self) {
         // The coroutines share one panic flag, so a thread that unwinds must finish doing so first.
-        if self.racing() && !std::thread::panicking() {
+        if self.racing() && self.may_switch.get() && !std::thread::panicking() {
             let me = self.running();
             // A plain switch. `yield_now` would also make PCT lower the thread's priority.
             shuttle::thread::sleep(Duration::ZERO);
@@ -174,10 +216,17 @@ impl Simulation {
         }
     }
 
-    fn unwind_if_failed(&self) {
+    pub(super) fn unwind_if_failed(&self) {
         if self.failure.borrow().is_some() && !std::thread::panicking() {
             resume_unwind(Box::new(Stopped));
         }
+    }
+
+    /// Runs a thread's whole life, its exit included.
+    fn live(&self, body: impl FnOnce()) {
+        let me = self.running();
+        self.catch(body);
+        self.catch(|| self.members.exit(me));
     }
 
     fn catch(&self, body: impl FnOnce()) {
@@ -189,18 +238,28 @@ impl Simulation {
     }
 }
 
-/// Lets other threads run, then counts the step that the caller is about to take.
-pub(super) fn step() {
+/// Lets other threads run, then counts the step that the caller is about to take on `register`.
+pub(super) fn step<R>(register: &R) {
     let simulation = Simulation::current();
-    simulation.pause();
-    simulation.steps_by_thread[simulation.running()].update(|steps| steps + 1);
-    match simulation.steps_left.get().checked_sub(1) {
-        Some(left) => simulation.steps_left.set(left),
-        None => {
-            let limit = simulation.settings.step_limit;
-            simulation.fail(format!("no progress: still not finished after {limit} steps"));
-        }
-    }
+    simulation.reach(Point::Step);
+    let thread = simulation.thread();
+    thread.steps.update(|steps| steps + 1);
+    let address = ptr::from_ref(register).addr();
+    simulation.blame(simulation.arena.borrow().step(address, thread.last_read.get()));
+    simulation.spend_step();
+}
+
+/// Makes the running simulation fail, unless it has already.
+pub(crate) fn fail(reason: String) {
+    Simulation::current().fail(reason);
+}
+
+/// Runs `body` while no other thread runs.
+pub(crate) fn without_switches(body: impl FnOnce()) {
+    let simulation = Simulation::current();
+    let before = simulation.may_switch.replace(false);
+    body();
+    simulation.may_switch.set(before);
 }
 
 /// Lets other threads run, without taking a step.
@@ -213,12 +272,14 @@ pub(crate) fn pause() {
 pub(crate) fn race(body: &(dyn Fn(usize) + Sync)) {
     let simulation = Simulation::current();
     let threads = simulation.settings.threads;
+    // Its slots would keep nodes from being freed for the whole race.
+    simulation.members.exit(threads);
     shuttle::thread::scope(|scope| {
         for thread in 0..threads {
             scope.spawn(move || {
                 let simulation = Simulation::current();
                 simulation.running.set(thread);
-                simulation.catch(|| body(thread));
+                simulation.live(|| body(thread));
             });
         }
     });

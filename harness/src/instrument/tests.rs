@@ -1,13 +1,21 @@
+use std::mem::ManuallyDrop;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
 
 use cas_core::{Backend, Native};
+use cas_structures::checking::{Local, Treiber};
 use shuttle::scheduler::{RandomScheduler, RoundRobinScheduler};
 
+use super::simulation::Simulation;
 use super::*;
 
 fn settings(threads: usize) -> Settings {
-    Settings { threads, step_limit: 10_000, pause_after_change: false }
+    Settings {
+        threads,
+        step_limit: 10_000,
+        switches: Switches::CountedSteps,
+        scans: Scans::Shipping,
+    }
 }
 
 /// Every thread tries once to change the same register from 0, in lock-step.
@@ -64,4 +72,65 @@ fn a_panic_in_a_thread_fails_the_run_with_its_message() {
         Ok(())
     });
     assert_eq!(outcome.unwrap_err().reason, "a thread panicked: broken link");
+}
+
+type Stack<T> = Treiber<T, Stepped<Native>, SteppedHost>;
+
+#[test]
+fn a_node_that_is_left_at_the_end_fails_the_run() {
+    let outcome = run_schedules(Box::new(RoundRobinScheduler::new(1)), settings(1), || {
+        let stack = ManuallyDrop::new(Stack::new());
+        race(&|_| stack.push(1));
+        Ok(())
+    });
+    assert!(outcome.unwrap_err().reason.starts_with("a leak"));
+}
+
+/// One thread pops elements of `BYTES` bytes, while `threads` have records. Every `period` pops, one
+/// must take the steps of a scan.
+fn assert_scans<const BYTES: usize>(threads: u64, period: usize) {
+    let hazard_steps = || {
+        let mut steps = 0;
+        Simulation::current().count(|tally| steps = tally.hazard_steps);
+        steps
+    };
+    let settings = Settings { step_limit: 1_000_000, ..settings(1) };
+    let outcome = run_schedules(Box::new(RoundRobinScheduler::new(1)), settings, move || {
+        let stack = Stack::new();
+        // A thread learns the number of slots from its first scan, which comes within 128 pops.
+        (0..128 + 3 * period).for_each(|_| stack.push([0_u8; BYTES]));
+        let _idle = Vec::from_iter((1..threads).map(|_| Local::<SteppedHost>::new()));
+        race(&|_| {
+            let mut scans = Vec::new();
+            for pop in 0..stack.len() {
+                let before = hazard_steps();
+                stack.pop();
+                // A pop reads one or both of its slots, and writes one.
+                let steps = hazard_steps() - before;
+                if steps > 3 {
+                    // A fence, a load for every 64 records, and the slots.
+                    let scan = 1 + threads.div_ceil(64) + 4 * threads;
+                    assert!((2..=3).contains(&(steps - scan)), "pop {pop} took {steps} steps");
+                    scans.push(pop);
+                }
+            }
+            assert!(scans.len() > 3, "{scans:?}");
+            assert!(scans.windows(2).all(|pair| pair[1] - pair[0] == period), "{scans:?}");
+        });
+        Ok(())
+    });
+    outcome.unwrap();
+}
+
+#[test]
+fn a_scan_reads_4n_slots_once_in_128_or_8n_retires() {
+    for (threads, period) in [(1, 128), (16, 128), (17, 136), (100, 800)] {
+        assert_scans::<8>(threads, period);
+    }
+}
+
+#[test]
+fn a_scan_comes_sooner_once_128_kib_are_retired() {
+    // A node has two words beside its element.
+    assert_scans::<{ 2048 - 2 * size_of::<usize>() }>(4, 64);
 }

@@ -46,6 +46,12 @@ fn introduction(rows: &[Row]) -> Markup {
              128-bit half-max and max-write of " b { "simulated" } " and " b { "paper" }
             ": outside this count, each is emulated by a loop on a double-word CAS."
         }
+        p {
+            "The column " b { "hazard" } " counts further steps, on the hazard pointers of a stack \
+             or queue. A scan of the 4n slots comes once in max(128,\u{a0}8n) pops of small \
+             elements, so it adds less than one step to each. The O(n) steps with which a thread \
+             starts and exits are not counted."
+        }
         @if rows.iter().any(exceeds_bound) {
             p.warning { "A CAS took more steps than its bound. The rows are shaded." }
         }

@@ -51,6 +51,7 @@ fn counted(threads: usize, max_steps_per_cas: u64) -> steps::Row {
         steps_per_access: 2.5,
         max_steps_per_load: 1,
         max_steps_per_cas,
+        hazard_steps: 300,
         bound: 8,
     }
 }
@@ -265,7 +266,7 @@ fn a_broken_bound_is_not_hidden() {
     let page = Page::parse(&steps(&[counted(1, 8), counted(2, 9)], &[], &origin()));
     assert!(page.texts("warning")[0].contains("more steps than its bound"));
     assert_eq!(page.attributes("details", "open"), [""]);
-    assert_eq!(page.rows("marked"), ["stack|simulated|lock-step|2|100|400|1,000|2.50|1|9|8"]);
+    assert_eq!(page.rows("marked"), ["stack|simulated|lock-step|2|100|400|1,000|2.50|1|9|8|300"]);
 }
 
 #[test]

@@ -1,14 +1,19 @@
 //! Counts the steps of one structure on one backend.
 
+use std::mem::ManuallyDrop;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::SeqCst;
 
 use cas_core::Backend;
-use cas_structures::{HashMap, Queue, Stack};
+use cas_structures::HashMap;
+use cas_structures::checking::{MichaelScott, Treiber};
 use shuttle::scheduler::{RandomScheduler, RoundRobinScheduler, Scheduler};
 
 use super::{Row, Schedule};
-use crate::instrument::{Algorithm, Hashing, Settings, Stepped, race, run_schedules, with_backend};
+use crate::instrument::{
+    Algorithm, Hashing, Scans, Settings, Stepped, SteppedHost, Switches, race, run_schedules,
+    with_backend,
+};
 use crate::{BackendKind, Error, Structure};
 
 /// The rounds of a run, shared out among its threads. Contention makes the work of a round grow with
@@ -35,7 +40,8 @@ pub(super) fn count(
         Schedule::Random => Box::new(RandomScheduler::new_from_seed(seed, 1)),
         Schedule::LockStep => Box::new(RoundRobinScheduler::new(1)),
     };
-    let settings = Settings { threads, step_limit: STEP_LIMIT, pause_after_change: false };
+    let (switches, scans) = (Switches::CountedSteps, Scans::Shipping);
+    let settings = Settings { threads, step_limit: STEP_LIMIT, switches, scans };
     let tally = run_schedules(scheduler, settings, move || workload(structure, threads));
     let tally = tally.map_err(|failure| {
         let run = format!("{structure} on {backend}, {threads} threads, {schedule}, seed {seed}");
@@ -53,6 +59,7 @@ pub(super) fn count(
         max_steps_per_load: tally.max_steps_per_load,
         max_steps_per_cas: tally.max_steps_per_cas,
         bound,
+        hazard_steps: tally.hazard_steps,
     })
 }
 
@@ -89,19 +96,24 @@ fn workload<B: Backend>(structure: Structure, threads: usize) -> Result<(), Stri
             });
             B::load(&cell, SeqCst)
         }
+        // These two are not dropped if the run fails, since their links may then be wrong.
         Structure::Stack => {
-            let stack = Stack::<u64, B>::new();
-            sum_of_rounds(&|number| {
+            let stack = ManuallyDrop::new(Treiber::<u64, B, SteppedHost>::new());
+            let sum = sum_of_rounds(&|number| {
                 stack.push(number);
                 stack.pop().unwrap_or(0)
-            })
+            });
+            drop(ManuallyDrop::into_inner(stack));
+            sum
         }
         Structure::Queue => {
-            let queue = Queue::<u64, B>::new();
-            sum_of_rounds(&|number| {
+            let queue = ManuallyDrop::new(MichaelScott::<u64, B, SteppedHost>::new());
+            let sum = sum_of_rounds(&|number| {
                 queue.push(number);
                 queue.pop().unwrap_or(0)
-            })
+            });
+            drop(ManuallyDrop::into_inner(queue));
+            sum
         }
         Structure::Map => {
             let map = HashMap::<u64, u64, B, _>::with_hasher(Hashing::Spread(0));

@@ -157,6 +157,18 @@ mod tests {
     }
 
     #[test]
+    fn hazard_pointers_add_a_few_steps_to_each_access_whatever_the_threads() {
+        for structure in [Structure::Stack, Structure::Queue] {
+            for threads in [1, 4, 64] {
+                let row = counted(structure, BackendKind::Native, threads);
+                assert_eq!(row.steps, row.accesses, "{row:?}");
+                assert!((row.operations..3 * row.accesses).contains(&row.hazard_steps), "{row:?}");
+            }
+        }
+        assert_eq!(counted(Structure::Map, BackendKind::Native, 2).hazard_steps, 0);
+    }
+
+    #[test]
     fn the_seed_decides_a_random_schedule() {
         let row = |seed| {
             count::count(Structure::Map, BackendKind::Simulated, Schedule::Random, 4, seed).unwrap()

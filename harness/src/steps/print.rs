@@ -10,7 +10,7 @@ use crate::output::{Cell, Format, JSON_VERSION, Machine, Table, write_json};
 /// A column's key in CSV, its heading for people, and its cell.
 type Column<R> = (&'static str, &'static str, fn(&R) -> Cell);
 
-const STEP_COLUMNS: [Column<Row>; 11] = [
+const STEP_COLUMNS: [Column<Row>; 12] = [
     ("structure", "structure", |row| Cell::text(row.structure.to_string())),
     ("backend", "backend", |row| Cell::text(row.backend.to_string())),
     ("schedule", "schedule", |row| Cell::text(row.schedule.to_string())),
@@ -22,6 +22,7 @@ const STEP_COLUMNS: [Column<Row>; 11] = [
     ("max_steps_per_load", "max/load", |row| Cell::count(row.max_steps_per_load)),
     ("max_steps_per_cas", "max/CAS", |row| Cell::count(row.max_steps_per_cas)),
     ("bound", "bound", |row| Cell::count(row.bound)),
+    ("hazard_steps", "hazard", |row| Cell::count(row.hazard_steps)),
 ];
 
 const SPACE_COLUMNS: [Column<SpaceRow>; 7] = [
@@ -36,7 +37,10 @@ const SPACE_COLUMNS: [Column<SpaceRow>; 7] = [
 
 const STEP_LEGEND: &str = "\
 n: simulated threads. T: the loads and CASes that the structure issued.
-steps: the primitive steps that they took. max/load, max/CAS: the most that any one took.";
+steps: the primitive steps that they took. max/load, max/CAS: the most that any one took.
+hazard: further steps, on the hazard pointers of a stack or queue. A scan of the 4n slots comes once
+in max(128, 8n) pops of small elements, so it adds less than one step to each. Not counted: the
+O(n) steps with which a thread starts and exits.";
 
 const SPACE_LEGEND: &str = "\
 Bytes for m registers and n real threads. The last column is calculated: it is the total if each
@@ -99,4 +103,16 @@ fn table<'a, R: 'a>(
         table.push(columns.iter().map(|(_, _, cell)| cell(row)));
     }
     table
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn released_keys_keep_their_places() {
+        let released = "structure,backend,schedule,threads,operations,accesses,steps,\
+            steps_per_access,max_steps_per_load,max_steps_per_cas,bound,hazard_steps";
+        assert!(STEP_COLUMNS.map(|(key, ..)| key).join(",").starts_with(released));
+    }
 }

@@ -50,6 +50,8 @@ pub(crate) struct Row {
     pub(crate) max_steps_per_cas: u64,
     /// The most steps that the backend allows a CAS, whatever n.
     pub(crate) bound: u64,
+    /// The word operations and fences of a stack's or queue's hazard pointers. Not among `steps`.
+    pub(crate) hazard_steps: u64,
 }
 
 /// The memory that m registers took while n threads used them.

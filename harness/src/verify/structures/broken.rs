@@ -4,63 +4,20 @@
 //! their mistakes give wrong answers and not undefined behaviour.
 
 use std::collections::VecDeque;
-use std::fmt;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicU64, AtomicUsize};
 
 use cas_core::{Backend, Simulated};
-use cas_structures::{HashMap, Queue};
-use clap::ValueEnum;
+use cas_structures::HashMap;
 use parking_lot::Mutex;
 
 use super::call::{Call, Reply};
-use super::subject::{Make, Maker, Subject};
-use crate::Structure;
+use super::subject::{SteppedQueue, Subject};
 use crate::instrument::{Hashing, Stepped};
 
 /// The backend beneath every broken structure.
 type B = Stepped<Simulated>;
 type Link = <B as Backend>::Cell;
-
-/// The broken structures.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub(in crate::verify) enum Fault {
-    /// A stack that reuses a popped node at once, so that a slow pop meets ABA
-    StackReusesNodesAtOnce,
-    /// A queue whose pop returns the element that it saw, not the one that it unlinked
-    QueuePopsInTwoSteps,
-    /// A map that replaces a value by removing the key and inserting it again
-    MapReplacesInTwoSteps,
-    /// A queue whose push waits for a lagging tail to be moved, and does not move it
-    QueueWaitsForTail,
-}
-
-impl fmt::Display for Fault {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.to_possible_value().expect("no fault is hidden").get_name())
-    }
-}
-
-impl Fault {
-    /// Whether the answers are right, and only progress is lost.
-    pub(super) fn blocks(self) -> bool {
-        self == Self::QueueWaitsForTail
-    }
-
-    pub(super) fn maker(self) -> Maker {
-        let (structure, make): (_, Make) = match self {
-            Self::StackReusesNodesAtOnce => (Structure::Stack, |_| Box::new(AbaStack::new())),
-            Self::QueuePopsInTwoSteps => {
-                (Structure::Queue, |_| Box::new(TwoStepQueue(Queue::new())))
-            }
-            Self::MapReplacesInTwoSteps => {
-                (Structure::Map, |hashing| Box::new(TwoStepMap(HashMap::with_hasher(hashing))))
-            }
-            Self::QueueWaitsForTail => (Structure::Queue, |_| Box::new(WaitingQueue::new())),
-        };
-        Maker { structure, make }
-    }
-}
 
 fn load(link: &Link) -> usize {
     B::load(link, SeqCst) as usize
@@ -105,15 +62,26 @@ impl Nodes {
         let nodes = std::iter::successors(Some(first), |&node| Some(load(&self.next[node])));
         nodes.map_while(|node| self.value(node)).take(NODES).collect()
     }
+
+    /// The number of nodes from `start` on, counted while `start` stays as it is.
+    fn count(&self, start: &Link) -> usize {
+        loop {
+            let first = load(start);
+            let count = self.list(first).len();
+            if load(start) == first {
+                return count;
+            }
+        }
+    }
 }
 
-struct AbaStack {
+pub(super) struct AbaStack {
     top: Link,
     nodes: Nodes,
 }
 
 impl AbaStack {
-    fn new() -> Self {
+    pub(super) fn new() -> Self {
         Self { top: B::ZERO, nodes: Nodes::new() }
     }
 }
@@ -139,24 +107,25 @@ impl Subject for AbaStack {
                 Call::TakeAll if cas(top, first, END) => return Reply::Values(nodes.list(first)),
                 Call::Peek => return Reply::Value(nodes.value(first)),
                 Call::IsEmpty => return Reply::Bool(first == END),
+                Call::Len => return Reply::Count(self.len()),
                 _ => {}
             }
         }
     }
 
     fn len(&self) -> usize {
-        self.nodes.list(load(&self.top)).len()
+        self.nodes.count(&self.top)
     }
 }
 
-struct WaitingQueue {
+pub(super) struct WaitingQueue {
     head: Link,
     tail: Link,
     nodes: Nodes,
 }
 
 impl WaitingQueue {
-    fn new() -> Self {
+    pub(super) fn new() -> Self {
         let nodes = Nodes::new();
         let dummy = nodes.allocate(0) as u64;
         Self { head: B::cell(dummy), tail: B::cell(dummy), nodes }
@@ -182,6 +151,7 @@ impl Subject for WaitingQueue {
             let first = load(&nodes.next[dummy]);
             match call {
                 Call::IsEmpty => return Reply::Bool(first == END),
+                Call::Len => return Reply::Count(self.len()),
                 Call::Pop if first != END && !cas(head, dummy, first) => {}
                 _ => return Reply::Value(nodes.value(first)),
             }
@@ -189,11 +159,17 @@ impl Subject for WaitingQueue {
     }
 
     fn len(&self) -> usize {
-        self.nodes.list(load(&self.head)).len() - 1
+        self.nodes.count(&self.head) - 1
     }
 }
 
-struct TwoStepQueue(Queue<u64, B>);
+pub(super) struct TwoStepQueue(SteppedQueue<Simulated>);
+
+impl TwoStepQueue {
+    pub(super) fn new() -> Self {
+        Self(SteppedQueue::new())
+    }
+}
 
 impl Subject for TwoStepQueue {
     fn call(&self, call: Call) -> Reply {
@@ -208,7 +184,13 @@ impl Subject for TwoStepQueue {
     }
 }
 
-struct TwoStepMap(HashMap<u64, u64, B, Hashing>);
+pub(super) struct TwoStepMap(HashMap<u64, u64, B, Hashing>);
+
+impl TwoStepMap {
+    pub(super) fn new(hashing: Hashing) -> Self {
+        Self(HashMap::with_hasher(hashing))
+    }
+}
 
 impl Subject for TwoStepMap {
     fn call(&self, call: Call) -> Reply {

@@ -9,6 +9,7 @@ pub(super) enum Call {
     Pop,
     Peek,
     IsEmpty,
+    Len,
     TakeAll,
     Get(u64),
     Insert(u64, u64),
@@ -46,8 +47,8 @@ impl Call {
     /// The one key that the call is about.
     pub(super) fn key(self) -> Option<u64> {
         match self {
-            Self::Push(_) | Self::Pop | Self::Peek | Self::IsEmpty | Self::TakeAll => None,
-            Self::Iterate | Self::Retain | Self::Reserve(_) => None,
+            Self::Push(_) | Self::Pop | Self::Peek | Self::IsEmpty | Self::Len => None,
+            Self::TakeAll | Self::Iterate | Self::Retain | Self::Reserve(_) => None,
             Self::Get(key) | Self::Remove(key) | Self::RemoveIf(key) => Some(key),
             Self::Insert(key, _)
             | Self::TryInsert(key, _)
@@ -67,6 +68,7 @@ impl fmt::Display for Call {
             Self::Pop => write!(f, "pop()"),
             Self::Peek => write!(f, "peek()"),
             Self::IsEmpty => write!(f, "is_empty()"),
+            Self::Len => write!(f, "len()"),
             Self::TakeAll => write!(f, "take_all()"),
             Self::Get(key) => write!(f, "get({key})"),
             Self::Insert(key, value) => write!(f, "insert({key}, {value})"),
@@ -90,6 +92,7 @@ impl fmt::Display for Call {
 pub(super) enum Reply {
     Nothing,
     Bool(bool),
+    Count(usize),
     Value(Option<u64>),
     Values(Vec<u64>),
     /// What an iteration yielded, or what the predicate of `retain` rejected.
@@ -103,6 +106,7 @@ impl fmt::Display for Reply {
         match self {
             Self::Nothing => Ok(()),
             Self::Bool(answer) => write!(f, "{answer}"),
+            Self::Count(count) => write!(f, "{count}"),
             Self::Value(value) => write!(f, "{value:?}"),
             Self::Values(values) => write!(f, "{values:?}"),
             Self::Entries(entries) => write!(f, "{entries:?}"),

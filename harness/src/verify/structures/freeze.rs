@@ -5,13 +5,19 @@ use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use shuttle::scheduler::{Schedule, Scheduler, Task, TaskId};
 
+use super::churn;
 use super::history::{self, SimulatedThreads};
 use super::program::{Program, frozen_calls};
 use super::subject::Maker;
-use crate::instrument::{Settings, Tally, run_schedules};
+use crate::Structure;
+use crate::instrument::{Scans, Settings, Switches, Tally, run_schedules};
 
 /// Far more than the longest of these programs takes.
 const STEP_LIMIT: u64 = 100_000;
+const CHURN_STEP_LIMIT: u64 = 1_000_000;
+
+/// The seeds go through the frozen calls again and again, and one pass in this many has churn.
+pub(super) const CHURN_EVERY: u64 = 5;
 
 /// The task of thread 0.
 const VICTIM: usize = 1;
@@ -60,11 +66,30 @@ impl Scheduler for Freezer {
     }
 }
 
-/// Freezes a thread at every step of one call, and checks the history of each run too.
+/// Freezes a thread at every step of one call and of its exit, and checks the history of each run too.
 ///
 /// Consecutive seeds go through all the [`frozen_calls`], alone and contended by turns. The last run
 /// of the tally is the one in which the call finished unfrozen.
 pub(super) fn check(maker: Maker, seed: u64) -> Result<Tally, String> {
+    let run = |maker, program: &_| history::run::<SimulatedThreads>(maker, program).map(drop);
+    at_every_step(maker, seed, STEP_LIMIT, run)
+}
+
+/// Like [`check`], but the others go on to [`churn`]. Most seeds, and the map, have no such runs.
+pub(super) fn check_memory(maker: Maker, seed: u64) -> Result<Tally, String> {
+    let pass = seed / 2 / frozen_calls(maker.structure).len() as u64;
+    if maker.structure == Structure::Map || !pass.is_multiple_of(CHURN_EVERY) {
+        return Ok(Tally::default());
+    }
+    at_every_step(maker, seed, CHURN_STEP_LIMIT, churn::run)
+}
+
+fn at_every_step(
+    maker: Maker,
+    seed: u64,
+    step_limit: u64,
+    run: fn(Maker, &Program) -> Result<(), String>,
+) -> Result<Tally, String> {
     let cases = frozen_calls(maker.structure);
     let (size, call) = cases[(seed / 2 % cases.len() as u64) as usize];
     let program = Program::around(maker.structure, (size, call), seed);
@@ -77,9 +102,9 @@ pub(super) fn check(maker: Maker, seed: u64) -> Result<Tally, String> {
         froze: false,
     };
     let threads = program.threads.len();
-    let settings = Settings { threads, step_limit: STEP_LIMIT, pause_after_change: true };
-    let run = move || history::run::<SimulatedThreads>(maker, &program).map(drop);
-    run_schedules(Box::new(freezer), settings, run).map_err(|failure| {
+    let (switches, scans) = (Switches::Everywhere, Scans::eager(seed));
+    let settings = Settings { threads, step_limit, switches, scans };
+    run_schedules(Box::new(freezer), settings, move || run(maker, &program)).map_err(|failure| {
         let place = format!("at point {} of {call}, from size {size}", failure.run);
         format!("thread 0 frozen {place}: {}", failure.reason)
     })

@@ -58,6 +58,7 @@ fn on_sequence(structure: Structure, elements: &mut Vec<u64>, call: Call) -> Rep
         Call::Pop => Reply::Value(next.map(|next| elements.remove(next))),
         Call::Peek => Reply::Value(next.map(|next| elements[next])),
         Call::IsEmpty => Reply::Bool(elements.is_empty()),
+        Call::Len => Reply::Count(elements.len()),
         Call::TakeAll => Reply::Values(elements.drain(..).rev().collect()),
         _ => unreachable!("a {structure} has no {call}"),
     }

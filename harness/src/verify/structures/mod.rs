@@ -7,7 +7,9 @@
 //! | check | rounds | program | schedules |
 //! |---|---|---|---|
 //! | short ([`schedules`]) | all | 2 to 4 threads x 3 to 12 calls | 6 random, 10 PCT of depth 2 to 5 |
+//! | [`stagger`] (not the map) | all | 3 threads x 1 call | 1 for each way to stall all three |
 //! | [`freeze`] | all | 1 frozen call; 2 threads that make every call between them | 1 for each step of the frozen call |
+//! | [`churn`] (not the map) | 1 in 5 | the same, and the 2 go on to 4 times the memory bound | the same |
 //! | long ([`schedules`]) | 1 in 41 | 2 to 4 threads x 1,200 calls, so that nodes are reused | 1 random, 2 PCT |
 //! | [`real_threads`] | 1 in 10 | 4 threads x 1,000 calls, on the shipping backend | the system's |
 //!
@@ -15,6 +17,10 @@
 //! between calls. Porcupine checks each [`history`], which ends by reading out what is left; `len`
 //! must agree with that. A simulated run also fails if it panics, passes its limit of steps, or
 //! reuses a register while a load or CAS on it is under way.
+//!
+//! A simulated stack or queue runs on the stepped host, mostly with a scan after every retire. There
+//! threads also switch at every step of the hazard pointers, and a run also fails if it touches a
+//! freed node, frees one twice, leaks one or passes the memory [`bound`].
 //!
 //! The calls are those of [`call::Call`]. A map has 24 keys, of which 3 get most calls, starts with
 //! 0 to 17 entries, and in one program of four has at most two different hashes. `iter` and `retain`
@@ -25,21 +31,25 @@
 //! # What is not checked
 //!
 //! - Schedules are sampled, not exhausted, and simulated runs are sequentially consistent.
-//! - Threads do not switch within code on std's atomics: reclamation, the counts behind `len`, and
-//!   the pointers to the map's segments. Only the runs on real threads interleave that.
-//! - `len` and the map's `is_empty` are exact only at rest, so no history holds them.
+//! - Threads do not switch within the map's code on std's atomics: its reclamation, the counts behind
+//!   `len`, and the pointers to its segments. Only the runs on real threads interleave that.
+//! - The map's `len` and `is_empty` are exact only at rest, so no history holds them.
 //! - The set, and the methods that only wrap a checked one, such as `clear` and `drain`.
 //! - A seed does not fix the timing of real threads, nor the state of the global epoch. A fault in
-//!   reclamation may therefore need the whole run to show again.
+//!   the map's reclamation may therefore need the whole run to show again.
 
+mod bound;
 mod broken;
 mod call;
+mod churn;
+mod fault;
 mod freeze;
 mod history;
 mod linearize;
 mod program;
 mod real_threads;
 mod schedules;
+mod stagger;
 mod subject;
 #[cfg(test)]
 mod tests;
@@ -50,10 +60,11 @@ use clap::ValueEnum;
 use indicatif::ProgressBar;
 use rayon::prelude::*;
 
-pub(super) use self::broken::Fault;
+use self::fault::Catcher;
+pub(super) use self::fault::Fault;
 use self::schedules::{LONG, SHORT};
 use self::subject::Maker;
-use crate::instrument::{BACKENDS, Stepped, Tally, with_backend};
+use crate::instrument::{BACKENDS, Tally, with_backend};
 use crate::output::{Cell, Table};
 use crate::{BackendKind, Error, Structure};
 
@@ -84,6 +95,7 @@ struct Target {
     long: Tally,
     frozen: Tally,
     frozen_calls: u64,
+    churned_freezes: u64,
     real_histories: u64,
     overlaps: u64,
 }
@@ -92,12 +104,13 @@ impl Target {
     fn all() -> Vec<Self> {
         let new = |structure, backend| Self {
             backend,
-            stepped: with_backend!(backend, B => Maker::shipping::<Stepped<B>>(structure)),
+            stepped: with_backend!(backend, B => Maker::stepped::<B>(structure)),
             shipping: with_backend!(backend, B => Maker::shipping::<B>(structure)),
             short: Tally::default(),
             long: Tally::default(),
             frozen: Tally::default(),
             frozen_calls: 0,
+            churned_freezes: 0,
             real_histories: 0,
             overlaps: 0,
         };
@@ -105,15 +118,26 @@ impl Target {
     }
 
     /// The part of a round that may run beside others: the short runs and the freezes.
-    fn start_round(&self, seed: u64) -> Result<[Tally; 2], String> {
-        Ok([schedules::check(self.stepped, SHORT, seed)?, freeze::check(self.stepped, seed)?])
+    fn start_round(&self, seed: u64) -> Result<[Tally; 4], String> {
+        Ok([
+            schedules::check(self.stepped, SHORT, seed)?,
+            stagger::check(self.stepped, seed)?,
+            freeze::check(self.stepped, seed)?,
+            freeze::check_memory(self.stepped, seed)?,
+        ])
     }
 
     /// The rest runs alone. A long run needs the global epoch to move, and real threads need the cores.
-    fn finish_round(&mut self, seed: u64, [short, frozen]: [Tally; 2]) -> Result<(), String> {
+    fn finish_round(
+        &mut self,
+        seed: u64,
+        [short, staggered, frozen, churned]: [Tally; 4],
+    ) -> Result<(), String> {
         self.short.add(short);
+        self.short.add(staggered);
         self.frozen.add(frozen);
         self.frozen_calls += 1;
+        self.churned_freezes += churned.runs.saturating_sub(1);
         if seed.is_multiple_of(LONG_EVERY) {
             self.long.add(schedules::check(self.stepped, LONG, seed)?);
         }
@@ -129,7 +153,7 @@ fn seeds(first: u64, rounds: u64) -> impl Iterator<Item = u64> {
     (0..rounds).map(move |round| first.wrapping_add(round))
 }
 
-/// Checks the shipping structures, and then the broken ones.
+/// Checks the shipping structures, and then that each fault is caught.
 pub(super) fn check(thorough: bool, first_seed: u64, out: &mut impl Write) -> Result<(), Error> {
     let rounds = if thorough { THOROUGH_ROUNDS } else { ROUNDS };
     writeln!(out, "The structures, in {rounds} rounds from seed {first_seed}\n")?;
@@ -142,20 +166,31 @@ pub(super) fn check(thorough: bool, first_seed: u64, out: &mut impl Write) -> Re
     });
     writeln!(
         out,
-        "Every history was linearizable, under random and PCT schedules and on real threads"
+        "Every history was linearizable, under random, PCT and staggered schedules and on real threads"
     )?;
     writeln!(out, "\n{linearizable}")?;
     writeln!(out, "growths: bucket arrays allocated during the short runs")?;
-    writeln!(out, "reused: links made in the memory of earlier ones during the long runs")?;
+    writeln!(
+        out,
+        "reused: nodes, or a map's links, made in the memory of earlier ones in the long runs"
+    )?;
     writeln!(out, "overlaps: calls on real threads that began during another\n")?;
 
-    let progress = table(&targets, ["calls", "freezes"], |target| {
-        [target.frozen_calls, target.frozen.runs - target.frozen_calls]
+    let progress = table(&targets, ["calls", "freezes", "with churn"], |target| {
+        [target.frozen_calls, target.frozen.runs - target.frozen_calls, target.churned_freezes]
     });
     writeln!(out, "With one thread frozen at each step of a call in turn, the others finished")?;
     writeln!(out, "\n{progress}")?;
+    writeln!(
+        out,
+        "with churn: more freezes, in which the others pushed and popped far past the memory bound\n"
+    )?;
+    writeln!(
+        out,
+        "No stack or queue touched a freed node, leaked one or passed its memory bound\n"
+    )?;
 
-    writeln!(out, "Broken structures, which must be caught (`--fault NAME` shows how)\n")?;
+    writeln!(out, "Faults, which must be caught (`--fault NAME` shows how)\n")?;
     let mut faults = Table::new(["fault", "result"]);
     for &fault in Fault::value_variants() {
         let (seed, _) = catch(fault, first_seed)?;
@@ -164,7 +199,7 @@ pub(super) fn check(thorough: bool, first_seed: u64, out: &mut impl Write) -> Re
     Ok(write!(out, "{faults}")?)
 }
 
-/// Prints the first history in which `fault` does harm.
+/// Prints the first run in which `fault` does harm.
 pub(super) fn show_fault(fault: Fault, first_seed: u64, out: &mut impl Write) -> Result<(), Error> {
     let (seed, evidence) = catch(fault, first_seed)?;
     writeln!(out, "The fault {fault}, on simulated\n\n{}\n", evidence.trim_end())?;
@@ -202,9 +237,11 @@ fn check_rounds(
 
 /// Returns the first seed at which the check that is meant to catch `fault` does, and its evidence.
 fn catch(fault: Fault, first_seed: u64) -> Result<(u64, String), Error> {
-    let check = |seed| match fault.blocks() {
-        true => freeze::check(fault.maker(), seed),
-        false => schedules::check(fault.maker(), SHORT, seed),
+    let check = |seed| match fault.catcher() {
+        Catcher::Schedules => schedules::check(fault.maker(), SHORT, seed),
+        Catcher::Stagger => stagger::check(fault.maker(), seed),
+        Catcher::Freeze => freeze::check(fault.maker(), seed),
+        Catcher::Churn => freeze::check_memory(fault.maker(), seed),
     };
     seeds(first_seed, FAULT_ROUNDS)
         .find_map(|seed| Some((seed, check(seed).err()?)))

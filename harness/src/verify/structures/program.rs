@@ -36,8 +36,8 @@ pub(super) struct Program {
 fn repertoire(structure: Structure, key: u64, value: u64) -> Vec<Call> {
     use Call::*;
     match structure {
-        Structure::Stack => vec![Push(value), Pop, Peek, IsEmpty, TakeAll],
-        Structure::Queue => vec![Push(value), Pop, Peek, IsEmpty],
+        Structure::Stack => vec![Push(value), Pop, Peek, IsEmpty, Len, TakeAll],
+        Structure::Queue => vec![Push(value), Pop, Peek, IsEmpty, Len],
         Structure::Map => vec![
             Get(key),
             Insert(key, value),
@@ -80,6 +80,22 @@ pub(super) fn frozen_calls(structure: Structure) -> Vec<(u64, Call)> {
     let absent = all(5, KEYS - 1).filter(|(_, call)| call.key().is_some());
     let growing = (0..=MOST_ENTRIES).map(|size| (size, Call::Insert(KEYS - 1, VALUE)));
     all(5, 1).chain(absent).chain(growing).collect()
+}
+
+/// The calls in which three threads are staggered, each trio with the size at which a stack or queue
+/// starts. `is_empty` is left out, and a stack's `len`: they use the slots as the start of `peek` does.
+pub(super) fn trios(structure: Structure) -> Vec<(u64, [Call; 3])> {
+    let other = if structure == Structure::Stack { Call::TakeAll } else { Call::Len };
+    let calls = |thread| [Call::Push(MOST_ELEMENTS + thread), Call::Pop, Call::Peek, other];
+    let mut trios = Vec::new();
+    for size in 0..MOST_ELEMENTS {
+        for first in calls(0) {
+            for second in calls(1) {
+                trios.extend(calls(2).map(|third| (size, [first, second, third])));
+            }
+        }
+    }
+    trios
 }
 
 struct Generator {
@@ -139,6 +155,12 @@ impl Program {
         let mut program = generator.program(size);
         program.threads = (0..threads).map(|_| generator.random_calls(calls)).collect();
         program
+    }
+
+    /// A thread for each of `calls`.
+    pub(super) fn one_call_each(structure: Structure, size: u64, calls: &[Call]) -> Self {
+        let threads = calls.iter().map(|&call| vec![call]).collect();
+        Self { threads, ..Generator::new(structure, 0).program(size) }
     }
 
     /// Thread 0 makes `call`. Two others make every call between them, on the same key, and then

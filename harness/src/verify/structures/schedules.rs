@@ -5,7 +5,7 @@ use shuttle::scheduler::{PctScheduler, RandomScheduler, Scheduler};
 use super::history::{self, SimulatedThreads};
 use super::program::Program;
 use super::subject::Maker;
-use crate::instrument::{Settings, Tally, run_schedules};
+use crate::instrument::{Scans, Settings, Switches, Tally, run_schedules};
 
 /// The size of a program, and how many schedules of each kind it gets.
 #[derive(Clone, Copy, Debug)]
@@ -15,14 +15,18 @@ pub(super) struct Scale {
     random: usize,
     /// The first only tells PCT how many steps a run has.
     pct: usize,
+    /// Whether every other seed scans as rarely as users' programs do.
+    also_shipping_scans: bool,
 }
 
 /// Few calls give a schedule a fair chance to hit any one race. More let a thread do enough while
 /// another is stalled to cause ABA.
-pub(super) const SHORT: Scale = Scale { calls: &[3, 4, 6, 8, 12], random: 6, pct: 10 };
+pub(super) const SHORT: Scale =
+    Scale { calls: &[3, 4, 6, 8, 12], random: 6, pct: 10, also_shipping_scans: false };
 
 /// Long enough for batches of retired nodes to ripen and be reused.
-pub(super) const LONG: Scale = Scale { calls: &[1200], random: 1, pct: 2 };
+pub(super) const LONG: Scale =
+    Scale { calls: &[1200], random: 1, pct: 2, also_shipping_scans: true };
 
 /// A run may take this many steps, and so many more for each call. Retries included, it needs far
 /// fewer.
@@ -35,7 +39,12 @@ pub(super) fn check(maker: Maker, scale: Scale, seed: u64) -> Result<Tally, Stri
     let calls = scale.calls[(seed % scale.calls.len() as u64) as usize];
     let program = Program::random(maker.structure, threads, calls, seed);
     let step_limit = STEPS + STEPS_PER_CALL * (threads * calls) as u64;
-    let settings = Settings { threads, step_limit, pause_after_change: true };
+    let scans = if scale.also_shipping_scans && seed % 2 == 1 {
+        Scans::Shipping
+    } else {
+        Scans::eager(seed)
+    };
+    let settings = Settings { threads, step_limit, switches: Switches::Everywhere, scans };
     // PCT changes priorities at `depth - 1` points. A long run has room for more.
     let depth = 2 + (seed / 3 % 4) as usize + calls / 20;
     let schedulers: [(_, Box<dyn Scheduler>); 2] = [

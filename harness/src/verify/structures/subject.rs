@@ -1,11 +1,15 @@
 //! The shipping structures behind one interface, so that the checks are compiled once.
 
+use std::mem::ManuallyDrop;
+
 use cas_core::Backend;
+use cas_structures::checking::{MichaelScott, Treiber};
 use cas_structures::{Compute, HashMap, Operation, Queue, Stack};
 
+use super::bound::Bounded;
 use super::call::{Call, Reply, computed};
 use crate::Structure;
-use crate::instrument::Hashing;
+use crate::instrument::{Algorithm, Hashing, Stepped, SteppedHost};
 
 /// A structure under test.
 pub(super) trait Subject: Sync {
@@ -27,6 +31,7 @@ pub(super) struct Maker {
 }
 
 impl Maker {
+    /// The public types, for real threads.
     pub(super) fn shipping<B: Backend>(structure: Structure) -> Self {
         let make: Make = match structure {
             Structure::Stack => |_| Box::new(Stack::<u64, B>::new()),
@@ -36,46 +41,54 @@ impl Maker {
         };
         Self { structure, make }
     }
+
+    /// The same code for simulated threads.
+    pub(super) fn stepped<B: Algorithm>(structure: Structure) -> Self {
+        let make: Make = match structure {
+            Structure::Stack => |_| Box::new(Bounded::new(SteppedStack::<B>::new())),
+            Structure::Queue => |_| Box::new(Bounded::new(SteppedQueue::<B>::new())),
+            _ => return Self::shipping::<Stepped<B>>(structure),
+        };
+        Self { structure, make }
+    }
 }
 
-impl<B: Backend> Subject for Stack<u64, B> {
-    fn call(&self, call: Call) -> Reply {
-        match call {
-            Call::Push(value) => {
-                self.push(value);
-                Reply::Nothing
+pub(super) type SteppedStack<B> = Treiber<u64, Stepped<B>, SteppedHost>;
+pub(super) type SteppedQueue<B> = MichaelScott<u64, Stepped<B>, SteppedHost>;
+
+/// A stack and a queue, public or not, have the same methods but no trait in common.
+macro_rules! sequence {
+    ($type:ty, $Bound:ident $(, $take_all:ident)?) => {
+        impl<B: $Bound> Subject for $type {
+            fn call(&self, call: Call) -> Reply {
+                match call {
+                    Call::Push(value) => {
+                        self.push(value);
+                        Reply::Nothing
+                    }
+                    Call::Pop => Reply::Value(self.pop()),
+                    Call::Peek => Reply::Value(self.peek()),
+                    Call::IsEmpty => Reply::Bool(self.is_empty()),
+                    Call::Len => Reply::Count(self.len()),
+                    // Not dropped, since that would follow its links while a failed run unwinds.
+                    $(Call::TakeAll => {
+                        Reply::Values(ManuallyDrop::new(self.$take_all()).by_ref().collect())
+                    })?
+                    _ => unreachable!("this structure has no {call}"),
+                }
             }
-            Call::Pop => Reply::Value(self.pop()),
-            Call::Peek => Reply::Value(self.peek()),
-            Call::IsEmpty => Reply::Bool(self.is_empty()),
-            Call::TakeAll => Reply::Values(self.take_all().collect()),
-            _ => unreachable!("a stack has no {call}"),
-        }
-    }
 
-    fn len(&self) -> usize {
-        self.len()
-    }
-}
-
-impl<B: Backend> Subject for Queue<u64, B> {
-    fn call(&self, call: Call) -> Reply {
-        match call {
-            Call::Push(value) => {
-                self.push(value);
-                Reply::Nothing
+            fn len(&self) -> usize {
+                self.len()
             }
-            Call::Pop => Reply::Value(self.pop()),
-            Call::Peek => Reply::Value(self.peek()),
-            Call::IsEmpty => Reply::Bool(self.is_empty()),
-            _ => unreachable!("a queue has no {call}"),
         }
-    }
-
-    fn len(&self) -> usize {
-        self.len()
-    }
+    };
 }
+
+sequence!(Stack<u64, B>, Backend, take_all);
+sequence!(SteppedStack<B>, Algorithm, take_all);
+sequence!(Queue<u64, B>, Backend);
+sequence!(SteppedQueue<B>, Algorithm);
 
 impl<B: Backend> Subject for HashMap<u64, u64, B, Hashing> {
     fn call(&self, call: Call) -> Reply {

@@ -1,16 +1,21 @@
+use std::mem::ManuallyDrop;
+
 use cas_core::Native;
 use shuttle::scheduler::RoundRobinScheduler;
 
 use super::call::Call;
 use super::history::SimulatedThreads;
-use super::program::{Program, frozen_calls};
+use super::program::{Program, frozen_calls, trios};
 use super::*;
-use crate::instrument::{Settings, run_schedules};
+use crate::instrument::{
+    Hashing, Scans, Settings, SteppedHost, Switches, pause, race, run_schedules, without_switches,
+};
 
 /// Runs only the first thread of a program.
 fn alone(maker: Maker, mut program: Program) -> Tally {
     program.threads.truncate(1);
-    let settings = Settings { threads: 1, step_limit: 100_000, pause_after_change: false };
+    let (switches, scans) = (Switches::CountedSteps, Scans::eager(0));
+    let settings = Settings { threads: 1, step_limit: 100_000, switches, scans };
     let run = move || history::run::<SimulatedThreads>(maker, &program).map(drop);
     run_schedules(Box::new(RoundRobinScheduler::new(1)), settings, run).unwrap()
 }
@@ -55,7 +60,16 @@ fn each_fault_is_caught_for_its_own_reason_and_its_seed_replays_it() {
     for &fault in Fault::value_variants() {
         for first_seed in [0, 1000, u64::MAX] {
             let (seed, evidence) = catch(fault, first_seed).unwrap();
-            let reason = if fault.blocks() { "no progress" } else { "fits nowhere" };
+            let reason = match fault {
+                Fault::StackReusesNodesAtOnce
+                | Fault::QueuePopsInTwoSteps
+                | Fault::MapReplacesInTwoSteps => "fits nowhere",
+                Fault::QueueWaitsForTail => "no progress",
+                Fault::HazardNotValidated
+                | Fault::OneSlotForBothNodes
+                | Fault::PopLeavesTailBehind => "touched a freed node",
+                Fault::ScanOverdue => "past the memory bound",
+            };
             assert!(evidence.contains(reason), "{fault}, seed {seed}: {evidence}");
             assert_eq!(catch(fault, seed).unwrap(), (seed, evidence));
         }
@@ -90,8 +104,8 @@ fn a_thread_is_frozen_at_every_step_of_its_call() {
     for target in Target::all() {
         let structure = target.stepped.structure;
         let program = Program::around(structure, frozen_calls(structure)[0], 0);
-        let steps = alone(target.stepped, program).steps;
-        assert!(steps > 0 && freeze::check(target.stepped, 0).unwrap().runs > steps);
+        let Tally { steps, hazard_steps, .. } = alone(target.stepped, program);
+        assert!(steps > 0 && freeze::check(target.stepped, 0).unwrap().runs > steps + hazard_steps);
     }
 }
 
@@ -103,8 +117,47 @@ fn a_default_run_freezes_every_call_alone_and_contended() {
 }
 
 #[test]
+fn a_default_run_has_churn_beside_every_frozen_call_and_staggers_every_trio() {
+    for structure in [Structure::Stack, Structure::Queue] {
+        assert!(2 * freeze::CHURN_EVERY * frozen_calls(structure).len() as u64 <= ROUNDS);
+        assert!(trios(structure).len() as u64 <= ROUNDS);
+    }
+}
+
+#[test]
+fn first_pushes_race_to_start_a_queue() {
+    let (size, calls) = trios(Structure::Queue)[0];
+    assert!(size == 0 && calls.iter().all(|call| matches!(call, Call::Push(_))));
+    // Nothing is popped in the race, so only a first node that lost can be reused in it.
+    assert!(stagger::check(Maker::stepped::<Native>(Structure::Queue), 0).unwrap().reused > 0);
+}
+
+#[test]
+fn the_memory_bound_holds_under_the_shipping_limits_after_a_burst() {
+    // Of nodes, more than three times what the bound allows.
+    const BURST: usize = 80_000;
+    let (switches, scans) = (Switches::Sparse, Scans::Shipping);
+    let settings = Settings { threads: 2, step_limit: 100_000_000, switches, scans };
+    let run = || {
+        let stack = ManuallyDrop::new((Maker::stepped::<Native>(Structure::Stack).make)(
+            Hashing::Spread(0),
+        ));
+        race(&|_| {
+            for call in [Call::Push(0), Call::Pop] {
+                without_switches(|| (0..BURST / 2).for_each(|_| drop(stack.call(call))));
+                pause();
+            }
+            assert!(3 * bound::bound(SteppedHost::conditions()).allocated < BURST);
+        });
+        drop(ManuallyDrop::into_inner(stack));
+        Ok(())
+    };
+    run_schedules(Box::new(RoundRobinScheduler::new(1)), settings, run).unwrap();
+}
+
+#[test]
 fn the_frozen_inserts_include_some_that_grow_a_map_with_entries() {
-    let map = Maker::shipping::<Stepped<Native>>(Structure::Map);
+    let map = Maker::stepped::<Native>(Structure::Map);
     let inserts = frozen_calls(Structure::Map)
         .into_iter()
         .filter(|&(size, call)| size > 0 && matches!(call, Call::Insert(..)));
@@ -115,7 +168,7 @@ fn the_frozen_inserts_include_some_that_grow_a_map_with_entries() {
 #[test]
 fn long_runs_reuse_reclaimed_nodes() {
     for structure in STRUCTURES {
-        let maker = Maker::shipping::<Stepped<Native>>(structure);
+        let maker = Maker::stepped::<Native>(structure);
         // Another test may hold the epoch back for a while, so one run is not enough to ask for.
         assert!((0..200).any(|seed| schedules::check(maker, LONG, seed).unwrap().reused > 0));
     }

@@ -1,0 +1,212 @@
+//! Simulated threads and memory for the hazard pointers of the shipping stack and queue.
+
+use std::alloc::Layout;
+use std::cell::{Cell, RefCell};
+use std::ptr::{self, NonNull};
+use std::rc::Rc;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::{self, Relaxed};
+
+use cas_structures::checking::{Domain, Event, Host, Limits, Local, Word};
+
+use super::arena::Usage;
+use super::defect::Defect;
+use super::settings::{Point, Settings};
+use super::simulation::Simulation;
+
+/// The host whose every word operation and fence is a step. A structure on it works only inside
+/// [`run_schedules`](super::run_schedules), and only in the run that first used it. After a failure
+/// its links may be wrong, so it must not be dropped then.
+#[derive(Debug)]
+pub(crate) enum SteppedHost {}
+
+/// One run's domain, and its threads' shares of it.
+pub(super) struct Members {
+    /// Made on first use, since it is large and a map has no need of it.
+    domain: RefCell<Option<Rc<Domain<SteppedHost>>>>,
+    threads: Vec<Member>,
+}
+
+#[derive(Default)]
+struct Member {
+    local: Cell<Option<Box<Local<SteppedHost>>>>,
+    /// Whether it is taking its record or giving it back, which is part of no operation's count.
+    in_transit: Cell<bool>,
+}
+
+impl Members {
+    pub(super) fn new(threads: usize) -> Self {
+        let threads = (0..threads).map(|_| Member::default()).collect();
+        Self { domain: RefCell::default(), threads }
+    }
+
+    fn in_transit<T>(&self, thread: usize, body: impl FnOnce() -> T) -> T {
+        self.threads[thread].in_transit.set(true);
+        let result = body();
+        self.threads[thread].in_transit.set(false);
+        result
+    }
+
+    /// Does what a real thread does when it exits.
+    pub(super) fn exit(&self, thread: usize) {
+        self.in_transit(thread, || drop(self.threads[thread].local.take()));
+    }
+
+    /// Collects what the threads have left behind, once all have exited.
+    pub(super) fn reclaim(&self) {
+        if self.domain.borrow().is_some() {
+            drop(Local::<SteppedHost>::new());
+        }
+    }
+
+    /// Ends the domain, once all threads have exited.
+    pub(super) fn close(&self) {
+        drop(self.domain.take());
+    }
+}
+
+/// Lets other threads run, then counts the word operation or fence that the caller is about to make.
+fn step() -> Rc<Simulation> {
+    let simulation = Simulation::current();
+    let counted = !simulation.members.threads[simulation.running()].in_transit.get();
+    simulation.reach(if counted { Point::Step } else { Point::Uncounted });
+    simulation.spend_step();
+    simulation.unwind_if_failed();
+    simulation.count(|tally| tally.hazard_steps += u64::from(counted));
+    simulation
+}
+
+/// A word of [`SteppedHost`]. The atomic only makes it `Sync`, so it is relaxed and pairs with nothing.
+#[derive(Debug)]
+#[repr(transparent)]
+pub(crate) struct HostWord(AtomicUsize);
+
+impl Word for HostWord {
+    const ZERO: Self = Self(AtomicUsize::new(0));
+
+    fn load(&self, _: Ordering) -> usize {
+        let simulation = step();
+        let address = ptr::from_ref(self).addr();
+        let value = simulation.saboteur.borrow().load_word(address, self.0.load(Relaxed));
+        if simulation.thread().fenced.take() {
+            simulation.reach(Point::Looked);
+        }
+        value
+    }
+
+    fn store(&self, value: usize, order: Ordering) {
+        step().saboteur.borrow_mut().store_word(ptr::from_ref(self).addr(), order);
+        self.0.store(value, Relaxed);
+    }
+
+    fn add(&self, value: usize, _: Ordering) {
+        step();
+        self.0.fetch_add(value, Relaxed);
+    }
+
+    fn fetch_or(&self, bits: usize, _: Ordering) -> usize {
+        step();
+        self.0.fetch_or(bits, Relaxed)
+    }
+}
+
+// SAFETY: a simulation stays on one system thread and switches only between steps, so words and fences
+// are sequentially consistent. The arena gives out a node's memory to one owner at a time. A structure
+// stays in its run, whose one domain is closed only after every thread has exited. A `Defect` breaks
+// the contract on purpose. What it then lets a thread reach is the arena's memory, which outlives the
+// run, and `observe` unwinds before a pointer is followed that does not lead to a live node.
+unsafe impl Host for SteppedHost {
+    type Word = HostWord;
+
+    fn domain() -> &'static Domain<Self> {
+        let simulation = Simulation::current();
+        let mut domain = simulation.members.domain.borrow_mut();
+        let domain = Rc::as_ptr(domain.get_or_insert_with(|| Rc::new(Domain::new())));
+        // SAFETY: only a `Local` keeps the reference, and none is left when the domain is closed.
+        unsafe { &*domain }
+    }
+
+    fn limits() -> Limits {
+        Simulation::current().saboteur.borrow().limits(Self::conditions().limits)
+    }
+
+    fn fence() {
+        step().thread().fenced.set(true);
+    }
+
+    fn take_local() -> Box<Local<Self>> {
+        let simulation = Simulation::current();
+        let (members, thread) = (&simulation.members, simulation.running());
+        simulation.saboteur.borrow_mut().begin_operation(thread);
+        let local = members.threads[thread].local.take();
+        local.unwrap_or_else(|| members.in_transit(thread, Local::new))
+    }
+
+    fn put_local(local: Box<Local<Self>>) {
+        let simulation = Simulation::current();
+        simulation.members.threads[simulation.running()].local.set(Some(local));
+    }
+
+    fn allocate(layout: Layout) -> NonNull<u8> {
+        let simulation = Simulation::current();
+        simulation.reach(Point::Uncounted);
+        simulation.arena.borrow_mut().allocate(layout)
+    }
+
+    unsafe fn deallocate(node: NonNull<u8>, layout: Layout) {
+        let simulation = Simulation::current();
+        simulation.reach(Point::Uncounted);
+        simulation.blame(simulation.arena.borrow_mut().deallocate(node.addr().get(), layout));
+    }
+
+    fn observe(event: Event, address: usize) {
+        let simulation = Simulation::current();
+        let arena = &simulation.arena;
+        match event {
+            Event::Made => {
+                simulation.saboteur.borrow_mut().made_a_node(simulation.running());
+                let reused = simulation.blame(arena.borrow_mut().make(address));
+                simulation.count(|tally| tally.reused += u64::from(reused == Some(true)));
+            }
+            Event::Read => {
+                simulation.reach(Point::Uncounted);
+                simulation.thread().last_read.set(simulation.blame(arena.borrow().read(address)));
+            }
+            Event::Freed => {
+                simulation.blame(arena.borrow_mut().free(address, simulation.actor()));
+            }
+            _ => unimplemented!("the arena does not know the event {event:?}"),
+        }
+        simulation.unwind_if_failed();
+    }
+}
+
+/// What the number of nodes in a run may depend on.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Conditions {
+    /// 0 before the first node.
+    pub(crate) node_bytes: usize,
+    /// The most threads that have a record at once.
+    pub(crate) threads: usize,
+    /// As they are without a defect.
+    pub(crate) limits: Limits,
+}
+
+impl SteppedHost {
+    pub(crate) fn conditions() -> Conditions {
+        let simulation = Simulation::current();
+        let node_bytes = simulation.arena.borrow().node_bytes();
+        let Settings { threads, scans, .. } = simulation.settings;
+        Conditions { node_bytes, threads, limits: scans.limits(node_bytes) }
+    }
+
+    /// The most nodes that the running simulation has had since the last call.
+    pub(crate) fn take_peak() -> Usage {
+        Simulation::current().arena.borrow_mut().take_peak()
+    }
+
+    /// Misbehaves for the rest of the running simulation.
+    pub(crate) fn inject(defect: Defect) {
+        Simulation::current().saboteur.borrow_mut().defect = Some(defect);
+    }
+}

@@ -1,0 +1,45 @@
+//! Pushes and pops far more nodes than may lie outside a structure, beside a frozen thread.
+
+use std::mem::ManuallyDrop;
+
+use super::bound::bound;
+use super::call::Call;
+use super::program::Program;
+use super::subject::{Maker, Subject};
+use crate::instrument::{SteppedHost, pause, race, without_switches};
+
+/// The threads together pass this many times the bound through the structure.
+const TIMES_THE_BOUND: usize = 4;
+
+/// The longest burst of pushes. It is more than a thread and the depot keep under eager scans.
+const LONGEST_BURST: usize = 8;
+
+/// Runs `program`, after which all threads but the first churn. It records no history: the run fails
+/// through the subject's own check of its bound, or through the host's checks.
+pub(super) fn run(maker: Maker, program: &Program) -> Result<(), String> {
+    // After a failure its links may be wrong.
+    let subject = ManuallyDrop::new((maker.make)(program.hashing));
+    let call_all = |calls: &[Call]| calls.iter().for_each(|&call| drop(subject.call(call)));
+    call_all(&program.setup);
+    race(&|thread| {
+        call_all(&program.threads[thread]);
+        if thread > 0 {
+            let nodes = TIMES_THE_BOUND * bound(SteppedHost::conditions()).allocated;
+            churn(&**subject, nodes.div_ceil(program.threads.len() - 1));
+        }
+    });
+    drop(ManuallyDrop::into_inner(subject));
+    Ok(())
+}
+
+/// Threads switch only between bursts, which makes this many times faster.
+fn churn(subject: &dyn Subject, mut nodes: usize) {
+    for burst in (1..=LONGEST_BURST).cycle() {
+        for call in [Call::Push(0), Call::Pop] {
+            without_switches(|| (0..burst).for_each(|_| drop(subject.call(call))));
+            pause();
+        }
+        let Some(left) = nodes.checked_sub(burst) else { return };
+        nodes = left;
+    }
+}
