@@ -46,8 +46,8 @@ fn real_threads_catch_a_queue_that_poses_as_a_stack() {
 }
 
 #[test]
-fn the_broken_structures_are_right_on_one_thread() {
-    for fault in Fault::value_variants() {
+fn the_faults_that_are_races_do_no_harm_on_one_thread() {
+    for fault in Fault::value_variants().iter().filter(|&&fault| fault != Fault::ScanOverdue) {
         for seed in 0..20 {
             let maker = fault.maker();
             assert_eq!(alone(maker, Program::random(maker.structure, 1, 16, seed)).runs, 1);
@@ -135,7 +135,7 @@ fn first_pushes_race_to_start_a_queue() {
 #[test]
 fn the_memory_bound_holds_under_the_shipping_limits_after_a_burst() {
     // Of nodes, more than three times what the bound allows.
-    const BURST: usize = 80_000;
+    const BURST: usize = 100_000;
     let (switches, scans) = (Switches::Sparse, Scans::Shipping);
     let settings = Settings { threads: 2, step_limit: 100_000_000, switches, scans };
     let run = || {
