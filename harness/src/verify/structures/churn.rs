@@ -23,8 +23,10 @@ pub(super) fn run(maker: Maker, program: &Program) -> Result<(), String> {
     call_all(&program.setup);
     race(&|thread| {
         call_all(&program.threads[thread]);
-        if thread > 0 {
-            let nodes = TIMES_THE_BOUND * bound(SteppedHost::conditions()).allocated;
+        let conditions = SteppedHost::conditions();
+        // The others have pushed by now, so only a subject that is not on the host has had no node.
+        if thread > 0 && conditions.node_bytes > 0 {
+            let nodes = TIMES_THE_BOUND * bound(conditions).allocated;
             churn(&**subject, nodes.div_ceil(program.threads.len() - 1));
         }
     });

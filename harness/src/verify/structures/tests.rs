@@ -87,6 +87,7 @@ fn a_failed_round_names_a_seed_that_fails_in_the_same_way_at_once() {
         (error.to_string(), out)
     };
     let first = fail(1, ROUNDS);
+    assert!(String::from_utf8_lossy(&first.1).contains("fits nowhere"));
     let seed = first.0.rsplit_once("--seed ").unwrap().1.parse().unwrap();
     assert_eq!(fail(seed, 1), first);
 }
