@@ -16,20 +16,18 @@ macro_rules! sequence_api {
         }
 
         #[doc = concat!("Owns a [`", stringify!($name), "`], and yields its elements as `pop` would.")]
-        pub struct IntoIter<T, B: Backend> {
-            rest: $name<T, B>,
-            len: usize,
-        }
+        pub struct IntoIter<T, B: Backend>($name<T, B>);
 
         impl<T, B: Backend> Iterator for IntoIter<T, B> {
             type Item = T;
 
             fn next(&mut self) -> Option<T> {
-                self.rest.0.pop_and_free().inspect(|_| self.len -= 1)
+                self.0.0.pop_and_free()
             }
 
             fn size_hint(&self) -> (usize, Option<usize>) {
-                (self.len, Some(self.len))
+                let len = self.0.len();
+                (len, Some(len))
             }
         }
 
@@ -41,7 +39,7 @@ macro_rules! sequence_api {
             type IntoIter = IntoIter<T, B>;
 
             fn into_iter(self) -> IntoIter<T, B> {
-                IntoIter { len: self.len(), rest: self }
+                IntoIter(self)
             }
         }
 
@@ -53,15 +51,13 @@ macro_rules! sequence_api {
                 Drain(self)
             }
 
-            /// Like [`push`](Self::push), but without a CAS, since no other thread can be here.
-            /// Lock-free.
+            /// Like [`push`](Self::push), but it sets the links directly. Lock-free.
             #[inline]
             pub fn push_mut(&mut self, value: T) {
                 self.0.push_mut(value);
             }
 
-            /// Like [`pop`](Self::pop), but without a CAS, since no other thread can be here.
-            /// Lock-free.
+            /// Like [`pop`](Self::pop), but it sets the links directly. Lock-free.
             #[inline]
             pub fn pop_mut(&mut self) -> Option<T> {
                 self.0.pop_mut()
@@ -136,7 +132,7 @@ macro_rules! sequence_api {
 
         impl<T, B: Backend> std::fmt::Debug for IntoIter<T, B> {
             fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                f.debug_struct("IntoIter").field("len", &self.len).finish_non_exhaustive()
+                f.debug_struct("IntoIter").field("len", &self.len()).finish_non_exhaustive()
             }
         }
     };

@@ -23,6 +23,9 @@ pub use wide::{Paper, Simulated};
 /// call on it has returned, whatever other threads have seen of their effects.
 pub unsafe trait Backend: 'static {
     /// One register.
+    ///
+    /// Best without a destructor. If it has one, a queue looks at every thread's hazard pointers in
+    /// each pop, and may drop the cell on any thread, even after the queue itself.
     type Cell: Send + Sync;
 
     /// A register that holds 0, for use in constants.

@@ -109,7 +109,7 @@ impl<T, B: Backend, H: Host> MichaelScott<T, B, H> {
             }
             if slot.hand_over(&self.head, head, front) {
                 // SAFETY: that CAS has protected the front and won its value. The old head is retired
-                // once neither end holds it.
+                // once neither end holds it, so a backend's panic before that must leak it.
                 unsafe {
                     let value = read::<_, H>(front).value.assume_init_read();
                     // If the front has a successor the tail has reached it, and consumers can leave
@@ -235,10 +235,12 @@ impl<T, B: Backend, H: Host> MichaelScott<T, B, H> {
         if self.tail.load() == head {
             *self.tail = Link::new(front);
         }
-        let _old = mem::replace(&mut *self.head, Link::new(front));
+        let old = mem::replace(&mut *self.head, Link::new(front));
         // SAFETY: the front has just become the head, so its value has left the queue.
         let value = unsafe { read::<_, H>(front).value.assume_init_read() };
         dispose(head);
+        // First, because a panic in a local's destructor leaks the return value.
+        drop(old);
         Some(value)
     }
 }

@@ -13,8 +13,11 @@ use crate::reclaim::hazard::Process;
 /// the top down. Each step is lock-free. Dropping it drops the rest.
 pub struct TakeAll<'a, T, B: Backend> {
     pub(super) chain: Chain<T, Process>,
-    pub(super) stack: PhantomData<&'a fn() -> B>,
+    pub(super) stack: PhantomData<&'a Borrowed<T, B>>,
 }
+
+/// It makes `T` outlive the borrow, and has no effect on the auto traits.
+type Borrowed<T, B> = fn() -> (T, B);
 
 impl<T, B: Backend> Iterator for TakeAll<'_, T, B> {
     type Item = T;

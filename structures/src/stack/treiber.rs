@@ -154,10 +154,12 @@ impl<T, B: Backend, H: Host> Treiber<T, B, H> {
         }
         // SAFETY: `&mut self` makes the top ours.
         let node = unsafe { read::<_, H>(top) };
-        let _old = mem::replace(&mut *self.head, Link::new(node.next));
+        let old = mem::replace(&mut *self.head, Link::new(node.next));
         // SAFETY: the node has just left the stack, with its value.
         let value = unsafe { node.value.assume_init_read() };
         dispose(top);
+        // First, because a panic in a local's destructor leaks the return value.
+        drop(old);
         Some(value)
     }
 }

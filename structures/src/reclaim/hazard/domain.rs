@@ -37,7 +37,7 @@ struct Block<H: Host> {
 pub(super) struct Record<H: Host> {
     pub(super) head: Pair<H>,
     pub(super) tail: Pair<H>,
-    /// Nodes that the last owner had retired, and that other threads still named when it left.
+    /// Nodes that the last owner had retired, and could not free when it left.
     leftovers: UnsafeCell<Option<Box<Backlog>>>,
 }
 

@@ -80,7 +80,8 @@ impl<H: Host> Local<H> {
     pub(super) unsafe fn retire(&mut self, node: NonNull<u8>, kind: &'static Kind) {
         self.retired.push(node, kind);
         self.credit -= kind.layout.size().cast_signed();
-        if self.credit <= 0 {
+        // A backend's code is best run soon, and inside that backend's own calls.
+        if self.credit <= 0 || kind.destructor.is_some() {
             self.scan_and_renew_credit(kind.layout.size());
         }
         if kind.destructor.is_some() {
@@ -143,14 +144,22 @@ impl<H: Host> Local<H> {
     /// Clears the slots, and deallocates what this thread, the depot and threads that have left hold,
     /// but for the nodes that other threads name.
     pub(super) fn reclaim(&mut self) {
+        self.free_unnamed();
+        self.run_destructors();
+        self.free_spare();
+    }
+
+    fn free_unnamed(&mut self) {
         self.record().head.clear();
         self.record().tail.clear();
         H::domain().adopt_leftovers(&mut self.retired);
         if !self.retired.is_empty() {
             self.scan();
         }
-        self.run_destructors();
         self.retired.shrink_to_fit();
+    }
+
+    fn free_spare(&mut self) {
         self.spare = Spare::new();
         H::domain().depot.empty();
     }
@@ -172,7 +181,10 @@ unsafe fn recycle<H: Host>(spare: &mut Spare<H>, Retired { node, kind }: Retired
 
 impl<H: Host> Drop for Local<H> {
     fn drop(&mut self) {
-        self.reclaim();
+        self.free_unnamed();
+        self.free_spare();
+        // A thread that exits runs no code of a backend's, whose thread-locals may be gone.
+        self.retired.others.append(&mut self.undestroyed);
         if !self.retired.is_empty() {
             self.owner.put_leftovers(mem::replace(&mut self.retired, Backlog::new()));
         }

@@ -45,7 +45,7 @@ impl<H: Host> Operation<H> {
         Unshared { node, value: value(node), host: PhantomData }
     }
 
-    /// Drops `node` and reuses its memory, once no slot names it. O(1), amortised.
+    /// Drops `node` and reuses its memory, once no slot names it. Now and then it scans all slots.
     ///
     /// # Safety
     ///
