@@ -30,7 +30,7 @@ pub(super) struct Buckets<N, B: Backend> {
 #[derive(Default)]
 pub(super) struct Cursors {
     /// Some thread has set out to link every head below this.
-    linked_ahead: AtomicUsize,
+    pub(super) linked_ahead: AtomicUsize,
     /// The bucket in which the last scan found its first entry.
     pub(super) first_found: AtomicUsize,
 }
@@ -58,8 +58,8 @@ impl<N, B: Backend> Buckets<N, B> {
 
     /// # Safety
     ///
-    /// The caller is pinned for as long as it uses the head, and under that pin found `id` in a link
-    /// or made it from the table's shape.
+    /// The head's segment stays allocated for as long as the caller uses it. That holds under a pin for
+    /// an `id` that was found in a link or made from the table's shape.
     #[inline]
     pub(super) unsafe fn head(&self, id: HeadId) -> &ListLink<N, B> {
         let segment = id.segment();

@@ -8,6 +8,7 @@
 //! head.
 
 use std::marker::PhantomData;
+use std::mem::{self, ManuallyDrop};
 use std::ptr::{self, NonNull};
 
 use cas_core::Backend;
@@ -19,7 +20,7 @@ use super::table::Table;
 use super::threads::Threads;
 use super::walk::Walk;
 use crate::link::Link;
-use crate::reclaim::epoch::Pinned;
+use crate::reclaim::epoch::{Pinned, Stripe};
 
 /// A view's hold on a list. Entries that it finds live as long as they borrow from it.
 ///
@@ -43,6 +44,39 @@ pub(super) struct Position<'l, K, V, B: Backend> {
 }
 
 struct Found<N>(NonNull<N>, Next<N>);
+
+/// Owns a boxed entry that no other thread has seen, and its count if it has one.
+struct Unshared<'l, K, V, B: Backend> {
+    node: NonNull<Node<K, V, B>>,
+    counted_in: Option<&'l Stripe>,
+}
+
+impl<K, V, B: Backend> Unshared<'_, K, V, B> {
+    #[inline]
+    fn into_pair(self) -> (K, V) {
+        // SAFETY: `ManuallyDrop` keeps this the only call.
+        let Node { key, value, .. } = *unsafe { ManuallyDrop::new(self).take() };
+        (key, value)
+    }
+
+    /// # Safety
+    ///
+    /// It is called once.
+    #[cold]
+    unsafe fn take(&mut self) -> Box<Node<K, V, B>> {
+        self.counted_in.inspect(|stripe| _ = stripe.count_removed());
+        // SAFETY: the box is ours, and by the caller's promise is taken once.
+        unsafe { Box::from_raw(self.node.as_ptr()) }
+    }
+}
+
+impl<K, V, B: Backend> Drop for Unshared<'_, K, V, B> {
+    #[inline]
+    fn drop(&mut self) {
+        // SAFETY: nothing follows a drop.
+        drop(unsafe { self.take() });
+    }
+}
 
 impl<'l, K, V, B: Backend> Position<'l, K, V, B> {
     #[inline]
@@ -166,57 +200,59 @@ impl<'a, K, V, B: Backend, M: Threads> List<'a, K, V, B, M> {
         let node = Node { next: Link::new(next), order, key, value };
         // SAFETY: see the type.
         let node = NonNull::from(Box::leak(unsafe { self.pinned.allocate(M::SHARED, node) }));
-        let done = match &at.found {
-            Some(found) => self.try_kill(at, found, Next::entry(node)),
-            None => self.try_link(at, node),
-        };
-        // SAFETY: the node is in the list and we are pinned, or else it was never shared.
-        unsafe {
-            if done {
-                return Ok(node.as_ref());
+        // Until it is in the list, a backend's panic must drop the entry and take back its count.
+        let mut unshared = Unshared { node, counted_in: None };
+        match &at.found {
+            Some(found) if Self::try_kill(found, Next::entry(node)) => {
+                mem::forget(unshared);
+                self.bury(at, found.0, Next::entry(node));
             }
-            let Node { key, value, .. } = *Box::from_raw(node.as_ptr());
-            Err((key, value))
+            Some(_) => return Err(unshared.into_pair()),
+            None => {
+                let count = unshared.counted_in.insert(self.pinned.stripe()).count_added();
+                if !at.link.compare_and_set(at.seen, Next::entry(node)) {
+                    // The count has been used up, so its upkeep is due all the same.
+                    let pair = unshared.into_pair();
+                    self.after_insert(count);
+                    return Err(pair);
+                }
+                mem::forget(unshared);
+                self.after_insert(count);
+            }
         }
+        // SAFETY: the node is in the list, and we are pinned.
+        Ok(unsafe { node.as_ref() })
     }
 
     /// Removes the entry at `at`, unless there is none or the list has changed there. Returns the
     /// count for [`after_removal`](Self::after_removal).
     #[inline]
     pub(super) fn try_remove(&self, at: &Position<'_, K, V, B>) -> Option<usize> {
-        let found = at.found.as_ref()?;
-        self.try_kill(at, found, found.1).then(|| self.pinned.stripe().count_removed())
+        let found = at.found.as_ref().filter(|found| Self::try_kill(found, found.1))?;
+        let count = self.pinned.stripe().count_removed();
+        self.bury(at, found.0, found.1);
+        Some(count)
     }
 
+    /// Ends the life of an entry, with `successor` behind it.
     #[inline]
-    fn try_link(&self, at: &Position<'_, K, V, B>, node: NonNull<Node<K, V, B>>) -> bool {
-        let stripe = self.pinned.stripe();
-        let count = stripe.count_added();
-        let done = at.link.compare_and_set(at.seen, Next::entry(node));
-        if !done {
-            stripe.count_removed();
-        }
-        self.after_insert(count);
-        done
+    fn try_kill(found: &Found<Node<K, V, B>>, successor: Next<Node<K, V, B>>) -> bool {
+        // SAFETY: its position borrows the pin under which the entry was reached.
+        unsafe { found.0.as_ref() }.next.compare_and_set(found.1, successor.dead())
     }
 
-    /// Ends the life of an entry, with `successor` behind it, and sees to it that it is unlinked.
+    /// Sees to it that the `entry` that was killed at `at` is unlinked.
     #[inline]
-    fn try_kill(
+    fn bury(
         &self,
         at: &Position<'_, K, V, B>,
-        &Found(entry, next): &Found<Node<K, V, B>>,
+        entry: NonNull<Node<K, V, B>>,
         successor: Next<Node<K, V, B>>,
-    ) -> bool {
-        // SAFETY: the position borrows the pin under which the entry was reached.
-        let node = unsafe { entry.as_ref() };
-        if !node.next.compare_and_set(next, successor.dead()) {
-            return false;
-        }
+    ) {
         if !self.unlink(at.link, at.seen, Some(entry), successor) {
-            self.unlink_all(node.order);
+            // SAFETY: the position borrows the pin under which the entry was reached.
+            self.unlink_all(unsafe { entry.as_ref() }.order);
         }
-        true
     }
 
     #[cold]

@@ -117,7 +117,7 @@ impl<K, V, B: Backend> Link<Next<Node<K, V, B>>, B> {
     ///
     /// # Safety
     ///
-    /// The caller is pinned.
+    /// The caller is pinned, and `self` is a bucket head.
     #[inline]
     pub(super) unsafe fn prefetch_second(&self) {
         // SAFETY: the link is the first field of an entry, and one that a live head points at is

@@ -6,7 +6,8 @@
 //! 3. After a grace period the segment is freed.
 //!
 //! One thread at a time does this, and the others pass by. Whoever stalls in it, or in linking one of
-//! those heads, delays only the shrinking. The table can grow at any moment.
+//! those heads, delays only the shrinking, and a backend's panic while linking one may end it for
+//! good. The table can grow at any moment.
 
 use std::ops::Range;
 use std::sync::atomic::Ordering::SeqCst;
@@ -118,7 +119,7 @@ impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
             Ok(job) => job,
             // A backend's panic leaves the job at a point from which it can go on.
             Err(TryLockError::Poisoned(poisoned)) => poisoned.into_inner(),
-            Err(TryLockError::WouldBlock) => return,
+            Err(TryLockError::WouldBlock) => return unfinished.store(true, SeqCst),
         };
         unfinished.store(true, SeqCst);
         for (segment, _) in job.dead.extract_if(.., |(_, grace)| grace.is_over()) {
@@ -137,11 +138,14 @@ impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
                 job.dead.push((*segment, unsafe { self.pinned.begin_grace(M::SHARED) }));
                 job.dying = None;
             }
+            // Before the last look at the count, so that no passer-by's request is lost.
+            unfinished.store(!job.dead.is_empty(), SeqCst);
             let shape = buckets.shape();
             // SAFETY: we are pinned and have the job, and a table that is too large has several levels.
             if !self.is_too_large(shape.buckets(), aim) || !unsafe { buckets.try_halve(shape) } {
-                return unfinished.store(!job.dead.is_empty(), SeqCst);
+                return;
             }
+            unfinished.store(true, SeqCst);
             job.dying = Some((shape.top_segment(), 0..shape.top_segment().len()));
             // A `reserve` may have found the table large enough just before.
             // SAFETY: we are pinned.

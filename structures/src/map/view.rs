@@ -50,7 +50,8 @@ impl<'m, K, V, B: Backend, S, M: Threads> View<'m, K, V, B, S, M> {
     }
 
     /// Gives up all references, so that what this view has held back can be freed: the same as
-    /// dropping it and pinning again. Call it now and then in a long loop. Lock-free.
+    /// dropping it and pinning again. Call it now and then in a long loop. Like the end of a view, it
+    /// may [run destructors](crate#when-values-are-dropped). Lock-free.
     pub fn refresh(&mut self) {
         self.list.refresh();
     }

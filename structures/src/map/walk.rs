@@ -10,7 +10,7 @@
 
 use std::marker::PhantomData;
 use std::ops::Range;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 
 use cas_core::Backend;
 
@@ -47,7 +47,8 @@ impl<'l, K, V, B: Backend> Walk<'l, K, V, B> {
     pub(super) unsafe fn new(buckets: &'l Buckets<Node<K, V, B>, B>, len: usize) -> Self {
         let shape = buckets.shape();
         // Reserved buckets that were never needed are not in the list, and need no visit.
-        let mask = shape.mask() & (4 * buckets_for(len) - 1);
+        let linked = buckets.cursors.linked_ahead.load(SeqCst).next_power_of_two();
+        let mask = shape.mask() & (linked.max(4 * buckets_for(len)) - 1);
         // Starting where the last scan found its first entry spares a loop that takes the first entry
         // and removes it from crossing ever more empty buckets. It is a hint, and pairs with nothing.
         let first = buckets.cursors.first_found.load(Relaxed) & mask;

@@ -5,13 +5,15 @@
 
 use std::cell::UnsafeCell;
 use std::sync::atomic::Ordering::{Relaxed, Release, SeqCst};
-use std::{hint, iter};
+use std::{hint, iter, ptr};
 
 use super::sync::{AtomicU8, AtomicUsize};
 use crate::bits::ones;
 use crate::once_box::OnceBox;
 
-pub(super) const CHUNK: usize = 16;
+/// The lanes of the first chunk. Each later chunk has as many as all before it.
+pub(super) const FIRST_CHUNK: usize = 16;
+const BITS: usize = usize::BITS as usize;
 
 /// Free, and taken since the last sweep.
 const USED: u8 = 0;
@@ -23,9 +25,11 @@ const TAKEN: u8 = 3;
 
 /// Each lane has an `S` that any thread may read, and a `T` for whoever has taken it.
 pub(super) struct Lanes<S, T> {
+    /// The index of this chunk's first lane.
+    start: usize,
+    lanes: Box<[OnceBox<Lane<S, T>>]>,
     /// A bit for each lane that sweeps visit. Only the holder of a lane changes its bit.
-    awake: AtomicUsize,
-    lanes: [OnceBox<Lane<S, T>>; CHUNK],
+    awake: Box<[AtomicUsize]>,
     more: OnceBox<Self>,
 }
 
@@ -63,20 +67,24 @@ impl<S, T> Lane<S, T> {
 
 impl<S: Default, T: Default> Lanes<S, T> {
     pub(super) fn new() -> Self {
-        let lanes = [const { OnceBox::new() }; CHUNK];
-        Self { awake: AtomicUsize::new(0), lanes, more: OnceBox::new() }
+        Self::chunk(0)
+    }
+
+    fn chunk(start: usize) -> Self {
+        let len = start.max(FIRST_CHUNK);
+        let lanes = (0..len).map(|_| OnceBox::new()).collect();
+        let awake = (0..len.div_ceil(BITS)).map(|_| AtomicUsize::new(0)).collect();
+        Self { start, lanes, awake, more: OnceBox::new() }
     }
 
     /// Takes the lane `index`, if it is free and not parked. Wait-free.
     #[inline(always)]
     pub(super) fn try_take(&self, index: usize) -> Result<Lease<'_, S, T>, Miss> {
-        let chunk = if index < CHUNK {
-            Some(self)
-        } else {
+        let place = self.lanes.get(index).or_else(|| {
             hint::cold_path();
-            self.chunks().nth(index / CHUNK)
-        };
-        let lane = chunk.and_then(|chunk| chunk.lanes[index % CHUNK].get()).ok_or(Miss::Unused)?;
+            self.chunks().find_map(|chunk| chunk.lanes.get(index - chunk.start))
+        });
+        let lane = place.and_then(OnceBox::get).ok_or(Miss::Unused)?;
         let (lease, parked) = lane.try_take().ok_or(Miss::Taken)?;
         if parked {
             hint::cold_path();
@@ -86,52 +94,64 @@ impl<S: Default, T: Default> Lanes<S, T> {
         Ok(lease)
     }
 
-    /// Takes the first free lane, and calls `wake` on it if it was parked.
-    /// Lock-free: it passes over a lane only because another borrower has it.
-    pub(super) fn take_first(&self, wake: impl FnOnce(&mut T)) -> Lease<'_, S, T> {
-        let (mut chunk, mut index) = (self, 0);
+    /// Takes the first free lane from `from` on, which is 0 or exists, and calls `wake` on it if it was
+    /// parked. It adds a chunk only if the lanes before `from` are taken too. Lock-free: it passes
+    /// over a lane only because another borrower has it.
+    pub(super) fn take_first(&self, mut from: usize, wake: impl FnOnce(&mut T)) -> Lease<'_, S, T> {
+        let mut chunk = self;
         loop {
-            let lane = chunk.lanes[index % CHUNK].get_or_init(|| Lane {
-                status: AtomicU8::new(PARKED),
-                index,
-                shared: S::default(),
-                state: UnsafeCell::default(),
-            });
-            // The load is only a hint, and pairs with nothing.
-            if lane.status.load(Relaxed) != TAKEN
-                && let Some((mut lease, parked)) = lane.try_take()
-            {
-                if parked {
-                    chunk.awake.fetch_or(1 << (index % CHUNK), SeqCst);
-                    wake(lease.state());
+            for offset in from.saturating_sub(chunk.start)..chunk.lanes.len() {
+                let lane = chunk.lanes[offset].get_or_init(|| Lane {
+                    status: AtomicU8::new(PARKED),
+                    index: chunk.start + offset,
+                    shared: S::default(),
+                    state: UnsafeCell::default(),
+                });
+                // The load is only a hint, and pairs with nothing.
+                if lane.status.load(Relaxed) != TAKEN
+                    && let Some((mut lease, parked)) = lane.try_take()
+                {
+                    if parked {
+                        chunk.awake[offset / BITS].fetch_or(1 << (offset % BITS), SeqCst);
+                        wake(lease.state());
+                    }
+                    return lease;
                 }
-                return lease;
             }
-            index += 1;
-            if index % CHUNK == 0 {
-                chunk = chunk.more.get_or_init(Self::new);
+            if from > 0 && chunk.more.get().is_none() {
+                (chunk, from) = (self, 0);
+            } else {
+                chunk = chunk.more.get_or_init(|| Self::chunk(chunk.start + chunk.lanes.len()));
             }
         }
     }
 
-    /// Parks the free lanes that were idle at the last sweep too, or `all` free ones. It shows each to
-    /// `park`, and again in every sweep until that returns `true`. Returns how many lanes stay awake.
-    pub(super) fn sweep(&self, all: bool, mut park: impl FnMut(&mut T) -> bool) -> usize {
+    /// Parks the free lanes that were idle at the last sweep too, or `all` free ones, and shows each to
+    /// `park`. Up to `most_asleep` parked lanes also fall asleep, which `park` is told: sweeps pass
+    /// over those until they are woken. Returns how many lanes are awake.
+    pub(super) fn sweep(
+        &self,
+        all: bool,
+        mut most_asleep: usize,
+        mut park: impl FnMut(&mut T, bool),
+    ) -> usize {
         let mut awake = 0;
-        for (chunk, index, lane) in self.awake() {
+        for (word, bit, lane) in self.awake() {
             awake += 1;
             // These only choose the lanes to take, and pair with nothing.
-            let status = lane.status.load(Relaxed);
-            if status == USED && !all {
-                let _ = lane.status.compare_exchange(USED, IDLE, Relaxed, Relaxed);
-            } else if status != TAKEN
-                && let Some((mut lease, _)) = lane.try_take()
-            {
-                if park(lease.state()) {
-                    chunk.awake.fetch_and(!(1 << index), SeqCst);
-                    awake -= 1;
+            match lane.status.load(Relaxed) {
+                TAKEN => {}
+                PARKED if most_asleep == 0 => {}
+                USED if !all => _ = lane.status.compare_exchange(USED, IDLE, Relaxed, Relaxed),
+                _ => {
+                    let Some((mut lease, _)) = lane.try_take() else { continue };
+                    park(lease.state(), most_asleep > 0);
+                    if most_asleep > 0 {
+                        word.fetch_and(!bit, SeqCst);
+                        (awake, most_asleep) = (awake - 1, most_asleep - 1);
+                    }
+                    lease.end(PARKED);
                 }
-                lease.end(PARKED);
             }
         }
         awake
@@ -140,8 +160,7 @@ impl<S: Default, T: Default> Lanes<S, T> {
     /// Tells whether each other lane was free at some moment during the call. If so, its earlier
     /// borrowers have finished, and its later ones see all SeqCst writes from before the call.
     pub(super) fn is_alone(&self, ours: &Lease<'_, S, T>) -> bool {
-        self.awake()
-            .all(|(.., lane)| std::ptr::eq(lane, ours.0) || lane.status.load(SeqCst) != TAKEN)
+        self.awake().all(|(.., lane)| ptr::eq(lane, ours.0) || lane.status.load(SeqCst) != TAKEN)
     }
 
     /// What the lane `index` of the first chunk shares, if it exists. Lanes are made in order.
@@ -154,10 +173,12 @@ impl<S: Default, T: Default> Lanes<S, T> {
         iter::successors(Some(self), |chunk| chunk.more.get())
     }
 
-    fn awake(&self) -> impl Iterator<Item = (&Self, usize, &Lane<S, T>)> {
-        self.chunks().flat_map(|chunk| {
-            let lane = move |index: usize| Some((chunk, index, chunk.lanes[index].get()?));
-            ones(chunk.awake.load(SeqCst)).filter_map(lane)
+    /// The lanes that are awake, each with its word and its bit in that.
+    fn awake(&self) -> impl Iterator<Item = (&AtomicUsize, usize, &Lane<S, T>)> {
+        let words =
+            self.chunks().flat_map(|chunk| chunk.awake.iter().zip(chunk.lanes.chunks(BITS)));
+        words.flat_map(|(word, lanes)| {
+            ones(word.load(SeqCst)).filter_map(move |at| Some((word, 1 << at, lanes[at].get()?)))
         })
     }
 }

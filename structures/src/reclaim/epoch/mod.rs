@@ -16,6 +16,7 @@
 
 mod batch;
 mod count;
+mod dropping;
 mod lanes;
 mod participant;
 mod pool;
@@ -27,4 +28,5 @@ mod sync {
 }
 
 pub(crate) use batch::Grace;
+pub(crate) use count::Stripe;
 pub(crate) use pool::{Pinned, Pool};

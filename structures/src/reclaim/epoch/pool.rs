@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicBool, AtomicIsize};
 
 use super::batch::{Grace, Retired};
 use super::count::{self, Stripe};
-use super::lanes::{CHUNK, Lanes, Lease, Miss};
+use super::lanes::{FIRST_CHUNK, Lanes, Lease, Miss};
 use super::tidy::{Engine, State};
 use crate::once_box::OnceBox;
 
@@ -64,7 +64,10 @@ impl<N> Pool<N> {
     #[cold]
     #[inline(never)]
     fn find_lane(&self, miss: Miss) -> Lease<'_, Shared, State<N>> {
-        let lease = self.lanes.take_first(|state| state.wake(self.engine()));
+        // Where very many views are open, the lanes before a taken one are likely to be taken too.
+        let crowded = miss == Miss::Taken && FAVOURITE.get() >= FIRST_CHUNK;
+        let from = if crowded { FAVOURITE.get() } else { 0 };
+        let lease = self.lanes.take_first(from, |state| state.wake(self.engine()));
         // A map in which this thread meets no other says nothing about those in which it does.
         if miss == Miss::Taken || lease.index() > 0 {
             FAVOURITE.set(lease.index());
@@ -74,7 +77,7 @@ impl<N> Pool<N> {
 
     /// See [`count::len`]. Wait-free.
     pub(crate) fn len(&self) -> usize {
-        count::len(|| (0..CHUNK).map_while(|index| Some(&self.lanes.shared(index)?.stripe)))
+        count::len(|| (0..FIRST_CHUNK).map_while(|index| Some(&self.lanes.shared(index)?.stripe)))
     }
 }
 
@@ -165,7 +168,7 @@ impl<N> Pinned<'_, N> {
     /// Where this view counts entries.
     #[inline(always)]
     pub(crate) fn stripe(&self) -> &Stripe {
-        let shared = self.pool.lanes.shared(self.lease.index() % CHUNK);
+        let shared = self.pool.lanes.shared(self.lease.index() % FIRST_CHUNK);
         &shared.expect("lanes are made in order").stripe
     }
 }

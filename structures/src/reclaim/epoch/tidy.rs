@@ -1,15 +1,15 @@
 //! The work at the end of a view: sending batches on their way, and dropping the ripe ones.
 
-use std::cell::Cell;
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
-use std::{mem, ptr, thread};
+use std::{mem, ptr};
 
 use crossbeam_epoch::Collector;
 
 use super::batch::{Batch, Retired, Spare};
-use super::lanes::CHUNK;
+use super::dropping::Dropping;
+use super::lanes::FIRST_CHUNK;
 use super::participant::Participant;
 use super::pool::{FAVOURITE, Pinned};
 use crate::Stack;
@@ -23,6 +23,13 @@ const ALLOWANCE: usize = 256;
 /// A batch takes 2 KiB in the collector, so while a view holds them up, they grow in length and not
 /// in number.
 const BATCHES_IN_FLIGHT_PER_LANE: usize = 4;
+
+/// A participant that leaves puts a bag into the collector, and a round takes out eight. With no more
+/// leaving at once than this, no batch waits behind a pile of those.
+const LEAVERS_PER_ROUND: usize = 4;
+
+/// The rounds after its last batch that the collector needs to free the participants that have left.
+const ROUNDS_TO_FREE_LEAVERS: u8 = 4;
 
 /// A lane tidies when it has retired so many nodes. With company that takes a round through the
 /// collector, which more nodes must share.
@@ -65,8 +72,7 @@ pub(super) struct State<N> {
     pub(super) batch: Batch<N>,
     pub(super) spare: Vec<Spare<N>>,
     participant: Participant,
-    /// The rounds that the collector needs to free the participants that have left it.
-    rounds_owed: u32,
+    rounds_owed: u8,
     /// The lanes that were awake when this one last tidied.
     lanes: usize,
 }
@@ -132,72 +138,84 @@ impl<N> Pinned<'_, N> {
         self.lease.state().spare = Vec::new();
     }
 
-    /// Runs rounds until the collector has nothing left.
+    /// Runs rounds until the collector has nothing left. Other views may hold it up or keep it busy,
+    /// so there are bounds, which are ample if there are none.
     fn settle(&mut self, allowance: usize) {
         let in_flight = &self.pool.engine().arrivals.in_flight;
         self.round(true, allowance);
-        // A bound, since other threads may be retiring, or holding the collector up.
-        for _ in 0..3 + in_flight.load(SeqCst) + self.lease.state().rounds_owed as usize {
-            let state = self.lease.state();
-            if in_flight.load(SeqCst) == 0 && state.rounds_owed == 0 && state.batch.is_empty() {
+        let mut patience = 8;
+        for _ in 0..16 + in_flight.load(SeqCst) + self.lease.state().lanes {
+            let State { rounds_owed, batch, .. } = self.lease.state();
+            if patience == 0 || in_flight.load(SeqCst) == 0 && *rounds_owed == 0 && batch.is_empty()
+            {
                 break;
             }
             self.round(true, allowance);
+            patience -= u8::from(!self.pool.lanes.is_alone(&self.lease));
         }
     }
 
+    /// Takes over what idle lanes hold, sends the batch on its way, and drops what is ripe.
     fn round(&mut self, thorough: bool, allowance: usize) {
         let arrivals = &self.pool.engine().arrivals;
         let in_flight = arrivals.in_flight.load(SeqCst);
+        let has_room = in_flight < BATCHES_IN_FLIGHT_PER_LANE * self.lease.state().lanes;
+        let some_left =
+            self.park_idle_lanes(thorough, if has_room { LEAVERS_PER_ROUND } else { 0 });
+        let alone = self.pool.lanes.is_alone(&self.lease);
+
         let state = self.lease.state();
         let periodic = state.views_left == 0;
-        // Values with destructors do not wait for their batch to fill.
-        let due = thorough || state.retires_left <= 0 || mem::needs_drop::<N>();
-        let has_room = in_flight < BATCHES_IN_FLIGHT_PER_LANE * state.lanes;
-
-        let mut have_left = 0;
-        state.lanes = self.pool.lanes.sweep(thorough, |idle| {
-            state.batch.absorb(mem::take(&mut idle.batch));
-            idle.participant.unpin();
-            // Leaving the collector takes room in it too.
-            if has_room {
-                have_left += 1 + mem::take(idle).rounds_owed;
-            }
-            has_room
-        });
-        state.retires_left = batch_len::<N>(state.lanes).cast_signed();
-        if periodic {
-            state.views_left = VIEWS_BETWEEN_TIDYING;
-        }
-        // A lane far down the table is slower to find.
-        if FAVOURITE.get() >= CHUNK.max(2 * state.lanes) {
-            FAVOURITE.set(0);
-        }
-
-        let alone = self.pool.lanes.is_alone(&self.lease);
-        let state = self.lease.state();
-        let sends = have_left > 0 || has_room && !alone && due && !state.batch.is_empty();
-        if sends {
-            // Even an empty batch shows when the collector moves again.
-            let batch = if alone { Batch::default() } else { mem::take(&mut state.batch) };
+        let sends = has_room && !alone && (thorough || state.is_due()) && !state.batch.is_empty();
+        if sends || some_left {
+            // Even an empty batch shows when the collector has come past those that left.
+            let batch = if sends { mem::take(&mut state.batch) } else { Batch::default() };
             state.send(arrivals, batch);
         }
         if sends || in_flight > 0 || state.rounds_owed > 0 {
             state.participant.advance();
+            state.rounds_owed -= u8::from(state.rounds_owed > 0 && in_flight == 0 && !some_left);
         } else if periodic || !alone {
             state.participant.pause(|| {});
         }
-        state.rounds_owed += have_left + 2 * u32::from(have_left > 0);
-        state.rounds_owed = state.rounds_owed.saturating_sub((!sends && in_flight == 0).into());
 
-        if alone {
-            state.batch.end_graces();
+        state.retires_left = batch_len::<N>(state.lanes).cast_signed();
+        if periodic {
+            state.views_left = VIEWS_BETWEEN_TIDYING;
+        }
+        if some_left {
+            // There may be more.
+            state.views_left = 1;
         }
         state.collect(arrivals, alone, allowance);
+    }
+
+    /// Tells whether any of them left the collector.
+    fn park_idle_lanes(&mut self, all: bool, most_leavers: usize) -> bool {
+        let (state, mut some_left) = (self.lease.state(), false);
+        state.lanes = self.pool.lanes.sweep(all, most_leavers, |idle, leaves| {
+            state.batch.absorb(mem::take(&mut idle.batch));
+            idle.participant.unpin();
+            if leaves {
+                *idle = State::default();
+                (state.rounds_owed, some_left) = (ROUNDS_TO_FREE_LEAVERS, true);
+            }
+        });
+        // A lane far down the table is slower to find.
+        if FAVOURITE.get() >= FIRST_CHUNK.max(2 * state.lanes) {
+            FAVOURITE.set(0);
+        }
+        some_left
     }
 }
 
 impl<N> State<N> {
+    /// Only nodes without destructors wait for their batch to fill.
+    fn is_due(&self) -> bool {
+        let Batch { nodes, graces } = &self.batch;
+        mem::needs_drop::<N>() || nodes.len() >= batch_len::<N>(self.lanes) || !graces.is_empty()
+    }
+
     fn send(&mut self, arrivals: &Arc<Arrivals<N>>, mut batch: Batch<N>) {
         arrivals.in_flight.fetch_add(1, SeqCst);
         let arrivals = Arc::clone(arrivals);
@@ -214,8 +232,11 @@ impl<N> State<N> {
         }
     }
 
-    /// Drops up to `allowance` ripe nodes. With `alone`, the lane's own are ripe.
+    /// Drops up to `allowance` ripe nodes. With `alone`, the lane's own batch is ripe.
     fn collect(&mut self, arrivals: &Arrivals<N>, alone: bool, mut allowance: usize) {
+        if alone {
+            self.batch.end_graces();
+        }
         let Self { batch: Batch { nodes, .. }, spare, participant, lanes, views_left, .. } = self;
         let Some(_dropping) = Dropping::begin::<N>(ptr::from_ref(arrivals).addr()) else { return };
         if alone && nodes.len() > allowance {
@@ -263,35 +284,5 @@ impl<N> State<N> {
             nodes.shrink_to_fit();
             spare.shrink_to(keep);
         }
-    }
-}
-
-/// Marks a thread as running one map's destructors. A view of the same map that ends inside one drops
-/// nothing, which bounds a call's destructors. Other maps may follow, but only so deep.
-struct Dropping(Option<(usize, u32)>);
-
-thread_local! {
-    /// The innermost map, and how many there are.
-    static DROPPING: Cell<(usize, u32)> = const { Cell::new((0, 0)) };
-}
-
-impl Dropping {
-    const MAX_DEPTH: u32 = 4;
-
-    fn begin<N>(map: usize) -> Option<Self> {
-        if !mem::needs_drop::<N>() {
-            return Some(Self(None));
-        }
-        let (inner, depth) = DROPPING.get();
-        // During a panic, one more from a destructor would abort the program.
-        let allowed = inner != map && depth < Self::MAX_DEPTH && !thread::panicking();
-        allowed.then(|| Self(Some(DROPPING.replace((map, depth + 1)))))
-    }
-}
-
-impl Drop for Dropping {
-    #[inline]
-    fn drop(&mut self) {
-        self.0.inspect(|&outer| DROPPING.set(outer));
     }
 }
