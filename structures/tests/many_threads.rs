@@ -12,15 +12,14 @@
 mod fixtures;
 
 use std::ffi::c_void;
-use std::io::{self, Write};
 use std::mem::MaybeUninit;
 use std::sync::{Arc, RwLock, mpsc};
-use std::{env, fs, ptr, thread};
+use std::{env, fs, io, ptr, thread};
 
 use cas_core::slots::{MAX_THREADS, allocated_bytes};
 use cas_core::{Backend, MaxOr, Native, Paper, Simulated};
 use cas_structures::{HashMap, Queue, Stack};
-use fixtures::{panic_message, scaled, sorted};
+use fixtures::{panic_message, scaled, sorted, warn};
 
 /// Thread ids that are left to other programs, which could otherwise not even start a process.
 const SPARED: usize = 4000;
@@ -60,11 +59,6 @@ fn threads_to_spare() -> Option<usize> {
     let most = limit("sys/kernel/pid_max")?.min(limit("sys/kernel/threads-max")?);
     let in_use: usize = read("loadavg")?.split([' ', '/']).nth(4)?.parse().ok()?;
     Some(most.saturating_sub(in_use + SPARED))
-}
-
-/// Writes past the test runner, which hides the output of a test that passes.
-fn warn(message: &str) {
-    io::stderr().write_all(format!("\nWARNING: {message}\n").as_bytes()).unwrap();
 }
 
 /// A stack, a queue and a map on one backend.
