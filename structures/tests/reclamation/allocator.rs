@@ -1,12 +1,25 @@
-//! The system's allocator, counting what is live.
+//! The system's allocator, counting what is live. A test can also stall a thread in it.
 
 use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+use std::sync::Barrier;
 use std::sync::atomic::AtomicIsize;
 use std::sync::atomic::Ordering::Relaxed;
 
 // Relaxed, pairing with nothing: tests read the counts after they have joined or met their threads.
 static BYTES: AtomicIsize = AtomicIsize::new(0);
+static PEAK: AtomicIsize = AtomicIsize::new(0);
 static BLOCKS: AtomicIsize = AtomicIsize::new(0);
+static BYTES_IN_SMALL_BLOCKS: AtomicIsize = AtomicIsize::new(0);
+
+/// The size of the largest block that counts as small.
+pub(crate) const SMALL_BLOCK: usize = 2048;
+
+thread_local! {
+    static ALLOCATIONS_HERE: Cell<u64> = const { Cell::new(0) };
+    static BYTES_HERE: Cell<isize> = const { Cell::new(0) };
+    static STALL: Cell<Option<&'static Barrier>> = const { Cell::new(None) };
+}
 
 #[global_allocator]
 static ALLOCATOR: Counting = Counting;
@@ -16,15 +29,33 @@ struct Counting;
 // SAFETY: every call goes to `System` unchanged.
 unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        BYTES.fetch_add(layout.size().cast_signed(), Relaxed);
+        if let Some(barrier) = STALL.take() {
+            barrier.wait();
+            barrier.wait();
+        }
+        let size = layout.size().cast_signed();
+        let bytes = BYTES.fetch_add(size, Relaxed) + size;
+        if bytes > PEAK.load(Relaxed) {
+            PEAK.fetch_max(bytes, Relaxed);
+        }
+        ALLOCATIONS_HERE.set(ALLOCATIONS_HERE.get() + 1);
+        BYTES_HERE.set(BYTES_HERE.get().wrapping_add(size));
         BLOCKS.fetch_add(1, Relaxed);
+        if layout.size() <= SMALL_BLOCK {
+            BYTES_IN_SMALL_BLOCKS.fetch_add(size, Relaxed);
+        }
         // SAFETY: the caller's promises are those that `System` asks for.
         unsafe { System.alloc(layout) }
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        BYTES.fetch_sub(layout.size().cast_signed(), Relaxed);
+        let size = layout.size().cast_signed();
+        BYTES.fetch_sub(size, Relaxed);
+        BYTES_HERE.set(BYTES_HERE.get().wrapping_sub(size));
         BLOCKS.fetch_sub(1, Relaxed);
+        if layout.size() <= SMALL_BLOCK {
+            BYTES_IN_SMALL_BLOCKS.fetch_sub(size, Relaxed);
+        }
         // SAFETY: the caller's promises are those that `System` asks for.
         unsafe { System.dealloc(block, layout) }
     }
@@ -34,18 +65,58 @@ unsafe impl GlobalAlloc for Counting {
 pub(crate) struct Meter {
     bytes: isize,
     blocks: isize,
+    bytes_in_small_blocks: isize,
 }
 
 impl Meter {
     pub(crate) fn start() -> Self {
-        Self { bytes: BYTES.load(Relaxed), blocks: BLOCKS.load(Relaxed) }
+        PEAK.store(BYTES.load(Relaxed), Relaxed);
+        Self {
+            bytes: BYTES.load(Relaxed),
+            blocks: BLOCKS.load(Relaxed),
+            bytes_in_small_blocks: BYTES_IN_SMALL_BLOCKS.load(Relaxed),
+        }
+    }
+
+    pub(crate) fn bytes(&self) -> isize {
+        BYTES.load(Relaxed) - self.bytes
     }
 
     pub(crate) fn kib(&self) -> isize {
-        (BYTES.load(Relaxed) - self.bytes) / 1024
+        self.bytes() / 1024
+    }
+
+    pub(crate) fn kib_in_small_blocks(&self) -> isize {
+        (BYTES_IN_SMALL_BLOCKS.load(Relaxed) - self.bytes_in_small_blocks) / 1024
+    }
+
+    /// The most growth at any moment since the latest meter was made.
+    pub(crate) fn peak_kib(&self) -> isize {
+        (PEAK.load(Relaxed) - self.bytes) / 1024
     }
 
     pub(crate) fn blocks(&self) -> isize {
         BLOCKS.load(Relaxed) - self.blocks
     }
+}
+
+/// How often this thread allocates during `f`. It has no noise.
+pub(crate) fn allocations(f: impl FnOnce()) -> u64 {
+    let before = ALLOCATIONS_HERE.get();
+    f();
+    ALLOCATIONS_HERE.get() - before
+}
+
+/// The bytes that dropping `owner` frees. It has no noise.
+pub(crate) fn bytes_owned<T>(owner: T) -> isize {
+    let before = BYTES_HERE.get();
+    drop(owner);
+    before.wrapping_sub(BYTES_HERE.get())
+}
+
+/// Runs `f`, whose first allocation waits twice at `barrier`. Tells whether there was one.
+pub(crate) fn stall_in_allocator(barrier: &'static Barrier, f: impl FnOnce()) -> bool {
+    STALL.set(Some(barrier));
+    f();
+    STALL.take().is_none()
 }

@@ -1,24 +1,23 @@
 //! When, and inside which calls, a map or a set drops what was removed from it.
 
-use std::sync::{Arc, Barrier};
+use std::sync::{Arc, Barrier, mpsc};
 use std::thread;
 
 use cas_core::Backend;
 
-use crate::alone;
 use crate::fixtures::{
-    Call, Container, Ledger, Tracked, TrackedMap, TrackedSet, panics, sorted, together,
+    Call, Container, Ledger, Tracked, TrackedMap, TrackedSet, alone, panics, sorted, together,
 };
 
 on_every_backend!(
     reclaim_drops_all_that_no_view_can_reach,
-    reclaim_misses_at_most_63_values_of_an_idle_thread,
     refresh_drops_what_the_view_held_back,
     values_are_dropped_only_when_a_view_of_their_own_map_ends,
     a_panic_in_a_late_destructor_leaves_the_map_whole,
     a_panic_strands_no_values_with_an_idle_thread,
     no_late_destructor_runs_during_a_panic,
     a_late_destructor_may_call_its_map,
+    a_view_that_ends_inside_a_destructor_of_its_map_drops_nothing,
 );
 
 /// Gives `key` the values `0..count` in turn. Only the values are counted in `values`.
@@ -46,32 +45,14 @@ fn reclaim_drops_all_that_no_view_can_reach<B: Backend>() {
     assert_eq!(ledger.live(), 1);
 }
 
-fn reclaim_misses_at_most_63_values_of_an_idle_thread<B: Backend>() {
-    let _alone = alone();
-    for removed in [63, 64, 127, 1000] {
-        let (map, ledger, meet) = (TrackedMap::<B>::default(), Ledger::new(), Barrier::new(2));
-        let live = together(2, &|thread| {
-            if thread == 0 {
-                (0..=removed).for_each(|_| replace(&map, 0, &ledger, 1));
-            }
-            meet.wait();
-            if thread == 1 {
-                map.reclaim();
-            }
-            meet.wait();
-            ledger.live()
-        });
-        assert!(live[1] <= 1 + 63, "{} of {removed} are left", live[1] - 1);
-    }
-}
-
 fn refresh_drops_what_the_view_held_back<B: Backend>() {
     let (_alone, ledger) = (alone(), Ledger::new());
     let (map, set) = (TrackedMap::<B>::default(), TrackedSet::<B>::default());
     let mut view = map.pin();
     together(1, &|_| replace(&map, 0, &ledger, 2000));
     assert_eq!(ledger.live(), 2000);
-    view.refresh();
+    // Each does a bounded share of what other views have removed.
+    (0..2000 / 256 + 4).for_each(|_| view.refresh());
     assert_eq!((ledger.live(), view.get(&0u64).map(Tracked::id)), (1, Some(1999)));
     drop(view);
 
@@ -85,32 +66,36 @@ fn refresh_drops_what_the_view_held_back<B: Backend>() {
 fn values_are_dropped_only_when_a_view_of_their_own_map_ends<B: Backend>() {
     let (_alone, ledger) = (alone(), Ledger::new());
     let (map, other) = (TrackedMap::<B>::default(), TrackedMap::<B>::default());
-    let obstacle = other.pin();
-    replace(&map, 0, &ledger, 1000);
+    let obstacle = map.pin();
+    replace(&map, 0, &ledger, 2000);
     drop(obstacle);
+    let waiting = ledger.live();
+    assert!(waiting > 1000, "only {waiting} values wait");
     replace(&other, 0, &Ledger::new(), 1000);
     other.reclaim();
-    assert_eq!(ledger.live(), 1000, "a call on another map dropped them");
+    assert_eq!(ledger.live(), waiting, "a call on another map dropped them");
 
     let view = map.pin();
     (0..1000).for_each(|id| _ = view.insert(Ledger::new().make(0), ledger.make(id)));
-    assert_eq!(ledger.live(), 2000, "they were dropped in the middle of an operation");
+    assert_eq!(ledger.live(), waiting + 1000, "they were dropped in the middle of an operation");
     drop(view);
+    assert!(ledger.live() <= waiting, "the view has added to the backlog");
+    map.reclaim();
     assert_eq!(ledger.live(), 1);
 }
 
 fn a_panic_in_a_late_destructor_leaves_the_map_whole<B: Backend>() {
     let _alone = alone();
-    let other = TrackedMap::<B>::default();
     for after in [0, 1, 63, 64, 500, 998] {
-        for trigger in ["reclaim", "refresh", "drop of the view"] {
+        for trigger in ["reclaim", "refresh", "drop of the view", "later views"] {
             let (map, ledger) = (TrackedMap::<B>::default(), Ledger::new());
-            let (obstacle, mut view) = (other.pin(), map.pin());
-            replace(&map, 0, &ledger, 1000);
-            if trigger == "reclaim" {
-                view.refresh();
+            let mut view = map.pin();
+            if matches!(trigger, "reclaim" | "later views") {
+                // The open view makes this a backlog.
+                replace(&map, 0, &ledger, 1000);
+            } else {
+                (0..1000).for_each(|id| _ = view.insert(Ledger::new().make(0), ledger.make(id)));
             }
-            drop(obstacle);
             ledger.arm(Call::Drop, after);
             if trigger == "refresh" {
                 assert!(panics(|| view.refresh()), "{trigger}, {after}");
@@ -121,7 +106,9 @@ fn a_panic_in_a_late_destructor_leaves_the_map_whole<B: Backend>() {
                 assert_eq!(value.id(), 999);
                 drop(view);
             } else {
-                let panicked = panics(|| drop(view)) || panics(|| map.reclaim());
+                let panicked = panics(|| drop(view))
+                    || trigger == "reclaim" && panics(|| map.reclaim())
+                    || trigger == "later views" && (0..1024).any(|_| panics(|| drop(map.pin())));
                 assert!(panicked, "{trigger}, {after}");
             }
             map.reclaim();
@@ -144,15 +131,16 @@ fn a_panic_strands_no_values_with_an_idle_thread<B: Backend>() {
         meet.wait();
         (panicked, ledger.live())
     });
-    assert!(matches!(results[0], (true, 1..=64)), "{results:?}");
+    assert!(matches!(results[0], (true, 1)), "{results:?}");
 }
 
 /// A second panic would abort the program.
 fn no_late_destructor_runs_during_a_panic<B: Backend>() {
     let (_alone, map, ledger) = (alone(), TrackedMap::<B>::default(), Ledger::new());
     assert!(panics(|| {
-        let _view = map.pin();
-        replace(&map, 0, &ledger, 1000);
+        let view = map.pin();
+        replace(&map, 0, &ledger, 500);
+        (0..500).for_each(|id| _ = view.insert(Ledger::new().make(0), ledger.make(id)));
         ledger.arm(Call::Clone, 0);
         map.clone()
     }));
@@ -184,4 +172,19 @@ fn a_late_destructor_may_call_its_map<B: Backend>() {
     let entries = Arc::into_inner(map).expect("every destructor has run").into_iter();
     assert_eq!(sorted(entries.map(|(key, _)| key.id())), Vec::from_iter(1..=VALUES));
     assert_eq!(ledger.live(), 0);
+}
+
+fn a_view_that_ends_inside_a_destructor_of_its_map_drops_nothing<B: Backend>() {
+    let (_alone, map, ledger) = (alone(), Arc::new(TrackedMap::<B>::default()), Ledger::new());
+    let (same, values, (report, reports)) = (Arc::clone(&map), ledger.clone(), mpsc::channel());
+    map.put(Ledger::new().make_with(0, move || {
+        (0..1000).for_each(|_| replace(&same, 1, &values, 1));
+        same.reclaim();
+        report.send(values.live()).unwrap();
+    }));
+    map.take(0);
+    map.reclaim();
+    assert_eq!(reports.try_recv(), Ok(1000));
+    map.reclaim();
+    assert_eq!(ledger.live(), 1);
 }

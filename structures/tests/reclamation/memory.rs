@@ -7,9 +7,10 @@ use std::thread;
 use cas_core::{Backend, Native};
 use cas_structures::{Queue, Stack};
 
-use crate::allocator::Meter;
-use crate::alone;
-use crate::fixtures::{Container, Ledger, Make, NumberMap, Tracked, TrackedMap, scaled, together};
+use crate::allocator::{Meter, allocations};
+use crate::fixtures::{
+    Container, Ledger, Make, NumberMap, Tracked, TrackedMap, alone, scaled, together,
+};
 
 on_every_container!(
     an_empty_container_is_small,
@@ -17,17 +18,18 @@ on_every_container!(
     no_node_leaks_under_contention,
     memory_levels_off_when_one_thread_adds_and_another_removes,
     memory_comes_down_after_contention,
-    memory_comes_down_after_a_long_held_view,
+    a_view_of_another_map_holds_nothing_back,
+    nothing_is_left_once_the_container_and_its_threads_are_gone,
     short_lived_threads_leave_nothing_behind,
 );
 on_every_backend!(
     a_drained_burst_is_given_back,
     refresh_keeps_a_long_loop_level,
     memory_levels_off_when_destructors_remove_entries,
-    empty_pops_add_nothing_to_what_a_view_holds_back,
+    empty_pops_take_no_memory,
 );
 
-/// What a structure may keep for reuse and in its threads' batches.
+/// What a structure and a few threads may keep, retired or for reuse.
 const KEPT_KIB: isize = 768;
 
 /// So many elements take more than twice `KEPT_KIB`, even in the smallest nodes.
@@ -51,7 +53,6 @@ fn an_empty_container_is_small(make: Make) {
     assert!(each <= limit, "{each} bytes");
 }
 
-/// Reclamation keeps some blocks for the whole program, but a leak grows with the rounds.
 fn no_node_leaks(make: Make) {
     const ROUNDS: u64 = 300;
     let (_alone, ledger, meter) = (alone(), Ledger::new(), Meter::start());
@@ -63,6 +64,8 @@ fn no_node_leaks(make: Make) {
             container.into_elements().next();
         }
     }
+    // The nodes that a stack or a queue has retired are the thread's.
+    make().reclaim();
     assert!(meter.blocks() < ROUNDS as isize / 3, "{} blocks are left", meter.blocks());
 }
 
@@ -106,15 +109,37 @@ fn memory_comes_down_after_contention(make: Make) {
     assert!(meter.kib() < 64, "{} KiB after reclaim", meter.kib());
 }
 
-fn memory_comes_down_after_a_long_held_view(make: Make) {
+fn a_view_of_another_map_holds_nothing_back(make: Make) {
     let (_alone, container, ledger, meter) = (alone(), make(), Ledger::new(), Meter::start());
     let unrelated = NumberMap::<Native>::default();
-    let view = unrelated.pin();
+    let _view = unrelated.pin();
     churn(&*container, &ledger, 0..MANY);
-    assert!(meter.kib() > KEPT_KIB, "the view held back only {} KiB", meter.kib());
-    drop(view);
-    churn(&*container, &ledger, 0..MANY / 2);
-    assert!(meter.kib() < KEPT_KIB, "{} KiB", meter.kib());
+    assert!(meter.peak_kib() < 64, "{} KiB", meter.peak_kib());
+    container.reclaim();
+    assert_eq!(ledger.live(), 0);
+}
+
+/// Nobody calls `reclaim`. The first round may set up what the program keeps, and the test runner
+/// may allocate during any, but a leak shows in them all.
+fn nothing_is_left_once_the_container_and_its_threads_are_gone(make: Make) {
+    const EACH: u64 = 4000;
+    let (_alone, ledger, meter) = (alone(), Ledger::new(), Meter::start());
+    let round = |_| {
+        let container = make();
+        together(3, &|thread| {
+            let ids = thread * EACH..(thread + 1) * EACH;
+            ids.clone().for_each(|id| container.put(ledger.make(id)));
+            ids.skip(5).for_each(|id| assert!(container.take(id).is_some()));
+        });
+        churn(&*container, &ledger, 3 * EACH..4 * EACH);
+    };
+    let leaves_nothing = |_| {
+        let meter = Meter::start();
+        together(1, &round);
+        (meter.bytes(), meter.blocks()) == (0, 0)
+    };
+    assert!((0..10).any(leaves_nothing), "{} bytes are left after ten rounds", meter.bytes());
+    assert!(meter.kib() < 16, "the program keeps {} KiB", meter.kib());
 }
 
 fn short_lived_threads_leave_nothing_behind(make: Make) {
@@ -140,6 +165,8 @@ fn a_drained_burst_is_given_back<B: Backend>() {
     let queue = Queue::<Tracked, B>::from_iter(burst());
     assert_eq!(queue.drain().count() as u64, MANY);
     assert!(meter.kib() < KEPT_KIB, "the queue keeps {} KiB", meter.kib());
+    queue.reclaim();
+    assert!(meter.kib() < 16, "{} KiB after reclaim", meter.kib());
 }
 
 fn refresh_keeps_a_long_loop_level<B: Backend>() {
@@ -178,16 +205,12 @@ fn memory_levels_off_when_destructors_remove_entries<B: Backend>() {
     }
 }
 
-fn empty_pops_add_nothing_to_what_a_view_holds_back<B: Backend>() {
-    let (_alone, unrelated) = (alone(), NumberMap::<Native>::default());
-    let _view = unrelated.pin();
-    let [without, with] = [0, 1].map(|empty_pops| {
-        let (queue, meter) = (Queue::<u64, B>::new(), Meter::start());
-        for item in 0..MANY {
-            queue.push(item);
-            assert_eq!((0..=empty_pops).filter_map(|_| queue.pop()).count(), 1);
-        }
-        meter.kib()
-    });
-    assert!(with < without + without / 4, "{with} KiB with empty pops, {without} without");
+fn empty_pops_take_no_memory<B: Backend>() {
+    let (_alone, stack, queue) = (alone(), Stack::<Tracked, B>::new(), Queue::<Tracked, B>::new());
+    let containers: [&dyn Container; 2] = [&stack, &queue];
+    for container in containers {
+        churn(container, &Ledger::new(), 0..1);
+        let empty_pops = || assert!((0..MANY).all(|id| container.take(id).is_none()));
+        assert_eq!(allocations(empty_pops), 0);
+    }
 }

@@ -1,0 +1,163 @@
+//! What is removed from a map or a set goes soon, and no one call pays for much of it.
+
+use std::sync::mpsc::{self, Receiver, TryRecvError};
+use std::thread;
+
+use crate::allocator::Meter;
+use crate::fixtures::{Helper, Ledger, MakeTable, Table, Tracked, alone, scaled, together};
+
+on_every_table!(
+    what_was_cleared_under_a_view_goes_in_small_shares_during_a_refill,
+    a_backlog_goes_during_lookups_alone,
+    a_removed_sender_closes_its_channel_during_lookups,
+    a_removed_sender_closes_its_channel_while_threads_take_turns,
+    few_large_values_wait_on_one_thread,
+    one_reclaim_drops_what_threads_that_have_exited_removed,
+    one_reclaim_drops_what_an_idle_thread_removed,
+);
+
+/// What the end of a view drops at most, besides as many entries as it removed itself.
+const SHARE: i64 = 256;
+
+/// The views within which a removed value is dropped.
+const SOON: u64 = 1024;
+
+/// An id that no test inserts.
+const ABSENT: u64 = u64::MAX;
+
+/// Runs a call that removes at most `own` entries, and checks what it drops of `backlog`.
+fn small_call(backlog: &Ledger, own: i64, call: impl FnOnce()) {
+    let before = backlog.live();
+    call();
+    let dropped = before - backlog.live();
+    assert!(dropped <= SHARE + own, "one call ran {dropped} destructors");
+}
+
+/// Fills the table and clears it while another view is open. Returns the ledger of the backlog.
+fn clear_under_a_view(table: &dyn Table<Tracked>, len: u64) -> Ledger {
+    let backlog = Ledger::new();
+    (0..len).for_each(|id| table.insert(backlog.make(id)));
+    let view = table.open();
+    table.clear();
+    assert_eq!((table.len(), backlog.live() as u64), (0, len));
+    small_call(&backlog, 0, || drop(view));
+    backlog
+}
+
+fn what_was_cleared_under_a_view_goes_in_small_shares_during_a_refill(make: MakeTable<Tracked>) {
+    let (_alone, table, len) = (alone(), make(0), scaled(200_000, 20_000));
+    let (backlog, fresh, meter) = (clear_under_a_view(&*table, len), Ledger::new(), Meter::start());
+    (0..len).for_each(|id| small_call(&backlog, 0, || table.insert(fresh.make(id))));
+    assert_eq!(backlog.live(), 0);
+    small_call(&fresh, 1, || assert!(table.remove(0)));
+
+    let (peak, level) = (meter.peak_kib(), meter.kib());
+    drop(table);
+    let full = level - meter.kib();
+    assert!(peak < full / 2, "the refill added {peak} KiB to a table of {full} KiB");
+}
+
+fn a_backlog_goes_during_lookups_alone(make: MakeTable<Tracked>) {
+    const LEN: u64 = 20_000;
+    let (_alone, table) = (alone(), make(0));
+    let backlog = clear_under_a_view(&*table, LEN);
+    for _ in 0..SOON + LEN / SHARE as u64 {
+        small_call(&backlog, 0, || assert!(!table.contains(ABSENT)));
+    }
+    assert_eq!(backlog.live(), 0);
+}
+
+/// Puts in an element that owns a channel's only sender.
+fn insert_sender(table: &dyn Table<Tracked>, id: u64) -> Receiver<()> {
+    let (sender, receiver) = mpsc::channel();
+    table.insert(Ledger::new().make_with(id, move || drop(sender)));
+    receiver
+}
+
+fn look_up(table: &dyn Table<Tracked>, times: u64) {
+    assert!((0..times).all(|_| !table.contains(ABSENT)));
+}
+
+fn a_removed_sender_closes_its_channel_during_lookups(make: MakeTable<Tracked>) {
+    let (_alone, table) = (alone(), make(0));
+    for (older_views, lookups_meanwhile) in [(0, 0), (1, 0), (1, 5000), (3, 77), (40, 300)] {
+        let receiver = insert_sender(&*table, 0);
+        let views = Vec::from_iter((0..older_views).map(|_| table.open()));
+        assert!(table.remove(0));
+        look_up(&*table, lookups_meanwhile);
+        assert!(views.is_empty() || receiver.try_recv() == Err(TryRecvError::Empty));
+        drop(views);
+        look_up(&*table, SOON);
+        let case = format!("{older_views} views, {lookups_meanwhile} lookups");
+        assert_eq!(receiver.try_recv(), Err(TryRecvError::Disconnected), "{case}");
+    }
+}
+
+fn a_removed_sender_closes_its_channel_while_threads_take_turns(make: MakeTable<Tracked>) {
+    let _alone = alone();
+    for (threads, lookups_a_turn) in [(2, 1), (4, 8), (4, 128), (8, 8), (16, 16)] {
+        let table = &*make(0);
+        let receiver = insert_sender(table, 0);
+        thread::scope(|scope| {
+            let helpers = Vec::from_iter((0..threads).map(|_| Helper::start(scope)));
+            // Each thread has met the others' views, as in a busy program.
+            let mut views = Vec::new();
+            for helper in &helpers {
+                views.push(table.open());
+                helper.run(|| look_up(table, 1));
+            }
+            helpers[0].run(|| assert!(table.remove(0)));
+            drop(views);
+            // A thread does its share once in so many of its own views, and all must have done theirs.
+            let lookups = if threads <= 4 { SOON } else { threads * SOON / 3 };
+            for helper in helpers.iter().cycle().take((lookups / lookups_a_turn) as usize) {
+                helper.run(move || look_up(table, lookups_a_turn));
+            }
+            let case = format!("{threads} threads, {lookups_a_turn} lookups a turn");
+            assert_eq!(receiver.try_recv(), Err(TryRecvError::Disconnected), "{case}");
+        });
+    }
+}
+
+fn few_large_values_wait_on_one_thread(make: MakeTable<Tracked>) {
+    let (_alone, table, ledger, meter) = (alone(), make(0), Ledger::new(), Meter::start());
+    for _ in 0..scaled(1000, 200) {
+        let buffer = Vec::<u8>::with_capacity(1 << 20);
+        table.insert(ledger.make_with(0, move || drop(buffer)));
+        assert!(ledger.live() <= 1 + 64, "{} values wait", ledger.live() - 1);
+    }
+    assert!((1024..4096).contains(&meter.peak_kib()), "{} KiB at the peak", meter.peak_kib());
+}
+
+fn one_reclaim_drops_what_threads_that_have_exited_removed(make: MakeTable<Tracked>) {
+    let _alone = alone();
+    for removed in [1, 63, 64, 1000] {
+        let (table, ledger) = (&*make(0), Ledger::new());
+        (0..removed).for_each(|id| table.insert(ledger.make(id)));
+        let view = table.open();
+        together(1, &|_| assert!((0..removed).all(|id| table.remove(id))));
+        thread::scope(|scope| {
+            // It may inherit whatever the first thread had, and it lives on.
+            let heir = Helper::start(scope);
+            heir.run(|| look_up(table, 1));
+            drop(view);
+            table.reclaim();
+            assert_eq!(ledger.live(), 0, "of {removed}");
+        });
+    }
+}
+
+fn one_reclaim_drops_what_an_idle_thread_removed(make: MakeTable<Tracked>) {
+    let _alone = alone();
+    for (removed, views) in [1, 63, 64, 127, 1000].into_iter().flat_map(|n| [(n, 0), (n, 20)]) {
+        let (table, ledger) = (&*make(0), &Ledger::new());
+        thread::scope(|scope| {
+            let (idle, views) =
+                (Helper::start(scope), Vec::from_iter((0..views).map(|_| table.open())));
+            idle.run(move || (0..=removed).for_each(|_| table.insert(ledger.make(0))));
+            drop(views);
+            table.reclaim();
+            assert_eq!(ledger.live(), 1, "of {removed}");
+        });
+    }
+}
