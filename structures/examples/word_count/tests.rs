@@ -29,6 +29,14 @@ fn counts_across_files_ignoring_case_and_punctuation() {
 }
 
 #[test]
+fn lower_case_is_that_of_std_whatever_the_buffer_held() {
+    let mut buffer = String::new();
+    for word in ["Tree", "ΟΔΟΣ", "Σ", "ΣΑΣ", "İstanbul", "ǅ", "a", "GRÖẞER"] {
+        assert_eq!(in_lower_case(word, &mut buffer), word.to_lowercase());
+    }
+}
+
+#[test]
 fn no_word_or_character_is_cut_at_the_end_of_a_block() {
     let dir = tempdir().unwrap();
     // Each shift puts the first block's end at another byte of the phrase.

@@ -13,16 +13,20 @@ const STEPS: u64 = 10_000;
 
 on_every_backend!(stack_acts_as_vec, queue_acts_as_vec_deque, map_acts_as_std, set_acts_as_std);
 
+/// For each seed, the share of pushes and pops that go through `&mut`.
+const EXCLUSIVE: [f64; 6] = [0.0, 0.0, 0.0, 0.1, 0.5, 1.0];
+
 /// Phases of growth and of shrinking, so that a run visits both the empty and the long.
 fn pushes_now(rng: &mut SmallRng, step: u64) -> bool {
     rng.random_bool(if (step / 1000).is_multiple_of(2) { 0.8 } else { 0.3 })
 }
 
 fn stack_acts_as_vec<B: Backend>() {
-    for seed in 0..3 {
+    for seed in 0..EXCLUSIVE.len() as u64 {
         let (mut rng, mut stack, mut model) = (seeded(seed), Stack::<u64, B>::new(), Vec::new());
         for step in 0..STEPS {
             let (value, few) = (rng.random(), rng.random_range(0..8));
+            let exclusive = rng.random_bool(EXCLUSIVE[seed as usize]);
             match rng.random_range(0..1000) {
                 0 => assert!(stack.take_all().eq(model.drain(..).rev())),
                 1 => assert!(stack.take_all().take(few).eq(model.drain(..).rev().take(few))),
@@ -36,9 +40,14 @@ fn stack_acts_as_vec<B: Backend>() {
                     model.extend([value, step]);
                 }
                 _ if pushes_now(&mut rng, step) => {
-                    stack.push(value);
+                    if exclusive {
+                        stack.push_mut(value)
+                    } else {
+                        stack.push(value)
+                    }
                     model.push(value);
                 }
+                _ if exclusive => assert_eq!(stack.pop_mut(), model.pop()),
                 _ => assert_eq!(stack.pop(), model.pop()),
             }
             assert_eq!(stack.peek(), model.last().copied(), "step {step}");
@@ -51,11 +60,12 @@ fn stack_acts_as_vec<B: Backend>() {
 }
 
 fn queue_acts_as_vec_deque<B: Backend>() {
-    for seed in 0..3 {
+    for seed in 0..EXCLUSIVE.len() as u64 {
         let (mut rng, mut queue, mut model) =
             (seeded(seed), Queue::<u64, B>::new(), VecDeque::new());
         for step in 0..STEPS {
             let (value, few) = (rng.random(), rng.random_range(0..8));
+            let exclusive = rng.random_bool(EXCLUSIVE[seed as usize]);
             match rng.random_range(0..1000) {
                 0 => assert!(queue.drain().eq(model.drain(..))),
                 1..5 => queue.reclaim(),
@@ -65,9 +75,14 @@ fn queue_acts_as_vec_deque<B: Backend>() {
                     model.extend([value, step]);
                 }
                 _ if pushes_now(&mut rng, step) => {
-                    queue.push(value);
+                    if exclusive {
+                        queue.push_mut(value)
+                    } else {
+                        queue.push(value)
+                    }
                     model.push_back(value);
                 }
+                _ if exclusive => assert_eq!(queue.pop_mut(), model.pop_front()),
                 _ => assert_eq!(queue.pop(), model.pop_front()),
             }
             assert_eq!(queue.peek(), model.front().copied(), "step {step}");
@@ -107,7 +122,8 @@ fn map_acts_as_std<B: Backend>() {
                     model.retain(|key, value| (key ^ *value) % 4 != 0);
                 }
                 4 => view.reserve(key as usize),
-                5..10 => map.reclaim(),
+                5 => view.shrink_to_fit(),
+                6..10 => map.reclaim(),
                 10..20 => {
                     assert!(sorted(&view).into_iter().eq(&model), "step {step}");
                     assert!(sorted(view.keys()).into_iter().eq(model.keys()));
@@ -151,7 +167,7 @@ fn change_one_key<B: Backend>(
             operation
         })
     };
-    match rng.random_range(0..13) {
+    match rng.random_range(0..14) {
         0 => {
             assert_eq!(view.insert(key, fresh), old.as_ref());
             Some(fresh)
@@ -204,6 +220,13 @@ fn change_one_key<B: Backend>(
             assert_eq!(compute(Operation::Remove), Compute::Removed(&key, &kept));
             None
         }
+        12 => {
+            assert_eq!(
+                view.try_insert_with(key, only_if_absent),
+                old.as_ref().map_or(Ok(&fresh), Err)
+            );
+            Some(kept)
+        }
         _ => {
             assert_eq!(compute(Operation::Abort(fresh)), Compute::Aborted(fresh));
             old
@@ -228,7 +251,8 @@ fn set_acts_as_std<B: Backend>() {
                     model.retain(|other| (other ^ key) % 4 != 0);
                 }
                 4 => view.reserve(key as usize),
-                5..10 => set.reclaim(),
+                5 => view.shrink_to_fit(),
+                6..10 => set.reclaim(),
                 10..20 => assert!(sorted(&view).into_iter().eq(&model), "step {step}"),
                 20..100 => view.refresh(),
                 100..700 => assert_eq!(view.insert(key), model.insert(key)),

@@ -67,6 +67,14 @@ fn views_stay_on_their_thread() {
 }
 
 #[test]
+fn owned_views_cross_threads_just_if_their_map_is_shared() {
+    check!([BOTH, NONE, NONE, NONE] => map::OwnedView<'static, T, u8, B>,
+        map::OwnedView<'static, u8, T, B>, set::OwnedView<'static, T, B>);
+    check!([BOTH, NONE, BOTH, NONE] => map::OwnedView<'static, u8, u8, B, T>,
+        set::OwnedView<'static, u8, B, T>);
+}
+
+#[test]
 fn borrowing_iterators_cross_threads_as_references_do() {
     check!([BOTH, NONE, BOTH, NONE] => map::Iter<'static, T, u8, B>, map::Iter<'static, u8, T, B>,
         map::Keys<'static, T, u8, B>, map::Values<'static, u8, T, B>, set::Iter<'static, T, B>);

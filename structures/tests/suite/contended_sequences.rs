@@ -7,7 +7,7 @@ use std::thread;
 use cas_core::Backend;
 use cas_structures::{Queue, Stack};
 
-use crate::fixtures::{Ledger, Tracked, during, sorted, together};
+use crate::fixtures::{Ledger, MakeSequence, Sequence, Tracked, during, scaled, sorted, together};
 
 const PRODUCERS: u64 = 3;
 const EACH: u64 = 20_000;
@@ -20,7 +20,11 @@ on_every_backend!(
     take_all_racing_with_pop_takes_each_element_once,
     take_all_takes_one_instant,
     peek_shows_only_what_was_at_the_end,
+    exclusive_calls_take_turns_with_threads,
+    threads_race_for_a_queues_first_push,
 );
+
+on_every_sequence!(len_is_a_length_that_the_structure_had);
 
 /// Producer p pushes the ids from `p * EACH` upwards, while three consumers call `take`. Checks
 /// that each id arrived once, and returns what each consumer got.
@@ -143,4 +147,55 @@ fn peek_shows_only_what_was_at_the_end<B: Backend>() {
         assert!((front..=2 * EACH).contains(&new_front));
         (top, front) = (top.max(new_top), new_front);
     });
+}
+
+/// Each thread has at most one element in it at a time.
+fn len_is_a_length_that_the_structure_had(make: MakeSequence) {
+    let sequence = make();
+    (0..10).for_each(|n| sequence.push(n));
+    let pairs = |_| {
+        for n in 0..EACH {
+            sequence.push(n);
+            assert!(sequence.pop().is_some());
+        }
+    };
+    during(2, &pairs, &mut || {
+        let len = sequence.len();
+        assert!((10..=12).contains(&len), "{len}");
+    });
+    assert_eq!(sequence.len(), 10);
+}
+
+/// This thread's slots still name nodes that its exclusive calls free or move past.
+fn exclusive_calls_take_turns_with_threads<B: Backend>() {
+    let (mut stack, mut queue) = (Stack::<Tracked, B>::new(), Queue::<Tracked, B>::new());
+    let sequences: [&mut dyn Sequence<Tracked>; 2] = [&mut stack, &mut queue];
+    for sequence in sequences {
+        let (ledger, mut out) = (Ledger::new(), Vec::new());
+        for first in (0..2000).step_by(200) {
+            (first..first + 100).for_each(|id| sequence.push_mut(ledger.make(id)));
+            assert_eq!(sequence.len(), 100);
+            let swap = |id| {
+                sequence.push(ledger.make(first + 100 + id));
+                sequence.pop().unwrap().id()
+            };
+            out.extend(
+                together(2, &|thread| Vec::from_iter((thread..100).step_by(2).map(swap))).concat(),
+            );
+            out.extend(std::iter::from_fn(|| sequence.pop_mut()).map(|element| element.id()));
+        }
+        assert_eq!((sorted(out), ledger.live()), (Vec::from_iter(0..2000), 0));
+    }
+}
+
+/// A new queue has no node yet.
+fn threads_race_for_a_queues_first_push<B: Backend>() {
+    let queues = Vec::from_iter((0..scaled(5000, 500)).map(|_| Queue::<u64, B>::new()));
+    together(3, &|thread| {
+        for queue in &queues {
+            queue.push(thread);
+            assert!(!queue.is_empty() && (1..=3).contains(&queue.len()));
+        }
+    });
+    assert!(queues.into_iter().all(|queue| sorted(queue) == [0, 1, 2]));
 }

@@ -30,6 +30,14 @@ macro_rules! with_each_import {
             }
 
             #[test]
+            fn a_queue_can_stand_in_a_static() {
+                static QUEUE: Queue<u64> = Queue::new();
+                assert_eq!((QUEUE.pop(), QUEUE.peek(), QUEUE.len()), (None, None, 0));
+                crate::fixtures::together(4, &|thread| QUEUE.push(thread));
+                assert_eq!(crate::fixtures::sorted(QUEUE.drain()), [0, 1, 2, 3]);
+            }
+
+            #[test]
             fn the_aliases_name_their_backend() {
                 type B = cas_core::$backend;
                 let stack: cas_structures::Stack<u64, B> = Stack::from([1]);
@@ -46,14 +54,6 @@ macro_rules! with_each_import {
 }
 
 with_each_import!(native Native, simulated Simulated, max_or MaxOr);
-
-#[test]
-fn each_default_hasher_has_a_seed_of_its_own() {
-    use std::hash::BuildHasher;
-
-    let hash = |_| HashMap::<u64, u64>::new().hasher().hash_one(1);
-    assert!(sorted((0..8).map(hash)).is_sorted_by(|a, b| a < b));
-}
 
 /// Stands for the `String` that its halves would make, which `Borrow` cannot express.
 struct Halves(&'static str, &'static str);
@@ -117,11 +117,13 @@ fn sequences_are_built_and_taken_apart_in_order<B: Backend>() {
 fn maps_and_sets_are_built_as_stds_are<B: Backend>() {
     let mut map = NumberMap::<B>::from_iter([(1, 0), (1, 10), (2, 0)]);
     map.extend([(&2, &20), (&3, &30)]);
-    assert_eq!(sorted(map), [(1, 10), (2, 20), (3, 30)]);
+    (&map).extend([(&3, &33), (&4, &40)]);
+    assert_eq!(sorted(map), [(1, 10), (2, 20), (3, 33), (4, 40)]);
 
     let mut set = NumberSet::<B>::from_iter([1, 1, 2]);
     set.extend(&[2, 3]);
-    assert_eq!(sorted(set), [1, 2, 3]);
+    (&set).extend(&[3, 4]);
+    assert_eq!(sorted(set), [1, 2, 3, 4]);
 }
 
 fn clones_are_equal_and_independent<B: Backend>() {

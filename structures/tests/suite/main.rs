@@ -1,8 +1,7 @@
 //! The structures' promises, each tested on every backend.
 //!
-//! These tests share a process, and a view in one holds up reclamation in all. Whatever depends on
-//! *when* memory is freed belongs in the `reclamation` binary. `--cfg races_only` leaves out the
-//! tests that give a race detector nothing to find.
+//! These tests run side by side. Whatever counts memory belongs in the `reclamation` binary.
+//! `--cfg races_only` leaves out the tests that give a race detector nothing to find.
 
 #[macro_use]
 #[path = "../fixtures/mod.rs"]
@@ -11,17 +10,25 @@ mod fixtures;
 #[cfg(not(races_only))]
 mod against_std;
 mod auto_traits;
+#[cfg(not(races_only))]
+mod capacity;
 mod contended_map;
 mod contended_sequences;
+#[cfg(not(races_only))]
+mod cost;
 mod drops;
+#[cfg(not(races_only))]
+mod hasher_seed;
 mod impossible_answers;
 #[cfg(not(races_only))]
 mod interface;
 mod iteration;
+mod owned_views;
 #[cfg(not(races_only))]
 mod panics;
 #[cfg(not(races_only))]
 mod reentrancy;
+mod shrinking;
 #[cfg(not(races_only))]
 mod sizes;
 mod thread_life;

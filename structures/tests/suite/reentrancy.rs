@@ -53,6 +53,9 @@ fn a_closure_that_changes_its_own_entry_is_asked_again<B: Backend>() {
     };
     assert_eq!(view.get_or_insert_with(0, lose_the_race), &1);
 
+    view.remove(&0);
+    assert_eq!(view.try_insert_with(0, lose_the_race), Err(&1));
+
     let replace_one_by_ten = |&n: &u64| {
         if n == 1 {
             view.insert(0, 10);

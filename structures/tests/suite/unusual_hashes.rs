@@ -1,47 +1,33 @@
 //! Weak hash functions. Speed is counted in loads of links, which are the same on every backend.
 
-use std::cell::Cell;
-use std::sync::atomic::Ordering;
+use cas_core::Backend;
 
-use cas_core::{Backend, Native};
-
-use crate::fixtures::{Hashing, NumberMap, sorted, together};
+use crate::fixtures::{Hashing, Hooked, NumberMap, loads, scaled, sorted, together};
 
 on_every_backend!(a_constant_hash_is_right);
 
-thread_local!(static LOADS: Cell<u64> = const { Cell::new(0) });
-
-enum CountingLoads {}
-
-// SAFETY: every operation is that of `Native`.
-unsafe impl Backend for CountingLoads {
-    type Cell = <Native as Backend>::Cell;
-
-    #[expect(clippy::declare_interior_mutable_const, reason = "each use is a new register")]
-    const ZERO: Self::Cell = Native::ZERO;
-
-    fn cell(value: u64) -> Self::Cell {
-        Native::cell(value)
-    }
-
-    fn load(cell: &Self::Cell, order: Ordering) -> u64 {
-        LOADS.set(LOADS.get() + 1);
-        Native::load(cell, order)
-    }
-
-    fn compare_and_set(cell: &Self::Cell, expected: u64, new: u64, order: Ordering) -> bool {
-        Native::compare_and_set(cell, expected, new, order)
-    }
-}
-
 /// The mean over inserting, finding, missing and removing each of `keys` keys.
 fn loads_per_operation(hashing: Hashing, keys: u64) -> u64 {
-    let map = NumberMap::<CountingLoads>::with_hasher(hashing);
-    LOADS.set(0);
-    assert!((0..keys).all(|key| map.pin().insert(key, key).is_none()));
-    assert!((0..2 * keys).all(|key| map.pin().contains_key(&key) == (key < keys)));
-    assert!((0..keys).all(|key| map.pin().remove(&key) == Some(&key)));
-    LOADS.get() / (4 * keys)
+    let map = NumberMap::<Hooked>::with_hasher(hashing);
+    let all = loads(|| {
+        assert!((0..keys).all(|key| map.pin().insert(key, key).is_none()));
+        assert!((0..2 * keys).all(|key| map.pin().contains_key(&key) == (key < keys)));
+        assert!((0..keys).all(|key| map.pin().remove(&key) == Some(&key)));
+    });
+    all / (4 * keys)
+}
+
+#[test]
+fn growth_depends_on_the_count_and_not_on_which_hashes_arrive() {
+    let len = scaled(300_000, 30_000);
+    let fill = |hashing, factor: u64| {
+        let (map, keys) = (NumberMap::<Hooked>::with_hasher(hashing), (0..len).map(|k| k * factor));
+        (&map).extend(keys.clone().map(|key| (key, key)));
+        let each = loads(|| assert!(keys.clone().all(|key| map.pin().contains_key(&key)))) / len;
+        assert!(each <= 4, "{each} loads a lookup with {hashing:?} on multiples of {factor}");
+        map.capacity()
+    };
+    assert_eq!(fill(Hashing::Identity, 5457), fill(Hashing::Strong, 1));
 }
 
 #[test]
