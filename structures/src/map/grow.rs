@@ -52,11 +52,14 @@ impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
         let (buckets, shape) = (&self.table.buckets, self.table.buckets.shape());
         let heads = buckets.next_to_link(shape, HEADS_PER_INSERT * interval(shape, LINK_EVERY));
         // A bucket splits among its parent's first two entries, as a rule.
-        // SAFETY: the heads are made from the shape, under our pin.
-        unsafe {
-            let parent_of = |index| buckets.head(shape.head_for(parent(Order::of_bucket(index))));
-            heads.clone().for_each(|index| parent_of(index).prefetch_first());
-            heads.clone().for_each(|index| parent_of(index).prefetch_second());
+        if shape.is_worth_prefetching() {
+            // SAFETY: the heads are made from the shape, under our pin.
+            unsafe {
+                let parent_of =
+                    |index| buckets.head(shape.head_for(parent(Order::of_bucket(index))));
+                heads.clone().for_each(|index| parent_of(index).prefetch_first());
+                heads.clone().for_each(|index| parent_of(index).prefetch_second());
+            }
         }
         for order in heads.map(Order::of_bucket) {
             self.link_head(shape, order);
@@ -85,7 +88,7 @@ impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
         // Bucket 0, which has no parent, is never unclaimed.
         let origin = parent(id.order);
         loop {
-            let at = self.search_from(self.start(origin), origin, id.order, |_| false);
+            let at = self.search_from(self.start(shape, origin), origin, id.order, |_| false);
             // The first of these CASes is the claim. After it, nobody else writes to the head until
             // it is in the list.
             if held != at.seen.pending() && !head.compare_and_set(held, at.seen.pending()) {

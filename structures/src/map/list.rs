@@ -16,6 +16,7 @@ use cas_core::Backend;
 use super::buckets::ListLink;
 use super::node::{Next, Node, Target};
 use super::order::Order;
+use super::shape::Shape;
 use super::table::Table;
 use super::threads::Threads;
 use super::walk::Walk;
@@ -106,7 +107,7 @@ impl<'a, K, V, B: Backend, M: Threads> List<'a, K, V, B, M> {
     /// that for writers to unlink.
     #[inline(always)]
     pub(super) fn get(&self, order: Order, matches: impl Fn(&K) -> bool) -> Option<&Node<K, V, B>> {
-        let (_, mut next) = self.start(order);
+        let (_, mut next) = self.start(self.table.buckets.shape(), order);
         loop {
             // SAFETY: all is reached from a live head while pinned.
             unsafe {
@@ -138,7 +139,7 @@ impl<'a, K, V, B: Backend, M: Threads> List<'a, K, V, B, M> {
         order: Order,
         matches: impl Fn(&K) -> bool,
     ) -> Position<'_, K, V, B> {
-        self.search_from(self.start(order), order, order, matches)
+        self.search_from(self.start(self.table.buckets.shape(), order), order, order, matches)
     }
 
     /// Unlinks all that is dead up to the end of `order`. It starts at a head that was live and
@@ -280,12 +281,12 @@ impl<'a, K, V, B: Backend, M: Threads> List<'a, K, V, B, M> {
         done
     }
 
-    /// A live head that precedes `order`, as close to it as can be had.
+    /// A live head that precedes `order`, as close to it as can be had. `shape` was read under this
+    /// pin.
     #[inline(always)]
-    pub(super) fn start(&self, order: Order) -> Seen<'_, Node<K, V, B>, B> {
-        let buckets = &self.table.buckets;
+    pub(super) fn start(&self, shape: Shape, order: Order) -> Seen<'_, Node<K, V, B>, B> {
         // SAFETY: the head is made from the shape, and borrows the pin.
-        let head = unsafe { buckets.head(buckets.shape().head_for(order)) };
+        let head = unsafe { self.table.buckets.head(shape.head_for(order)) };
         let seen = head.load();
         if seen.is_live() { (head, seen) } else { self.link_head_for(order) }
     }

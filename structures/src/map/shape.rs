@@ -125,6 +125,11 @@ impl Shape {
         levels.map(move |level| self.head_for(Order::of_bucket(1 << level)).segment())
     }
 
+    /// Whether entries are likely to be out of the cache.
+    pub(super) fn is_worth_prefetching(self) -> bool {
+        self.buckets() > 4 * ROOMY_BUCKETS
+    }
+
     pub(super) fn top_segment(self) -> Segment {
         self.head_for(Order::END).segment()
     }

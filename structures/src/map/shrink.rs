@@ -20,7 +20,7 @@ use super::grow::interval;
 use super::list::List;
 use super::node::{AHEAD, Next};
 use super::order::{Order, parent};
-use super::shape::{Segment, buckets_for};
+use super::shape::{Segment, Shape, buckets_for};
 use super::threads::Threads;
 use crate::reclaim::epoch::Grace;
 
@@ -128,8 +128,9 @@ impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
         }
         loop {
             if let Some((segment, offsets)) = &mut job.dying {
+                let shape = buckets.shape();
                 while offsets.start < offsets.end {
-                    if most_heads == 0 || !self.remove_head(*segment, offsets.start) {
+                    if most_heads == 0 || !self.remove_head(shape, *segment, offsets.start) {
                         return;
                     }
                     (offsets.start, most_heads) = (offsets.start + 1, most_heads - 1);
@@ -153,9 +154,10 @@ impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
         }
     }
 
-    /// Tells whether the head is dead and out of the list. It is not while it is pending.
+    /// Tells whether the head is dead and out of the list. It is not while it is pending. `shape` was
+    /// read under this pin.
     #[inline]
-    fn remove_head(&self, segment: Segment, offset: usize) -> bool {
+    fn remove_head(&self, shape: Shape, segment: Segment, offset: usize) -> bool {
         let buckets = &self.table.buckets;
         let id = segment.head(offset);
         // SAFETY: only the holder of the job frees this segment.
@@ -173,10 +175,13 @@ impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
             }
             held = head.load();
         }
-        let (shape, origin) = (buckets.shape(), parent(id.order));
-        // SAFETY: the head is made from the shape, under our pin.
-        unsafe { buckets.head(shape.head_for(Order::of_bucket(offset + AHEAD))) }.prefetch_first();
-        self.search_from(self.start(origin), origin, id.order, |_| false);
+        if shape.is_worth_prefetching() {
+            let ahead = shape.head_for(Order::of_bucket(offset + AHEAD));
+            // SAFETY: the head is made from the shape, under our pin.
+            unsafe { buckets.head(ahead) }.prefetch_first();
+        }
+        let origin = parent(id.order);
+        self.search_from(self.start(shape, origin), origin, id.order, |_| false);
         true
     }
 }

@@ -48,7 +48,11 @@ fn each_cell_is_dropped_once_when_the_container_and_its_threads_are_gone() {
             assert!(cells.live() > 0);
             if yielded > 0 {
                 assert_eq!(container.into_elements().take(yielded).count(), yielded.min(30));
+            } else {
+                drop(container);
             }
+            // A thread that exits runs no cell's destructor, and leaves its nodes to this call.
+            make().reclaim();
         });
         assert_eq!(cells.live(), 0);
     }

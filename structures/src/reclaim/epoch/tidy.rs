@@ -183,8 +183,8 @@ impl<N> Pinned<'_, N> {
         if periodic {
             state.views_left = VIEWS_BETWEEN_TIDYING;
         }
-        if some_left {
-            // There may be more.
+        if some_left || alone && !has_room {
+            // More may want to leave, or a view that has ended left a pile in the collector.
             state.views_left = 1;
         }
         state.collect(arrivals, alone, allowance);
