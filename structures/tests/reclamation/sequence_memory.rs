@@ -1,5 +1,6 @@
 //! The memory of stacks and queues has a bound that depends only on the number of threads.
 
+use std::sync::Barrier;
 use std::thread;
 
 use cas_core::{Backend, Native};
@@ -12,7 +13,6 @@ use crate::fixtures::{
 };
 
 on_every_sequence!(
-    sixty_four_threads_in_pairs_stay_under_8_mib,
     eight_threads_with_16_kib_elements_stay_under_8_mib,
     a_structure_stays_under_2_kib_however_many_threads_used_it,
     consumers_keep_to_the_bound_and_free_it_as_they_exit,
@@ -21,6 +21,7 @@ on_every_sequence!(
     a_node_that_is_named_when_its_thread_exits_is_freed_later,
 );
 on_every_backend!(
+    sixty_four_threads_in_pairs_stay_under_8_mib,
     no_stalled_thread_and_no_view_lifts_the_bound,
     elements_of_many_sizes_share_one_bound,
 );
@@ -54,10 +55,27 @@ fn pairs<T: Copy>(sequence: &dyn Sequence<T>, element: T, count: u64) {
     }
 }
 
-fn sixty_four_threads_in_pairs_stay_under_8_mib(make: MakeSequence) {
-    let (_alone, sequence, meter) = (alone(), make(), Meter::start());
-    together(64, &|_| pairs(&*sequence, 0, scaled(15_000, 300)));
-    assert!(meter.peak_kib() < 8 << 10, "{} KiB", meter.peak_kib());
+/// One of them is held up in the middle of a pop, as on a busy system, and all live to the end.
+fn sixty_four_threads_in_pairs_stay_under_8_mib<B: Backend>() {
+    let (_alone, all) = (alone(), Barrier::new(64));
+    let meet = || _ = all.wait();
+    for make in [boxed_stack::<u64, Hooked<B>>, boxed_queue::<u64, Hooked<B>>] {
+        let (sequence, meter) = (make(), Meter::start());
+        together(64, &|thread| {
+            if thread == 0 {
+                sequence.push(0);
+                interrupt(1, &mut || (0..2).for_each(|_| meet()), &mut || _ = sequence.pop());
+            } else {
+                meet();
+                for _ in 0..scaled(12_000, 300) {
+                    sequence.push(0);
+                    sequence.pop();
+                }
+                meet();
+            }
+        });
+        assert!(meter.peak_kib() < 8 << 10, "{} KiB", meter.peak_kib());
+    }
 }
 
 fn eight_threads_with_16_kib_elements_stay_under_8_mib(make: MakeSequence<Large>) {
