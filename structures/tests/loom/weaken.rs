@@ -1,9 +1,10 @@
 //! The orderings that a test can take away, to show that loom notices.
 
 use std::cell::Cell;
-use std::sync::atomic::Ordering::{self, Relaxed};
+use std::sync::atomic::Ordering::{self, Relaxed, SeqCst};
 
-/// An access that is made `Relaxed`, or a fence that is left out.
+/// An access that is made `Relaxed`, or a fence that is left out. One whose name ends in `SeqCst`
+/// loses only that, and still acquires and releases.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Weaken {
     Nothing,
@@ -22,6 +23,12 @@ pub(crate) enum Weaken {
     RecordReturn,
     DepotEntry,
     DepotExit,
+    LaneTake,
+    LaneTakeSeqCst,
+    LaneReturn,
+    /// The loads with which a lane's holder finds itself alone.
+    AloneLoad,
+    AloneLoadSeqCst,
 }
 
 thread_local! {
@@ -40,5 +47,10 @@ impl Weaken {
     /// The ordering that this access gets.
     pub(crate) fn ordering(self, asked: Ordering) -> Ordering {
         if self.is_chosen() { Relaxed } else { asked }
+    }
+
+    /// The same, for an access that gets `weaker` in place of `SeqCst`.
+    pub(crate) fn at_most(self, weaker: Ordering, asked: Ordering) -> Ordering {
+        if self.is_chosen() && asked == SeqCst { weaker } else { asked }
     }
 }
