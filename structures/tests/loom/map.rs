@@ -4,10 +4,11 @@
 //! node, without having synchronised with the thread that made it.
 //!
 //! The map's reclamation is not checked here. It uses std's atomics and thread-locals and
-//! crossbeam-epoch, none of which loom sees. That is sound only while no node is freed or reused during
-//! a race, so each test must retire less than one batch, which is 64 nodes. The sanitizers cover the
-//! rest.
+//! crossbeam-epoch, none of which loom sees. That is sound only while nothing is freed during a race:
+//! loom may hand a thread a link that those atomics would have ruled out. So a view stays open for the
+//! whole of each race. `lanes` checks how views are tracked, and the sanitizers cover the rest.
 
+use std::cell::Cell;
 use std::hash::{BuildHasherDefault, DefaultHasher};
 use std::mem::ManuallyDrop;
 use std::sync::Arc;
@@ -22,6 +23,10 @@ use crate::weaken::Weaken;
 
 /// Loom replays schedules, so the hasher must not be random.
 type Map = HashMap<u8, Payload, Loom, BuildHasherDefault<DefaultHasher>>;
+
+thread_local! {
+    static DROPPED: Cell<usize> = const { Cell::new(0) };
+}
 
 struct Payload(Box<UnsafeCell<u8>>);
 
@@ -39,15 +44,25 @@ impl Payload {
     }
 }
 
-/// Runs each job on a thread of its own, and returns the structure and all that the jobs saw.
-fn race<S: 'static, const N: usize>(structure: S, jobs: [fn(&S) -> Vec<u8>; N]) -> (S, Vec<u8>) {
-    // After loom has panicked its atomics are out of use, so a failed run must leak the structure.
-    let shared = Arc::new(ManuallyDrop::new(structure));
+impl Drop for Payload {
+    fn drop(&mut self) {
+        DROPPED.set(DROPPED.get() + 1);
+    }
+}
+
+/// Runs each job on a thread of its own, and returns the map and all that the jobs saw.
+fn race<const N: usize>(map: Map, jobs: [fn(&Map) -> Vec<u8>; N]) -> (Map, Vec<u8>) {
+    // After loom has panicked its atomics are out of use, so a failed run must leak these.
+    let shared = Arc::new(ManuallyDrop::new(map));
+    let open_view = ManuallyDrop::new(shared.pin());
+    DROPPED.set(0);
     let threads = jobs.map(|job| {
         let shared = Arc::clone(&shared);
         thread::spawn(move || job(&shared))
     });
     let seen = threads.into_iter().flat_map(|thread| thread.join().unwrap()).collect();
+    assert_eq!(DROPPED.get(), 0, "an entry was freed where loom cannot check it");
+    drop(ManuallyDrop::into_inner(open_view));
     (ManuallyDrop::into_inner(Arc::into_inner(shared).unwrap()), seen)
 }
 
@@ -104,7 +119,7 @@ scenarios! {
     map_shows_an_entry_whole_through_replacement_and_removal: 3 preemptions,
 }
 
-/// A new map has buckets for two entries, so both threads try to double the table.
+/// The table has buckets for two entries, so both threads try to double it.
 ///
 /// It has no weakened twin, because a stale bucket head would crash the process, not fail the test.
 #[test]
@@ -128,4 +143,44 @@ fn map_shows_its_entries_whole_while_it_grows() {
         let (map, _) = race(map, [insert_and_read::<2>, insert_and_read::<3>]);
         assert_eq!(sorted(map.pin().values().map(Payload::number).collect()), [0, 1, 2, 3]);
     });
+}
+
+/// The table gives up four of its eight buckets. The insert needs them again, so it may bring them
+/// back in their other generation while the old heads are still leaving the list.
+///
+/// It has no weakened twin, for the same reason.
+#[test]
+fn map_shows_its_entries_whole_while_it_shrinks() {
+    // With this hasher, both keys lie in buckets that are given up.
+    const OLD: u8 = 0;
+    const NEW: u8 = 1;
+    thread_local! {
+        static HAS_SHRUNK: Cell<bool> = const { Cell::new(false) };
+    }
+    fn shrink(map: &Map) -> Vec<u8> {
+        map.pin().shrink_to_fit();
+        if map.capacity() < 2 {
+            HAS_SHRUNK.set(true);
+        }
+        Vec::new()
+    }
+    fn insert(map: &Map) -> Vec<u8> {
+        assert!(map.pin().insert(NEW, Payload::new(NEW)).is_none());
+        Vec::new()
+    }
+    fn look_up(map: &Map) -> Vec<u8> {
+        let view = map.pin();
+        assert_eq!(view.get(&OLD).map(Payload::number), Some(OLD));
+        assert!(matches!(view.get(&NEW).map(Payload::number), None | Some(NEW)));
+        Vec::new()
+    }
+    model(Weaken::Nothing, 2, || {
+        let map = Map::with_capacity_and_hasher(2, BuildHasherDefault::new());
+        map.pin().insert(OLD, Payload::new(OLD));
+        let (map, _) = race(map, [shrink, insert, look_up]);
+        let view = map.pin();
+        assert_eq!(sorted(view.values().map(Payload::number).collect()), [OLD, NEW]);
+        assert!(view.contains_key(&OLD) && view.contains_key(&NEW));
+    });
+    assert!(HAS_SHRUNK.get(), "the scenario misses its point");
 }
