@@ -16,6 +16,11 @@ RETURNS = re.compile(
     r"|memcpy|memmove|memset"
 )
 
+# Dropping `take_all`'s iterator asks whether the thread is panicking, which calls this only while some
+# thread is. It is followed on AArch64. The std that is built for RISC-V is not optimised, and reaches
+# the thread's count through a pointer.
+PANIC_COUNT = "std::panicking::panic_count::is_zero_slow_path"
+
 # Dropping `take_all`'s iterator catches panics, and drops their payloads through a pointer.
 PAYLOAD = re.compile(r"drop_in_place.*Box<\(?dyn core::any::Any ?\+ ?core::marker::Send")
 
@@ -26,5 +31,7 @@ def drops_caught_panic(program, instruction):
     return in_drop_each and any(PAYLOAD.search(name) for name, _ in origins)
 
 
-def is_exempt(function):
+def is_exempt(program, function):
+    if function.name == PANIC_COUNT:
+        return program.arch_name == "riscv64"
     return ENDS.fullmatch(function.name) or RETURNS.fullmatch(function.name)

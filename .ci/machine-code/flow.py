@@ -70,7 +70,7 @@ class Flow:
             else:
                 self.lost[instruction] = "indirect jump"
             self.resume(instruction)
-        elif is_exempt(callee):
+        elif is_exempt(self.program, callee):
             self.not_followed.add(callee.name)
             if not ENDS.fullmatch(callee.name):
                 self.resume(instruction)

@@ -70,7 +70,7 @@ def is_live(flow, start, register):
             callee, is_call = flow.callee(instruction), instruction.matches(arch.call)
             if instruction.matches(arch.branch) or (is_call and register in PRESERVED):
                 pending += flow.following(instruction)
-            if callee is None or is_exempt(callee):
+            if callee is None or is_exempt(flow.program, callee):
                 if register in ARGUMENTS and not (callee and ENDS.fullmatch(callee.name)):
                     return True
             elif register in ARGUMENTS or (callee == instruction.function and not is_call):
