@@ -81,7 +81,7 @@ unsafe impl Host for LoomHost {
             FreedTo::Allocator => 0,
             FreedTo::Thread => 8 * nodes::size(),
             // Too little for one node, while the depot has room for one.
-            FreedTo::Depot => nodes::size() - 1,
+            FreedTo::Depot => nodes::size().saturating_sub(1),
         })
     }
 

@@ -62,7 +62,7 @@ fn with_node(address: usize, f: impl FnOnce(&mut Node)) -> bool {
         })
 }
 
-/// The size of this run's nodes.
+/// The size of this run's nodes, or 0 until the first is made.
 pub(super) fn size() -> usize {
     NODES.with_borrow(|nodes| nodes.first().map_or(0, |node| node.layout.size()))
 }
