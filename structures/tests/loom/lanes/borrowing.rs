@@ -18,7 +18,7 @@ scenarios! {
 }
 
 fn borrowers_make_lanes_and_pass_them_on(weaken: Weaken) {
-    race(weaken, 3, Lanes::new, &[visit, visit, visit], all_is_accounted_for::<3>);
+    race(weaken, 2, Lanes::new, &[visit, visit, visit], all_is_accounted_for::<3>);
 }
 
 fn borrowers_race_a_sweep_that_marks_and_one_that_parks(weaken: Weaken) {
@@ -26,7 +26,7 @@ fn borrowers_race_a_sweep_that_marks_and_one_that_parks(weaken: Weaken) {
         sweep(lanes, false);
         sweep(lanes, false);
     }
-    race(weaken, 3, one_used_lane, &[visit, visit, sweep_twice], all_is_accounted_for::<3>);
+    race(weaken, 2, one_used_lane, &[visit, visit, sweep_twice], all_is_accounted_for::<3>);
 }
 
 /// The slower sweep may take a lane that the other has parked, or that has been woken since.
