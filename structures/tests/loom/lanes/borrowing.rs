@@ -37,13 +37,10 @@ fn a_borrower_races_two_sweeps(weaken: Weaken) {
     race(weaken, 3, one_used_lane, &[visit, park_all, park_all], all_is_accounted_for::<2>);
 }
 
-/// A lane that `park` is not done with must be woken before use, although sweeps still visit it.
+/// A lane that is parked but not asleep must be woken before use, although sweeps still visit it.
 fn a_borrower_wakes_a_lane_that_a_sweep_has_half_parked(weaken: Weaken) {
     fn park_in_two_sweeps(lanes: &Lanes) {
-        lanes.sweep(true, |state| {
-            state.park();
-            false
-        });
+        lanes.sweep(true, 0, |state, _| state.park());
         sweep(lanes, false);
     }
     fn visit_twice(lanes: &Lanes) {
@@ -66,7 +63,7 @@ fn one_used_lane() -> Lanes {
 /// Every lane is free, none is pinned where sweeps do not look, and no borrower's write is lost.
 fn all_is_accounted_for<const BORROWERS: usize>(lanes: &Lanes) {
     assert_eq!(sweep(lanes, true), 0, "a lane is still taken");
-    let mut leases = [(); MOST_LANES].map(|()| lanes.take_first(|_| {}));
+    let mut leases = [(); MOST_LANES].map(|()| lanes.take_first(0, |_| {}));
     let mut borrowers = 0;
     for (index, lease) in leases.iter_mut().enumerate() {
         assert_eq!(lease.index(), index, "a lane is still taken");

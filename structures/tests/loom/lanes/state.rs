@@ -58,7 +58,7 @@ impl State {
 
 /// Takes a lane as a view does: the one that it favours, or else the first that is free.
 pub(super) fn borrow(lanes: &Lanes, favourite: usize) -> Lease<'_> {
-    let mut lease = lanes.try_take(favourite).unwrap_or_else(|_| lanes.take_first(State::wake));
+    let mut lease = lanes.try_take(favourite).unwrap_or_else(|_| lanes.take_first(0, State::wake));
     lease.state().with(|contents| {
         assert!(contents.pinned, "got a parked lane that nobody woke");
         contents.borrowers += 1;
@@ -68,8 +68,5 @@ pub(super) fn borrow(lanes: &Lanes, favourite: usize) -> Lease<'_> {
 
 /// Parks the lanes that were idle at the last sweep too, or `all` free ones.
 pub(super) fn sweep(lanes: &Lanes, all: bool) -> usize {
-    lanes.sweep(all, |state| {
-        state.park();
-        true
-    })
+    lanes.sweep(all, usize::MAX, |state, _| state.park())
 }
