@@ -26,11 +26,14 @@ fn probe_std_methods(
     wide: &max_or::AtomicU64,
     size: &max_or::AtomicUsize,
     flag: &max_or::AtomicBool,
+    narrow: (&max_or::AtomicI8, &max_or::AtomicU32),
     pointer: &max_or::AtomicPtr<u8>,
     (old, new): (*mut u8, *mut u8),
 ) -> bool {
     wide.store(wide.fetch_add(1, AcqRel), Release);
     size.fetch_update(AcqRel, Acquire, |count| count.checked_sub(1)).is_ok()
+        && narrow.0.fetch_min(-1, AcqRel) < 0
+        && narrow.1.fetch_sub(1, AcqRel) > 0
         && flag.swap(true, AcqRel)
         && pointer.compare_exchange(old, new, AcqRel, Acquire).is_ok()
         && pointer.compare_exchange_weak(new, old, AcqRel, Acquire).is_ok()

@@ -1,10 +1,13 @@
-//! The methods of std's atomics, from a backend's load and `compare_and_set` alone.
+//! The methods of std's atomics, from a register's load and `compare_and_set` alone.
+//!
+//! Those are sequentially consistent, so an ordering is only checked.
 
 use std::marker::PhantomData;
 use std::ptr;
-use std::sync::atomic::Ordering::{self, AcqRel, Acquire, Relaxed, Release, SeqCst};
+use std::sync::atomic::Ordering::{self, AcqRel, Acquire, Release};
 
-use crate::Backend;
+use super::storage::Storage;
+use crate::backend::with_witness;
 
 /// A type whose values a register can hold. Equal values have equal bits.
 pub(super) trait Value: Copy {
@@ -36,8 +39,8 @@ impl<T> Value for *mut T {
     }
 }
 
-pub(super) struct Emulated<B: Backend, T> {
-    cell: B::Cell,
+pub(super) struct Emulated<S, T> {
+    cell: S,
     // Invariant in T and `Send + Sync` whatever T is, like std's `AtomicPtr`.
     value: PhantomData<fn(T) -> T>,
 }
@@ -48,22 +51,17 @@ fn check_load(order: Ordering) {
     assert!(!matches!(order, Release | AcqRel), "a load cannot be Release or AcqRel");
 }
 
-impl<B: Backend, T: Value> Emulated<B, T> {
+impl<S: Storage, T: Value> Emulated<S, T> {
     #[inline]
-    pub(super) const fn from_cell(cell: B::Cell) -> Self {
+    pub(super) const fn from_cell(cell: S) -> Self {
         Self { cell, value: PhantomData }
-    }
-
-    #[inline]
-    pub(super) fn new(value: T) -> Self {
-        Self::from_cell(B::cell(value.into_bits()))
     }
 
     #[inline]
     #[track_caller]
     pub(super) fn load(&self, order: Ordering) -> T {
         check_load(order);
-        T::from_bits(B::load(&self.cell, order))
+        T::from_bits(self.cell.load())
     }
 
     #[inline]
@@ -80,7 +78,7 @@ impl<B: Backend, T: Value> Emulated<B, T> {
 
     #[inline]
     pub(super) fn compare_and_set(&self, expected: T, new: T) -> bool {
-        B::compare_and_set(&self.cell, expected.into_bits(), new.into_bits(), SeqCst)
+        self.cell.compare_and_set(expected.into_bits(), new.into_bits())
     }
 
     #[inline]
@@ -89,13 +87,17 @@ impl<B: Backend, T: Value> Emulated<B, T> {
         &self,
         current: T,
         new: T,
-        success: Ordering,
+        _success: Ordering,
         failure: Ordering,
     ) -> Result<T, T> {
         check_load(failure);
-        B::compare_exchange(&self.cell, current.into_bits(), new.into_bits(), success, failure)
-            .map(T::from_bits)
-            .map_err(T::from_bits)
+        with_witness(
+            current.into_bits(),
+            || self.compare_and_set(current, new),
+            || self.cell.load(),
+        )
+        .map(T::from_bits)
+        .map_err(T::from_bits)
     }
 
     #[inline]
@@ -104,24 +106,22 @@ impl<B: Backend, T: Value> Emulated<B, T> {
         &self,
         current: T,
         new: T,
-        success: Ordering,
+        _success: Ordering,
         failure: Ordering,
     ) -> Result<T, T> {
         check_load(failure);
-        let bits = current.into_bits();
-        if B::compare_and_set(&self.cell, bits, new.into_bits(), success) {
-            Ok(T::from_bits(bits))
+        if self.compare_and_set(current, new) {
+            Ok(T::from_bits(current.into_bits()))
         } else {
             Err(self.load(failure))
         }
     }
 
     #[inline]
-    fn modify(&self, order: Ordering, next: impl Fn(T) -> T) -> T {
+    fn modify(&self, _: Ordering, next: impl Fn(T) -> T) -> T {
         loop {
-            // Relaxed, pairing with nothing: only the value that the CAS confirms is returned.
-            let seen = self.load(Relaxed);
-            if B::compare_and_set(&self.cell, seen.into_bits(), next(seen).into_bits(), order) {
+            let seen = T::from_bits(self.cell.load());
+            if self.compare_and_set(seen, next(seen)) {
                 return seen;
             }
         }
@@ -137,12 +137,21 @@ macro_rules! fetch {
     )*};
 }
 
-macro_rules! integer {
-    ($int:ty) => {
+/// The bits of an integer or a `bool`, with no sign extended, so that they fit a narrow register.
+macro_rules! bits {
+    ($value:expr, $type:ty) => {
+        ($value as u64) & (u64::MAX >> (64 - 8 * size_of::<$type>()))
+    };
+}
+
+pub(super) use bits;
+
+macro_rules! integers {
+    ($($int:ty),*) => {$(
         impl Value for $int {
             #[inline]
             fn into_bits(self) -> u64 {
-                self as u64
+                bits!(self, $int)
             }
 
             #[inline]
@@ -151,7 +160,7 @@ macro_rules! integer {
             }
         }
 
-        impl<B: Backend> Emulated<B, $int> {
+        impl<S: Storage> Emulated<S, $int> {
             fetch!($int {
                 fetch_add(val: $int) = |old| old.wrapping_add(val);
                 fetch_sub(val: $int) = |old| old.wrapping_sub(val);
@@ -163,13 +172,12 @@ macro_rules! integer {
                 fetch_min(val: $int) = |old| old.min(val);
             });
         }
-    };
+    )*};
 }
 
-integer!(u64);
-integer!(usize);
+integers!(u8, u16, u32, u64, usize, i8, i16, i32, i64, isize);
 
-impl<B: Backend> Emulated<B, bool> {
+impl<S: Storage> Emulated<S, bool> {
     fetch!(bool {
         fetch_and(val: bool) = |old| old & val;
         fetch_nand(val: bool) = |old| !(old & val);
@@ -179,7 +187,7 @@ impl<B: Backend> Emulated<B, bool> {
     });
 }
 
-impl<B: Backend, T> Emulated<B, *mut T> {
+impl<S: Storage, T> Emulated<S, *mut T> {
     fetch!(*mut T {
         fetch_ptr_add(val: usize) = |old| old.wrapping_add(val);
         fetch_ptr_sub(val: usize) = |old| old.wrapping_sub(val);

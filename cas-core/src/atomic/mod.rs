@@ -1,23 +1,33 @@
 //! Atomics with std's methods, for each backend that programs are meant to use.
 
 mod emulated;
+mod storage;
 #[macro_use]
 mod surface;
 
-/// Declares the atomics of a backend that has only load and `compare_and_set`.
+/// Declares the atomics of a backend that has only load and `compare_and_set`. The module provides
+/// `register!`, which names the register for a type of value.
 macro_rules! emulated_atomics {
     ($backend:ty) => {
-        use super::emulated::Emulated;
+        use super::emulated::{Emulated, bits};
 
         type Backing = $backend;
-        type InnerU64 = Emulated<Backing, u64>;
-        type InnerUsize = Emulated<Backing, usize>;
-        type InnerBool = Emulated<Backing, bool>;
-        type InnerPtr<T> = Emulated<Backing, *mut T>;
 
-        macro_rules! const_inner {
-            ($inner:ident, $value:expr, $bits:expr) => {
-                $inner::from_cell(Backing::const_cell($bits))
+        macro_rules! inner {
+                    (AtomicPtr<$param:ident>) => {
+                        Emulated<register!(usize), *mut $param>
+                    };
+                    ($name:ident, $value:ty) => {
+                        Emulated<register!($value), $value>
+                    };
+                }
+
+        macro_rules! new_inner {
+            (AtomicPtr, $pointer:expr, $address:expr) => {
+                Emulated::from_cell(<register!(usize)>::new($address as u64))
+            };
+            ($name:ident, $value:expr, $type:ty) => {
+                Emulated::from_cell(<register!($type)>::new(bits!($value, $type)))
             };
         }
 

@@ -4,16 +4,20 @@
 //! On a processor that has only load-linked and store-conditional, every operation that reads and
 //! writes is a loop, and lock-free.
 
-use std::sync::atomic::{
-    AtomicBool as InnerBool, AtomicPtr as InnerPtr, AtomicU64 as InnerU64,
-    AtomicUsize as InnerUsize,
-};
-
 type Backing = crate::Native;
 
-macro_rules! const_inner {
-    ($inner:ident, $value:expr, $bits:expr) => {
-        $inner::new($value)
+macro_rules! inner {
+    (AtomicPtr<$param:ident>) => {
+        std::sync::atomic::AtomicPtr<$param>
+    };
+    ($name:ident, $value:ty) => {
+        std::sync::atomic::$name
+    };
+}
+
+macro_rules! new_inner {
+    ($name:ident, $value:expr, $($unused:tt)*) => {
+        std::sync::atomic::$name::new($value)
     };
 }
 

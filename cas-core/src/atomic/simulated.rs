@@ -1,6 +1,6 @@
 //! Atomics on CAS built from half-max and max-write ([`Simulated`](crate::Simulated)).
 //!
-//! Each takes 32 bytes. Progress is stated in the paper's steps; in instructions, whatever writes
+//! Each takes 32 bytes, whatever its type. Progress is stated in the paper's steps; in instructions, whatever writes
 //! is lock-free. Unsafe code must mind the [differences from std](crate#differences-from-stds-atomics).
 
 macro_rules! progress {
@@ -15,6 +15,12 @@ macro_rules! progress {
     };
     ($retries:ident) => {
         "Lock-free: it retries if another thread changes the value."
+    };
+}
+
+macro_rules! register {
+    ($value:ty) => {
+        crate::backend::WideCell
     };
 }
 

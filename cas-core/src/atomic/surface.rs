@@ -1,8 +1,8 @@
 //! The public atomic types, written once. Each wraps either std's atomic or an `Emulated`.
 //!
-//! A module that calls `atomics!` provides `Backing`, its backend; the inner types `InnerU64`,
-//! `InnerUsize`, `InnerBool` and `InnerPtr<T>`; and the macros `const_inner!`, `compare_and_set!`
-//! and `progress!`, which words each operation's guarantee.
+//! A module that calls `atomics!` provides `Backing`, its backend, and four macros: `inner!` names the
+//! wrapped type, `new_inner!` makes one, `compare_and_set!` calls it, and `progress!` words each
+//! operation's guarantee.
 
 macro_rules! shared_methods {
     ($value:ty) => {
@@ -188,15 +188,15 @@ macro_rules! shared_traits {
 }
 
 macro_rules! scalar {
-    ($name:ident($inner:ident), $value:ty, $fetches:tt) => {
-        #[doc = concat!("A `", stringify!($value), "` that threads can share, like std's.")]
-        pub struct $name($inner);
+    ($name:ident, $value:ty, $fetches:tt) => {
+        #[doc = concat!("One `", stringify!($value), "` that threads can share, like std's.")]
+        pub struct $name(inner!($name, $value));
 
         impl $name {
             /// Returns an atomic that holds `value`.
             #[inline]
             pub const fn new(value: $value) -> Self {
-                Self(const_inner!($inner, value, value as u64))
+                Self(new_inner!($name, value, $value))
             }
 
             shared_methods!($value);
@@ -208,8 +208,8 @@ macro_rules! scalar {
 }
 
 macro_rules! integer {
-    ($name:ident($inner:ident), $int:ty) => {
-        scalar!($name($inner), $int, {
+    ($name:ident, $int:ty) => {
+        scalar!($name, $int, {
             fetch_add(val: $int): "Adds `val`, wrapping around",
             fetch_sub(val: $int): "Subtracts `val`, wrapping around",
             fetch_and(val: $int): "Applies bitwise *and* with `val`",
@@ -227,9 +227,17 @@ macro_rules! atomics {
         #[doc(no_inline)]
         pub use std::sync::atomic::{Ordering, compiler_fence, fence};
 
-        integer!(AtomicU64(InnerU64), u64);
-        integer!(AtomicUsize(InnerUsize), usize);
-        scalar!(AtomicBool(InnerBool), bool, {
+        integer!(AtomicU8, u8);
+        integer!(AtomicU16, u16);
+        integer!(AtomicU32, u32);
+        integer!(AtomicU64, u64);
+        integer!(AtomicUsize, usize);
+        integer!(AtomicI8, i8);
+        integer!(AtomicI16, i16);
+        integer!(AtomicI32, i32);
+        integer!(AtomicI64, i64);
+        integer!(AtomicIsize, isize);
+        scalar!(AtomicBool, bool, {
             fetch_and(val: bool): "Applies *and* with `val`",
             fetch_nand(val: bool): "Applies *nand* with `val`",
             fetch_or(val: bool): "Applies *or* with `val`",
@@ -238,19 +246,19 @@ macro_rules! atomics {
         });
 
         /// A raw pointer that threads can share, like std's `AtomicPtr`.
-        pub struct AtomicPtr<T>(InnerPtr<T>);
+        pub struct AtomicPtr<T>(inner!(AtomicPtr<T>));
 
         impl<T> AtomicPtr<T> {
             /// Returns an atomic that holds `p`. For a `static`, use [`null`](Self::null).
             #[inline]
             pub fn new(p: *mut T) -> Self {
-                Self(InnerPtr::new(p))
+                Self(new_inner!(AtomicPtr, p, p.expose_provenance()))
             }
 
             /// Returns an atomic that holds a null pointer.
             #[inline]
             pub const fn null() -> Self {
-                Self(const_inner!(InnerPtr, std::ptr::null_mut(), 0))
+                Self(new_inner!(AtomicPtr, std::ptr::null_mut(), 0_usize))
             }
 
             shared_methods!(*mut T);

@@ -19,7 +19,41 @@ pub enum MaxOr {}
 /// Its words are private, because a forged P would make a helper leave a false verdict in the table
 /// that all registers share.
 #[derive(Debug)]
-pub struct MaxOrCell(Cell<AtomicU64>);
+pub struct MaxOrCell<const PIECES: usize = 4>(Cell<AtomicU64, PIECES>);
+
+/// Every value that these are given fits in `16 * PIECES` bits.
+impl<const PIECES: usize> MaxOrCell<PIECES> {
+    #[inline]
+    pub(crate) const fn new(value: u64) -> Self {
+        const fn bank<const PIECES: usize>(pieces: [u64; PIECES]) -> [AtomicU64; PIECES] {
+            let (mut bank, mut k) = ([const { AtomicU64::new(0) }; PIECES], 0);
+            while k < PIECES {
+                bank[k] = AtomicU64::new(pieces[k]);
+                k += 1;
+            }
+            bank
+        }
+        let Cell { p, head, banks: [even, odd] } = Cell::at_round(0, value);
+        Self(Cell {
+            p: AtomicU64::new(p),
+            head: AtomicU64::new(head),
+            banks: [bank(even), bank(odd)],
+        })
+    }
+
+    #[inline]
+    pub(crate) fn load(&self) -> u64 {
+        self.0.load()
+    }
+
+    #[inline]
+    pub(crate) fn compare_and_set(&self, expected: u64, new: u64) -> bool {
+        if releases_without_change(expected, new) {
+            Word::max(&self.0.head, 0);
+        }
+        max_or::compare_and_set(&self.0, &ThreadSlots, expected, new)
+    }
+}
 
 impl MaxOr {
     /// Whether `max` and `or` are one instruction each on this target, so that every step is
@@ -32,19 +66,6 @@ impl MaxOr {
         all(target_arch = "aarch64", target_feature = "lse"),
         all(target_arch = "riscv64", target_feature = "a"),
     ));
-
-    #[inline]
-    pub(crate) const fn const_cell(value: u64) -> MaxOrCell {
-        const fn bank([a, b, c, d]: [u64; 4]) -> [AtomicU64; 4] {
-            [AtomicU64::new(a), AtomicU64::new(b), AtomicU64::new(c), AtomicU64::new(d)]
-        }
-        let Cell { p, head, banks: [even, odd] } = Cell::at_round(0, value);
-        MaxOrCell(Cell {
-            p: AtomicU64::new(p),
-            head: AtomicU64::new(head),
-            banks: [bank(even), bank(odd)],
-        })
-    }
 }
 
 // SAFETY: the algorithm is linearizable and cannot panic once it has written. A value reaches a
@@ -54,11 +75,11 @@ unsafe impl Backend for MaxOr {
     type Cell = MaxOrCell;
 
     #[expect(clippy::declare_interior_mutable_const, reason = "each use is to be a new cell")]
-    const ZERO: Self::Cell = Self::const_cell(0);
+    const ZERO: Self::Cell = MaxOrCell::new(0);
 
     #[inline]
     fn cell(value: u64) -> Self::Cell {
-        Self::const_cell(value)
+        MaxOrCell::new(value)
     }
 
     fn zeroed_cells(len: usize) -> Box<[Self::Cell]> {
@@ -68,15 +89,12 @@ unsafe impl Backend for MaxOr {
 
     #[inline]
     fn load(cell: &Self::Cell, _: Ordering) -> u64 {
-        cell.0.load()
+        cell.load()
     }
 
     #[inline]
     fn compare_and_set(cell: &Self::Cell, expected: u64, new: u64, _: Ordering) -> bool {
-        if releases_without_change(expected, new) {
-            Word::max(&cell.0.head, 0);
-        }
-        max_or::compare_and_set(&cell.0, &ThreadSlots, expected, new)
+        cell.compare_and_set(expected, new)
     }
 }
 

@@ -7,7 +7,9 @@ mod wide;
 use std::sync::atomic::Ordering;
 
 pub use max_or::MaxOr;
+pub(crate) use max_or::MaxOrCell;
 pub use native::Native;
+pub(crate) use wide::WideCell;
 pub use wide::{Paper, Simulated};
 
 /// A way to provide 64-bit compare-and-swap registers.
@@ -64,20 +66,31 @@ pub unsafe trait Backend: 'static {
         success: Ordering,
         failure: Ordering,
     ) -> Result<u64, u64> {
-        while !Self::compare_and_set(cell, expected, new, success) {
-            // The value may have gone back to `expected`, which would be no reason to fail.
-            let seen = Self::load(cell, failure);
-            if seen != expected {
-                return Err(seen);
-            }
-        }
-        Ok(expected)
+        let attempt = || Self::compare_and_set(cell, expected, new, success);
+        with_witness(expected, attempt, || Self::load(cell, failure))
     }
 
     /// Tells whether the operations take no lock on this processor.
     fn is_lock_free() -> bool {
         true
     }
+}
+
+/// Makes a `compare_exchange` of a `compare_and_set` from `expected`, and a load.
+#[inline]
+pub(crate) fn with_witness(
+    expected: u64,
+    compare_and_set: impl Fn() -> bool,
+    load: impl Fn() -> u64,
+) -> Result<u64, u64> {
+    while !compare_and_set() {
+        // The value may have gone back to `expected`, which would be no reason to fail.
+        let seen = load();
+        if seen != expected {
+            return Err(seen);
+        }
+    }
+    Ok(expected)
 }
 
 /// Tells whether a CAS would change nothing, and yet has to count as a write.

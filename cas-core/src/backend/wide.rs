@@ -29,10 +29,10 @@ pub enum Paper {}
 #[derive(Debug)]
 pub struct WideCell(Cell<Wide>);
 
-impl Simulated {
+impl WideCell {
     #[inline]
-    pub(crate) const fn const_cell(value: u64) -> WideCell {
-        WideCell(Cell { p: Wide::new((0, 0)), v: Wide::new((0, value)) })
+    pub(crate) const fn new(value: u64) -> Self {
+        Self(Cell { p: Wide::new((0, 0)), v: Wide::new((0, value)) })
     }
 }
 
@@ -44,11 +44,11 @@ macro_rules! backend {
         unsafe impl Backend for $backend {
             type Cell = WideCell;
 
-            const ZERO: WideCell = Simulated::const_cell(0);
+            const ZERO: WideCell = WideCell::new(0);
 
             #[inline]
             fn cell(value: u64) -> WideCell {
-                Simulated::const_cell(value)
+                WideCell::new(value)
             }
 
             fn zeroed_cells(len: usize) -> Box<[WideCell]> {

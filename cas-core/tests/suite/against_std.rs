@@ -8,10 +8,12 @@ use rand::rngs::SmallRng;
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 
-/// Favours the values at which a carry, a sign or a lost bit would show.
-fn bits(rng: &mut SmallRng) -> u64 {
-    let one_bit = 1 << rng.random_range(0..64);
-    *[0, 1, u64::MAX, one_bit, !one_bit, one_bit - 1, rng.random(), rng.random()]
+/// Favours the ends of the signed and the unsigned range of so many bytes, and the values at which a
+/// carry or a lost bit would show.
+fn bits(rng: &mut SmallRng, bytes: usize) -> u64 {
+    let (one_bit, sign) = (1 << rng.random_range(0..8 * bytes), 1_u64 << (8 * bytes - 1));
+    let edge = [0, sign].choose(rng).unwrap().wrapping_add_signed(rng.random_range(-2..2));
+    *[edge, edge, edge, one_bit, !one_bit, one_bit - 1, rng.random(), rng.random()]
         .choose(rng)
         .unwrap()
 }
@@ -22,6 +24,7 @@ macro_rules! compare {
         for seed in 0..4 {
             println!("seed {seed}");
             let rng = &mut SmallRng::seed_from_u64(seed);
+            let bits = |rng: &mut SmallRng| bits(rng, size_of_val(&$from_bits(0_u64)));
             let first = $from_bits(bits(rng));
             let (mut ours, theirs) = ($atomic::new(first), reference::$atomic::new(first));
             for step in 0..5000 {
@@ -78,29 +81,46 @@ macro_rules! compare {
     };
 }
 
-macro_rules! compare_integer {
-    ($atomic:ident, $from_bits:expr) => {
-        compare!(
-            $atomic,
-            $from_bits,
-            $from_bits,
-            [
+macro_rules! compare_integers {
+    ($($test:ident: $atomic:ident($int:ty),)*) => {$(
+        #[test]
+        fn $test() {
+            compare!($atomic, |bits| bits as $int, |bits| bits as $int, [
                 fetch_add, fetch_sub, fetch_and, fetch_nand, fetch_or, fetch_xor, fetch_max,
                 fetch_min
-            ]
-        )
-    };
+            ]);
+
+            static ENDS: [$atomic; 2] = [$atomic::new(<$int>::MIN), $atomic::new(<$int>::MAX)];
+            assert!(ENDS[0].compare_and_set(<$int>::MIN, !0));
+            assert_eq!(ENDS[1].fetch_add(1, SeqCst), <$int>::MAX);
+            assert_eq!(ENDS.each_ref().map(|end| end.load(SeqCst)), [!0, <$int>::MIN]);
+        }
+    )*};
+}
+
+#[test]
+fn a_narrow_type_on_max_or_has_only_the_pieces_that_it_needs() {
+    use cas_core::max_or::*;
+
+    macro_rules! sizes {
+        ($($atomic:ty),*) => { [$(size_of::<$atomic>()),*] };
+    }
+    assert_eq!(sizes!(AtomicBool, AtomicU8, AtomicI8, AtomicU16, AtomicI16), [32; 5]);
+    assert_eq!(sizes!(AtomicU32, AtomicI32, AtomicU64, AtomicI64), [48, 48, 80, 80]);
 }
 
 with_each_import! {
-    #[test]
-    fn atomic_u64_acts_as_stds() {
-        compare_integer!(AtomicU64, u64::from);
-    }
-
-    #[test]
-    fn atomic_usize_acts_as_stds() {
-        compare_integer!(AtomicUsize, |bits| bits as usize);
+    compare_integers! {
+        atomic_u8_acts_as_stds: AtomicU8(u8),
+        atomic_u16_acts_as_stds: AtomicU16(u16),
+        atomic_u32_acts_as_stds: AtomicU32(u32),
+        atomic_u64_acts_as_stds: AtomicU64(u64),
+        atomic_usize_acts_as_stds: AtomicUsize(usize),
+        atomic_i8_acts_as_stds: AtomicI8(i8),
+        atomic_i16_acts_as_stds: AtomicI16(i16),
+        atomic_i32_acts_as_stds: AtomicI32(i32),
+        atomic_i64_acts_as_stds: AtomicI64(i64),
+        atomic_isize_acts_as_stds: AtomicIsize(isize),
     }
 
     #[test]

@@ -22,7 +22,7 @@ fn registers_have_the_stated_sizes() {
     let registers = [size::<Native>(), size::<Simulated>(), size::<Paper>(), size::<MaxOr>()];
     assert_eq!(registers, [8, 32, 32, 80]);
     assert_eq!(sizes!(native::AtomicU64, simulated::AtomicU64, max_or::AtomicU64), [8, 32, 80]);
-    assert_eq!(sizes!(native::AtomicBool, simulated::AtomicBool, max_or::AtomicBool), [1, 32, 80]);
+    assert_eq!(sizes!(native::AtomicBool, simulated::AtomicBool, max_or::AtomicBool), [1, 32, 32]);
 }
 
 fn every_bit_is_stored_and_compared<B: Backend>() {
