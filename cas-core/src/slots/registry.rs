@@ -1,13 +1,10 @@
-//! Storage for the slots, and which of them are taken.
-//!
-//! Segment k holds 2^k slots. It is allocated before any of its ids is handed out and never freed.
+//! The slots, and which of them are taken.
 
-use std::alloc::{GlobalAlloc, Layout, System, handle_alloc_error};
-use std::ptr;
+use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::SeqCst;
-use std::sync::atomic::{AtomicPtr, AtomicU64};
 
 use super::MAX_THREADS;
+use super::segments::Segments;
 use crate::algorithm::{Mailbox, max_or};
 use crate::hardware::Wide;
 
@@ -23,24 +20,13 @@ pub(super) struct Slot {
 }
 
 pub(super) struct Registry {
-    segments: [AtomicPtr<Slot>; SEGMENTS],
+    slots: Segments<Slot, SEGMENTS>,
     taken: [AtomicU64; MAX_THREADS.div_ceil(64)],
-}
-
-/// The segment of a slot, and its index there.
-#[inline]
-fn locate(id: u16) -> (usize, usize) {
-    let position = usize::from(id) + 1;
-    let segment = position.ilog2() as usize;
-    (segment, position - (1 << segment))
 }
 
 impl Registry {
     pub(super) const fn new() -> Self {
-        Self {
-            segments: [const { AtomicPtr::new(ptr::null_mut()) }; _],
-            taken: [const { AtomicU64::new(0) }; _],
-        }
+        Self { slots: Segments::new(), taken: [const { AtomicU64::new(0) }; _] }
     }
 
     /// Takes the lowest free slot. Lock-free, apart from the allocator.
@@ -48,7 +34,8 @@ impl Registry {
         let Some(id) = self.take_free_id() else {
             panic!("cas-core supports at most {MAX_THREADS} live threads on simulated atomics");
         };
-        self.allocate(locate(id).0);
+        // SAFETY: a slot is made of atomic integers.
+        unsafe { self.slots.reach(id.into(), |_| {}) };
         id
     }
 
@@ -59,19 +46,18 @@ impl Registry {
     /// Returns a slot that has been claimed at some time.
     #[inline]
     pub(super) fn slot(&self, id: u16) -> &Slot {
-        let (segment, index) = locate(id);
-        let first = self.segments[segment].load(SeqCst);
-        assert!(!first.is_null(), "no such slot was ever claimed");
-        // SAFETY: a segment that is not null holds 2^segment zeroed slots, which are made of atomics
-        // alone, `locate` keeps the index below that, and segments are never freed.
-        unsafe { &*first.add(index) }
+        self.slots.get(id.into())
     }
 
     pub(super) fn allocated_bytes(&self) -> usize {
-        (0..SEGMENTS)
-            .filter(|&segment| !self.segments[segment].load(SeqCst).is_null())
-            .map(|segment| size_of::<Slot>() << segment)
-            .sum()
+        self.slots.len() * size_of::<Slot>()
+    }
+
+    /// Tells whether a claim would have to allocate, or fail.
+    pub(super) fn is_full(&self) -> bool {
+        let len = self.slots.len();
+        let words = self.taken[..len.div_ceil(64)].iter();
+        words.map(|word| word.load(SeqCst).count_ones() as usize).sum::<usize>() >= len
     }
 
     fn take_free_id(&self) -> Option<u16> {
@@ -90,23 +76,6 @@ impl Registry {
             }
         }
         None
-    }
-
-    fn allocate(&self, segment: usize) {
-        let place = &self.segments[segment];
-        if !place.load(SeqCst).is_null() {
-            return;
-        }
-        let layout = Layout::array::<Slot>(1 << segment).expect("a segment is 1 MiB at most");
-        // SAFETY: the layout's size is not zero.
-        let memory = unsafe { System.alloc_zeroed(layout) };
-        if memory.is_null() {
-            handle_alloc_error(layout);
-        }
-        if place.compare_exchange(ptr::null_mut(), memory.cast(), SeqCst, SeqCst).is_err() {
-            // SAFETY: allocated just above with this layout, and never shared.
-            unsafe { System.dealloc(memory, layout) };
-        }
     }
 }
 

@@ -1,17 +1,19 @@
 //! Ties a slot to a thread, from its first change of a register until it exits.
 //!
 //! A slot's count is accessed with `Relaxed`: only the holder touches it, and between holders
-//! `Registry::release` pairs with `Registry::claim`.
+//! `Registry::release` pairs with `Registry::claim`, after a lifeline has handed over if need be.
 
 use std::cell::Cell;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
+use super::lifelines::{Lifeline, Lifelines};
 use super::registry::{Registry, Slot};
 use crate::algorithm::{MAX_COUNT, Mailbox, Table, Turn, max_or};
 use crate::hardware::Wide;
 
 pub(super) static REGISTRY: Registry = Registry::new();
+static LIFELINES: Lifelines = Lifelines::new(|id| REGISTRY.release(id as u16));
 
 #[derive(Clone, Copy)]
 struct Held {
@@ -20,8 +22,9 @@ struct Held {
 }
 
 thread_local! {
-    // Without a destructor, so that other thread-locals' destructors can still read it.
+    // These two have no destructor, so that other thread-locals' destructors can still use them.
     static HELD: Cell<Option<Held>> = const { Cell::new(None) };
+    static LIFELINE: Cell<Option<Lifeline>> = const { Cell::new(None) };
     static AT_EXIT: ReleaseAtExit = const { ReleaseAtExit };
 }
 
@@ -29,9 +32,16 @@ struct ReleaseAtExit;
 
 impl Drop for ReleaseAtExit {
     fn drop(&mut self) {
+        cut_lifeline();
         if let Some(held) = HELD.take() {
             REGISTRY.release(held.id);
         }
+    }
+}
+
+fn cut_lifeline() {
+    if let Some(line) = LIFELINE.take() {
+        line.cut();
     }
 }
 
@@ -41,6 +51,11 @@ impl Drop for ReleaseAtExit {
 #[inline(never)]
 fn claim_slot() -> (Held, bool) {
     let one_call = AT_EXIT.try_with(|_| ()).is_err();
+    // The thread has one if its slot has run out of counts.
+    cut_lifeline();
+    if REGISTRY.is_full() {
+        LIFELINES.clean_up_abandoned();
+    }
     let held = loop {
         let id = REGISTRY.claim();
         let slot = REGISTRY.slot(id);
@@ -50,6 +65,7 @@ fn claim_slot() -> (Held, bool) {
         }
     };
     HELD.set((!one_call).then_some(held));
+    LIFELINE.set((!one_call).then(|| LIFELINES.hold(held.id.into())));
     (held, one_call)
 }
 

@@ -81,6 +81,9 @@ pub unsafe trait Host: Sized + 'static {
     /// Keeps the state for the thread's next operation, or drops it.
     fn put_local(local: Box<Local<Self>>);
 
+    /// Drops the states of threads that have ended without doing so.
+    fn find_ended_threads() {}
+
     /// Returns memory for a node, whose size is not 0.
     fn allocate(layout: Layout) -> NonNull<u8>;
 

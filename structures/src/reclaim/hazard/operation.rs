@@ -59,6 +59,7 @@ impl<H: Host> Operation<H> {
 
     /// Deallocates all that no thread names, but for what other live threads hold.
     pub(crate) fn reclaim(mut self) {
+        H::find_ended_threads();
         self.0.reclaim();
     }
 }

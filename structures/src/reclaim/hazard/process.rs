@@ -3,8 +3,10 @@
 use std::alloc::{self, Layout};
 use std::cell::Cell;
 use std::mem::ManuallyDrop;
-use std::ptr::NonNull;
+use std::ptr::{self, NonNull};
 use std::sync::atomic::{self, AtomicUsize, Ordering};
+
+use cas_core::slots::lifelines::{Lifeline, Lifelines};
 
 use super::{Domain, Host, Limits, Local, Word};
 
@@ -38,13 +40,21 @@ pub(crate) enum Process {}
 
 static DOMAIN: Domain<Process> = Domain::new();
 
+/// For the threads whose `AT_EXIT` never runs.
+static LIFELINES: Lifelines = Lifelines::new(|address| {
+    // SAFETY: `join_domain` took the address from a state that stays. Its thread has ended without
+    // dropping it, and this runs once.
+    drop(unsafe { Box::<Local<Process>>::from_raw(ptr::with_exposed_provenance_mut(address)) });
+});
+
 /// A thread's state, or `None` before its first call, during a call, and after `AT_EXIT`.
 type Idle = ManuallyDrop<Cell<Option<Box<Local<Process>>>>>;
 
 thread_local! {
-    // These two have no destructor, so that other thread-locals' destructors can still use them.
+    // These three have no destructor, so that other thread-locals' destructors can still use them.
     static IDLE: Idle = const { ManuallyDrop::new(Cell::new(None)) };
     static HAS_CALLED: Cell<bool> = const { Cell::new(false) };
+    static LIFELINE: Cell<Option<Lifeline>> = const { Cell::new(None) };
     static AT_EXIT: DropAtExit = const { DropAtExit };
 }
 
@@ -52,6 +62,9 @@ struct DropAtExit;
 
 impl Drop for DropAtExit {
     fn drop(&mut self) {
+        if let Some(line) = LIFELINE.take() {
+            line.cut();
+        }
         drop(IDLE.with(|idle| idle.take()));
     }
 }
@@ -63,7 +76,13 @@ impl Drop for DropAtExit {
 fn join_domain() -> Box<Local<Process>> {
     let mut local = Local::new();
     local.stays = !HAS_CALLED.replace(true) && AT_EXIT.try_with(|_| ()).is_ok();
-    local
+    if !local.stays {
+        return local;
+    }
+    let local = Box::into_raw(local);
+    LIFELINE.set(Some(LIFELINES.hold(local.expose_provenance())));
+    // SAFETY: it has just left its box, and nobody else uses it while this thread lives.
+    unsafe { Box::from_raw(local) }
 }
 
 #[cold]
@@ -105,6 +124,10 @@ unsafe impl Host for Process {
         } else {
             leave_domain(local);
         }
+    }
+
+    fn find_ended_threads() {
+        LIFELINES.clean_up_abandoned();
     }
 
     #[inline]
