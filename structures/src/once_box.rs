@@ -22,9 +22,13 @@ impl<T> OnceBox<T> {
     }
 
     pub(crate) fn get_or_init(&self, init: impl FnOnce() -> T) -> &T {
-        if let Some(value) = self.get() {
-            return value;
-        }
+        self.get().unwrap_or_else(|| self.init(init))
+    }
+
+    /// Apart, so that only a call that builds a large value needs the stack for it.
+    #[cold]
+    #[inline(never)]
+    fn init(&self, init: impl FnOnce() -> T) -> &T {
         let ours = Box::into_raw(Box::new(init()));
         if self.0.compare_exchange(ptr::null_mut(), ours, SeqCst, SeqCst).is_err() {
             // SAFETY: boxed just above, and never shared.

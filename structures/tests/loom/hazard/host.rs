@@ -32,6 +32,12 @@ loom::thread_local! {
 
 pub(super) enum LoomHost {}
 
+/// A domain takes half the stack of a loom thread, so it gets a frame to itself.
+#[inline(never)]
+fn new_domain() -> Box<Domain<LoomHost>> {
+    Box::write(Box::new_uninit(), const { Domain::new() })
+}
+
 impl LoomHost {
     /// Runs `test` in a new domain, and asserts that it leaves no node behind.
     ///
@@ -39,7 +45,7 @@ impl LoomHost {
     ///
     /// When `test` returns, its threads have ended and it has dropped every [`State`].
     pub(super) unsafe fn run(freed_to: FreedTo, test: impl FnOnce()) {
-        let domain = Box::into_raw(Box::new(const { Domain::new() }));
+        let domain = Box::into_raw(new_domain());
         // SAFETY: it is freed only below, when nothing refers to it.
         DOMAIN.set(Some(unsafe { &*domain }));
         FREED_TO.set(freed_to);
