@@ -3,8 +3,8 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::sync::Barrier;
-use std::sync::atomic::AtomicIsize;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicIsize};
 
 // Relaxed, pairing with nothing: tests read the counts after they have joined or met their threads.
 static BYTES: AtomicIsize = AtomicIsize::new(0);
@@ -15,7 +15,13 @@ static BYTES_IN_SMALL_BLOCKS: AtomicIsize = AtomicIsize::new(0);
 /// The size of the largest block that counts as small.
 pub(crate) const SMALL_BLOCK: usize = 2048;
 
+/// Whether any thread has allocated. The first to do so is the main thread.
+static BEGUN: AtomicBool = AtomicBool::new(false);
+
 thread_local! {
+    /// The test runner allocates in the middle of a test, as its list of results grows. So its thread
+    /// is not counted, unless it runs the tests itself.
+    static IS_RUNNER: Cell<bool> = const { Cell::new(false) };
     static ALLOCATIONS_HERE: Cell<u64> = const { Cell::new(0) };
     static BYTES_HERE: Cell<isize> = const { Cell::new(0) };
     static STALL: Cell<Option<&'static Barrier>> = const { Cell::new(None) };
@@ -26,6 +32,22 @@ static ALLOCATOR: Counting = Counting;
 
 struct Counting;
 
+fn count(layout: Layout, blocks: isize) {
+    let size = blocks * layout.size().cast_signed();
+    BYTES_HERE.set(BYTES_HERE.get().wrapping_add(size));
+    if IS_RUNNER.get() {
+        return;
+    }
+    let bytes = BYTES.fetch_add(size, Relaxed) + size;
+    if size > 0 && bytes > PEAK.load(Relaxed) {
+        PEAK.fetch_max(bytes, Relaxed);
+    }
+    BLOCKS.fetch_add(blocks, Relaxed);
+    if layout.size() <= SMALL_BLOCK {
+        BYTES_IN_SMALL_BLOCKS.fetch_add(size, Relaxed);
+    }
+}
+
 // SAFETY: every call goes to `System` unchanged.
 unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
@@ -33,29 +55,17 @@ unsafe impl GlobalAlloc for Counting {
             barrier.wait();
             barrier.wait();
         }
-        let size = layout.size().cast_signed();
-        let bytes = BYTES.fetch_add(size, Relaxed) + size;
-        if bytes > PEAK.load(Relaxed) {
-            PEAK.fetch_max(bytes, Relaxed);
+        if !BEGUN.load(Relaxed) {
+            IS_RUNNER.set(!BEGUN.swap(true, Relaxed));
         }
         ALLOCATIONS_HERE.set(ALLOCATIONS_HERE.get() + 1);
-        BYTES_HERE.set(BYTES_HERE.get().wrapping_add(size));
-        BLOCKS.fetch_add(1, Relaxed);
-        if layout.size() <= SMALL_BLOCK {
-            BYTES_IN_SMALL_BLOCKS.fetch_add(size, Relaxed);
-        }
+        count(layout, 1);
         // SAFETY: the caller's promises are those that `System` asks for.
         unsafe { System.alloc(layout) }
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        let size = layout.size().cast_signed();
-        BYTES.fetch_sub(size, Relaxed);
-        BYTES_HERE.set(BYTES_HERE.get().wrapping_sub(size));
-        BLOCKS.fetch_sub(1, Relaxed);
-        if layout.size() <= SMALL_BLOCK {
-            BYTES_IN_SMALL_BLOCKS.fetch_sub(size, Relaxed);
-        }
+        count(layout, -1);
         // SAFETY: the caller's promises are those that `System` asks for.
         unsafe { System.dealloc(block, layout) }
     }
@@ -70,6 +80,7 @@ pub(crate) struct Meter {
 
 impl Meter {
     pub(crate) fn start() -> Self {
+        IS_RUNNER.set(false);
         PEAK.store(BYTES.load(Relaxed), Relaxed);
         Self {
             bytes: BYTES.load(Relaxed),
