@@ -1,7 +1,10 @@
 //! Each cell is dropped exactly once, and its destructor may call any structure.
 
+use std::cell::Cell;
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::SeqCst;
 
 use cas_core::Native;
 use cas_structures::{Queue, Stack};
@@ -103,5 +106,28 @@ fn a_cells_destructor_may_call_structures() {
             assert_eq!(container.into_elements().count(), 10);
         });
         assert_eq!(cells.live(), 0);
+    }
+}
+
+/// There it could find its thread-locals gone, and a panic would abort the program.
+#[test]
+fn no_cells_destructor_runs_while_its_thread_exits() {
+    thread_local!(static EXITING: Cell<bool> = const { Cell::new(false) });
+    let _alone = alone();
+    for make in [boxed_stack::<Tracked, B>, boxed_queue::<Tracked, B>] {
+        let (sequence, too_late) = (make(), Arc::new(AtomicBool::new(false)));
+        together(1, &|_| {
+            let too_late = Arc::clone(&too_late);
+            give_cells(move || {
+                let too_late = Arc::clone(&too_late);
+                Ledger::new().make_with(0, move || _ = too_late.fetch_or(EXITING.get(), SeqCst))
+            });
+            (0..10).for_each(|id| sequence.push(Ledger::new().make(id)));
+            while sequence.pop().is_some() {}
+            EXITING.set(true);
+        });
+        drop(sequence);
+        make().reclaim();
+        assert!(!too_late.load(SeqCst));
     }
 }

@@ -14,6 +14,7 @@ on_every_table!(
     few_large_values_wait_on_one_thread,
     one_reclaim_drops_what_threads_that_have_exited_removed,
     one_reclaim_drops_what_an_idle_thread_removed,
+    a_past_crowd_of_views_delays_no_destructor,
 );
 
 /// What the end of a view drops at most, besides as many entries as it removed itself.
@@ -159,5 +160,25 @@ fn one_reclaim_drops_what_an_idle_thread_removed(make: MakeTable<Tracked>) {
             table.reclaim();
             assert_eq!(ledger.live(), 1, "of {removed}");
         });
+    }
+}
+
+/// The crowd's lanes leave the collector while a view holds it up, and each leaves a bag in it.
+fn a_past_crowd_of_views_delays_no_destructor(make: MakeTable<Tracked>) {
+    let _alone = alone();
+    let finishes: [fn(&dyn Table<Tracked>); 2] =
+        [|table| table.reclaim(), |table| look_up(table, SOON)];
+    for finish in finishes {
+        let table = make(0);
+        let receiver = insert_sender(&*table, 0);
+        let stalled = table.open();
+        drop(Vec::from_iter((0..1000).map(|_| table.open())));
+        look_up(&*table, 5000);
+        assert!(table.remove(0));
+        look_up(&*table, 5000);
+        assert_eq!(receiver.try_recv(), Err(TryRecvError::Empty));
+        drop(stalled);
+        finish(&*table);
+        assert_eq!(receiver.try_recv(), Err(TryRecvError::Disconnected));
     }
 }

@@ -9,6 +9,7 @@ mod fixtures;
 mod allocator;
 mod backlog;
 mod destructors;
+mod fork;
 mod key_destructors;
 mod memory;
 mod owned_views;

@@ -3,6 +3,7 @@
 use std::hash::{Hash, Hasher};
 
 use cas_core::Backend;
+use cas_structures::stack::TakeAll;
 use cas_structures::{Equivalent, HashMap, Queue, Stack};
 
 use crate::fixtures::{Hashing, Ledger, NumberMap, NumberSet, TrackedMap, TrackedSet, sorted};
@@ -16,6 +17,15 @@ on_every_backend!(
     equality_ignores_order_capacity_and_hash_function,
     debug_output_is_like_stds,
 );
+
+/// This compiles only while `TakeAll<'a, T, _>` implies `T: 'a`.
+#[test]
+fn what_take_all_returns_outlives_its_borrow() {
+    fn boxed<'a, T, B: Backend>(taken: TakeAll<'a, T, B>) -> Box<dyn Iterator<Item = T> + 'a> {
+        Box::new(taken)
+    }
+    assert!(boxed(Stack::<u64>::from([1, 2]).take_all()).eq([2, 1]));
+}
 
 macro_rules! with_each_import {
     ($($module:ident $backend:ident),*) => {$(
