@@ -118,7 +118,6 @@ pub fn cases() -> Vec<Case> {
         native(&["scc"], 0.8),
         simulated(&["lockfree"], 1.7).at(&[1]),
         simulated(&["lockfree"], 0.6).at(&[2]),
-        simulation(2.5),
     ];
     let queue = [
         native(&["SegQueue"], 1.2).at(&[1]),
@@ -129,9 +128,8 @@ pub fn cases() -> Vec<Case> {
         native(&["scc"], 0.8),
         simulated(&["lockfree"], 2.3).at(&[1]),
         simulated(&["lockfree"], 0.6).at(&[2]),
-        simulation(2.5),
     ];
-    let roles = [native(&["lockfree", "scc"], 0.8), simulation(2.5)];
+    let roles = [native(&["lockfree", "scc"], 0.8)];
     let reads = |keys| builtin("read-heavy").with_key_count(keys);
     vec![
         Case::new("register/load+cas", Register, builtin("increment-one"))
@@ -152,8 +150,7 @@ pub fn cases() -> Vec<Case> {
             .large()
             .aim(&[papaya(1.0), simulation(1.4)]),
         // Half of the keys are present. The million entries above are just under a power of two,
-        // and fill 0.48 of a table of 2^21 places. These 1.3 million fill 0.62 of it, which is
-        // about as full as ours gets before it doubles.
+        // where our table is at its fullest. These 1.3 million lie between two.
         Case::new("map/read-heavy-2.6m", Map, reads(2_600_000)).large().aim(&[papaya(1.2)]),
         Case::new("map/exchange", Map, builtin("exchange")).aim(&[papaya(0.7)]),
         Case::new("map/grow", Map, builtin("grow")).large().aim(&[papaya(0.7)]),

@@ -5,10 +5,13 @@
 //! ```sh
 //! CONTENDERS=native,papaya cargo bench -p cas-benches --bench ratios -- map/sum map/clear
 //! ```
+//!
+//! With `WRITE_DOCS=1`, they also write their figures into the [`Manual`].
 
 mod cases;
 mod idle;
 mod interleave;
+mod manual;
 mod peers;
 mod selection;
 mod target;
@@ -17,6 +20,7 @@ mod tasks;
 pub use cases::{Case, Contender, cases};
 pub use idle::WithIdleThreads;
 pub use interleave::{interleave, median};
+pub use manual::{BarGroup, Grid, Manual, bar_chart};
 pub use selection::{entered, wanted};
 pub use target::{Ratios, Target, verdict};
 pub use tasks::{Crew, Runner, Task, Turn, tasks};

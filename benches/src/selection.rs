@@ -17,8 +17,16 @@ const CONTENDERS: [&str; 10] = [
 
 /// Tells whether `name` contains one of the words on the command line, or there are none.
 pub fn wanted(name: &str) -> bool {
-    let mut words = env::args().skip(1).filter(|word| !word.starts_with('-')).peekable();
-    words.peek().is_none() || words.any(|word| name.contains(&word))
+    words().next().is_none() || words().any(|word| name.contains(&word))
+}
+
+fn words() -> impl Iterator<Item = String> {
+    env::args().skip(1).filter(|word| !word.starts_with('-'))
+}
+
+/// Tells whether any case or contender may be left out.
+pub(crate) fn is_narrowed() -> bool {
+    words().next().is_some() || !CONTENDERS.into_iter().all(entered)
 }
 
 /// Tells whether the environment variable `CONTENDERS`, a list such as `native,papaya`, names

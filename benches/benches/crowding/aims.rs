@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use cas_benches::{Case, Ratios, cases, interleave, median, verdict, wanted};
+use cas_benches::{Case, Grid, Manual, Ratios, cases, interleave, median, verdict, wanted};
 use cas_harness::engine::{Length, Outcome, Pool};
 use cas_harness::output::{Cell, Table};
 
@@ -15,11 +15,13 @@ const PAIR_TURN: Duration = Duration::from_millis(20);
 /// Long enough for each of 8 threads on two cores to get several time slices.
 const CROWD_TURN: Duration = Duration::from_millis(100);
 
-pub(crate) fn fairness() -> Table {
+pub(crate) fn fairness(manual: Option<&Manual>) -> Table {
+    let mut grid = Grid::new(&["case"]);
     let mut table = Table::new(["case", "backend", "at least", "fairness, 2 threads", ""]);
     for case in chosen("fairness") {
         let ours = |name: &str| OURS.contains(&name);
         for (name, fairness) in medians(&case, ours, 2, PAIR_TURN, Outcome::fairness) {
+            grid.put(&[case.name], name, format!("{fairness:.2}"));
             table.push([
                 Cell::text(case.name),
                 Cell::text(name),
@@ -29,10 +31,12 @@ pub(crate) fn fairness() -> Table {
             ]);
         }
     }
+    manual.inspect(|manual| manual.performance("fairness", grid));
     table
 }
 
-pub(crate) fn ratios() -> String {
+pub(crate) fn ratios(manual: Option<&Manual>) -> String {
+    let mut grid = Grid::new(&["case", "against"]);
     let mut times = Table::new(["case", "contender", "ns/op, 8 threads"]);
     let mut ratios = Ratios::default();
     for case in chosen("ratio") {
@@ -43,7 +47,11 @@ pub(crate) fn ratios() -> String {
             times.push([Cell::text(case.name), Cell::text(name), Cell::decimal(nanos, 1)]);
         }
         ratios.add(case.name, &case.targets, CROWD, &nanos);
+        if let [(ours, time), (rival, rivals_time)] = nanos[..] {
+            grid.put(&[case.name, rival], ours, format!("{:.2}", time / rivals_time));
+        }
     }
+    manual.inspect(|manual| manual.performance("eight threads", grid));
     format!("{times}\n{ratios}")
 }
 

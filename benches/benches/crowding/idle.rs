@@ -7,7 +7,7 @@ use std::env;
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
-use cas_benches::{WithIdleThreads, entered, interleave, median, verdict, wanted};
+use cas_benches::{Grid, Manual, WithIdleThreads, entered, interleave, median, verdict, wanted};
 use cas_core::{Backend, MaxOr, Native, Simulated};
 use cas_harness::engine::{Length, Plan, Pool, Trial};
 use cas_harness::output::{Cell, Table};
@@ -58,7 +58,8 @@ fn on<B: Backend>(backend: &'static str) -> [Row; 4] {
     ]
 }
 
-pub(crate) fn table() -> Table {
+pub(crate) fn table(manual: Option<&Manual>) -> Table {
+    let mut grid = Grid::new(&["case"]);
     let mut table =
         Table::new(["case", "backend", "ns/op", "with 1,000 idle threads", "at most", "ratio", ""]);
     for (place, row) in rows().iter().enumerate() {
@@ -68,6 +69,7 @@ pub(crate) fn table() -> Table {
         }
         let nanos = interleave(2, ROUNDS, |crowd| turn_in_new_process(place, crowd));
         let [without, with] = [0, 1].map(|crowd| median(nanos[crowd].iter().copied()));
+        grid.put(&[&name["idle/".len()..]], row.backend, format!("{:.2}", with / without));
         table.push([
             Cell::text(name),
             Cell::text(row.backend),
@@ -78,6 +80,7 @@ pub(crate) fn table() -> Table {
             verdict(with / without <= AT_MOST),
         ]);
     }
+    manual.inspect(|manual| manual.performance("idle", grid));
     table
 }
 

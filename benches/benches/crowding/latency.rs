@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use cas_benches::{cases, interleave, median, wanted};
+use cas_benches::{Grid, Manual, cases, interleave, median, wanted};
 use cas_harness::engine::{Length, Outcome, Pool};
 use cas_harness::output::{Cell, Table};
 
@@ -20,7 +20,8 @@ const ROUNDS: usize = 3;
 /// Long enough for each of 64 threads on two cores to get several time slices.
 const TURN: Length = Length::Time(Duration::from_millis(500));
 
-pub(crate) fn table() -> Table {
+pub(crate) fn table(manual: Option<&Manual>) -> Table {
+    let mut grid = Grid::new(&["case", "contender"]);
     let pools = THREADS.map(|threads| Pool::new(threads).expect("threads can be started"));
     let mut table = Table::new([
         "case",
@@ -47,21 +48,30 @@ pub(crate) fn table() -> Table {
                 |runs: &[[Outcome; 2]]| median(runs.iter().map(|[run, _]| run.ops_per_sec()));
             for (threads, at_threads) in THREADS.into_iter().zip(runs) {
                 let latencies = || at_threads.iter().filter_map(|[_, timed]| timed.latency());
+                let kept = rate(at_threads) / rate(&runs[0]);
+                let fairness = median(at_threads.iter().map(|[run, _]| run.fairness()));
+                let tail = 1e6 * median(latencies().map(|of| of.percentile(99.9).as_secs_f64()));
+                let worst = 1e3 * median(latencies().map(|of| of.worst().as_secs_f64()));
                 table.push([
                     Cell::text(case.name),
                     Cell::text(*name),
                     Cell::count(threads as u64),
                     Cell::decimal(rate(at_threads) / 1e6, 1),
-                    Cell::decimal(rate(at_threads) / rate(&runs[0]), 2),
-                    Cell::decimal(median(at_threads.iter().map(|[run, _]| run.fairness())), 2),
-                    Cell::decimal(
-                        median(latencies().map(|of| of.percentile(99.9).as_secs_f64())) * 1e6,
-                        1,
-                    ),
-                    Cell::decimal(median(latencies().map(|of| of.worst().as_secs_f64())) * 1e3, 1),
+                    Cell::decimal(kept, 2),
+                    Cell::decimal(fairness, 2),
+                    Cell::decimal(tail, 1),
+                    Cell::decimal(worst, 1),
                 ]);
+                let mut put = |column, figure| grid.put(&[case.name, name], column, figure);
+                if threads > THREADS[0] {
+                    put("throughput kept, 8 / 64", format!("{kept:.2}"));
+                    put("fairness, 8 / 64", format!("{fairness:.2}"));
+                }
+                put("p99.9 in µs, 2 / 8 / 64", format!("{tail:.1}"));
+                put("worst in ms, 2 / 8 / 64", format!("{worst:.0}"));
             }
         }
     }
+    manual.inspect(|manual| manual.performance("latency", grid));
     table
 }

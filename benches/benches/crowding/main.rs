@@ -7,13 +7,17 @@ mod aims;
 mod idle;
 mod latency;
 
+use cas_benches::Manual;
+
 fn main() {
     if idle::take_turn_if_asked() {
         return;
     }
-    println!("{}", idle::table());
+    let manual = Manual::if_asked();
+    let manual = manual.as_ref();
+    println!("{}", idle::table(manual));
     // The fewest threads first, since a crowd may leave traces in what all structures share.
-    println!("{}", aims::fairness());
-    println!("{}", aims::ratios());
-    println!("{}", latency::table());
+    println!("{}", aims::fairness(manual));
+    println!("{}", aims::ratios(manual));
+    println!("{}", latency::table(manual));
 }

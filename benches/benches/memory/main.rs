@@ -10,7 +10,7 @@ mod report;
 
 use std::process::ExitCode;
 
-use cas_benches::{entered, wanted};
+use cas_benches::{Manual, entered, wanted};
 use cas_core::{Backend, MaxOr, Native, Paper, Simulated};
 use cas_harness::allocator::CountingAllocator;
 use cas_structures::{HashMap, Queue, Stack};
@@ -23,12 +23,13 @@ use crate::report::Report;
 static ALLOCATOR: CountingAllocator = CountingAllocator;
 
 fn main() -> ExitCode {
-    let mut report = Report::new();
+    let (manual, mut report) = (Manual::if_asked(), Report::new());
     measure::<Native>(&mut report, "native", Some(72.0));
     measure::<Simulated>(&mut report, "simulated", Some(170.0));
     measure::<Paper>(&mut report, "paper", Some(170.0));
     measure::<MaxOr>(&mut report, "max-or", None);
     println!("{}", report.table);
+    manual.inspect(|manual| manual.performance("memory", &report.grid));
     if report.within_bounds { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }
 

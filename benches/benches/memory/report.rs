@@ -1,9 +1,13 @@
 //! The table of results, and whether all of them kept their bounds.
 
-use cas_benches::verdict;
+use cas_benches::{Grid, verdict};
 use cas_harness::output::{Cell, Table};
 
+/// The manual leaves out the rows with these words, which say little that the others do not.
+const DETAILS: [&str; 5] = ["paper", "view open", "one element", "held after", "% of early"];
+
 pub(crate) struct Report {
+    pub(crate) grid: Grid,
     pub(crate) table: Table,
     /// The backend of the rows that follow.
     pub(crate) backend: &'static str,
@@ -13,12 +17,16 @@ pub(crate) struct Report {
 impl Report {
     pub(crate) fn new() -> Self {
         let table = Table::new(["what", "backend", "result", "at most", "unit", ""]);
-        Self { table, backend: "", within_bounds: true }
+        Self { grid: Grid::new(&["what", "unit"]), table, backend: "", within_bounds: true }
     }
 
     pub(crate) fn row(&mut self, what: &str, result: f64, unit: &str, at_most: Option<f64>) {
         let met = at_most.map(|bound| result <= bound);
         self.within_bounds &= met != Some(false);
+        let places = if result.fract() == 0.0 || result >= 10.0 { 0 } else { 2 };
+        if !DETAILS.iter().any(|word| [what, unit, self.backend].concat().contains(word)) {
+            self.grid.put(&[what, unit], self.backend, format!("{result:.places$}"));
+        }
         self.table.push([
             Cell::text(what),
             Cell::text(self.backend),

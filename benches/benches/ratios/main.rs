@@ -1,12 +1,17 @@
 //! Every contender's time, and our ratios beside their targets, from one interleaved run.
 
+mod pages;
+
 use std::time::Duration;
 
 use cas_benches::{
-    Case, Crew, Ratios, Target, Task, Turn, cases, entered, interleave, median, tasks, wanted,
+    Case, Crew, Manual, Ratios, Target, Task, Turn, cases, entered, interleave, median, tasks,
+    wanted,
 };
 use cas_harness::engine::{Length, Pool};
 use cas_harness::output::{Cell, Table};
+
+use crate::pages::Time;
 
 const THREADS: [usize; 2] = [1, 2];
 /// Many short turns, since a shared machine changes its speed several times a second.
@@ -17,14 +22,17 @@ const LONG: (usize, Duration) = (15, Duration::from_millis(200));
 struct Report {
     times: Table,
     ratios: Ratios,
+    measured: Vec<Time>,
 }
 
 fn main() {
+    let manual = Manual::if_asked();
     let times = Table::new(["case", "contender", "ns/op, 1 thread", "2 threads", "fairness"]);
-    let mut report = Report { times, ratios: Ratios::default() };
+    let mut report = Report { times, ratios: Ratios::default(), measured: Vec::new() };
     cases().iter().filter(|case| wanted(case.name)).for_each(|case| report.run_case(case));
     tasks().iter().filter(|task| wanted(task.name)).for_each(|task| report.run_task(task));
     println!("{}\n{}", report.times, report.ratios);
+    manual.inspect(|manual| pages::write(manual, &report.measured));
 }
 
 impl Report {
@@ -57,7 +65,7 @@ impl Report {
     /// `turns` holds, for each of `THREADS`, the turns of each of `contenders`.
     fn add(
         &mut self,
-        case: &str,
+        case: &'static str,
         targets: &[Target],
         contenders: &[&'static str],
         turns: &[Vec<Vec<Turn>>; 2],
@@ -68,6 +76,11 @@ impl Report {
         });
         for (place, contender) in contenders.iter().enumerate() {
             let shares: Option<Vec<_>> = turns[1][place].iter().map(|turn| turn.fairness).collect();
+            self.measured.push(Time {
+                case,
+                contender,
+                nanos: [0, 1].map(|at| nanos[at][place].1),
+            });
             self.times.push([
                 Cell::text(case),
                 Cell::text(*contender),
