@@ -4,7 +4,7 @@
 
 use std::marker::PhantomData;
 use std::ptr;
-use std::sync::atomic::AtomicU64;
+use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::{self, Relaxed};
 
 use cas_core::algorithm::{Cell, Word, max_or, paper, simulated};
@@ -144,12 +144,14 @@ pub(crate) struct SteppedCell<W> {
     words: W,
     /// Tells this cell from others that had its address. 0 until it is first used. Relaxed, pairing
     /// with nothing, like the words.
-    serial: AtomicU64,
+    serial: AtomicU32,
+    /// Whether it was made in an array, as a map's bucket heads are.
+    in_array: bool,
 }
 
 impl<W> SteppedCell<W> {
     const fn new(words: W) -> Self {
-        Self { words, serial: AtomicU64::new(0) }
+        Self { words, serial: AtomicU32::new(0), in_array: false }
     }
 
     /// Runs one load or CAS. A call may touch its register after it has taken effect, so a cell
@@ -171,8 +173,8 @@ impl<W> SteppedCell<W> {
 // SAFETY: the algorithms are linearizable if their steps are atomic, and those are: the crate never
 // lets a cell leave the system thread of its simulation, which switches only between steps. A
 // simulation that stops unwinds before a call's first step, so the value stays. A cell holds no
-// address, so it may move. A `Defect` breaks the contract on purpose: `SteppedHost` says why that
-// is contained.
+// address, so it may move. A `Defect` breaks the contract on purpose: `SteppedHost` and the defect
+// say why that is contained.
 unsafe impl<B: Algorithm> Backend for Stepped<B> {
     type Cell = SteppedCell<B::Words>;
 
@@ -183,8 +185,7 @@ unsafe impl<B: Algorithm> Backend for Stepped<B> {
     }
 
     fn zeroed_cells(len: usize) -> Box<[Self::Cell]> {
-        Simulation::current().count(|tally| tally.arrays += 1);
-        (0..len).map(|_| Self::ZERO).collect()
+        (0..len).map(|_| SteppedCell { in_array: true, ..Self::ZERO }).collect()
     }
 
     fn load(cell: &Self::Cell, _: Ordering) -> u64 {
@@ -203,9 +204,17 @@ unsafe impl<B: Algorithm> Backend for Stepped<B> {
         if simulation.saboteur.borrow().skips_cas(simulation.running()) {
             return false;
         }
-        let done = cell.access(Access::Cas, |words, table| B::cas(words, table, expected, new));
+        let blind = cell.in_array && simulation.saboteur.borrow().stores_blindly(new);
+        let done = cell.access(Access::Cas, |words, table| {
+            while blind && !B::cas(words, table, B::read(words), new) {}
+            blind || B::cas(words, table, expected, new)
+        });
         if done {
-            simulation.saboteur.borrow_mut().changed_a_link(simulation.running());
+            let (calls, thread) = (&simulation.calls, simulation.running());
+            simulation.count(|tally| {
+                calls.borrow_mut().changed(thread, expected, new, &mut tally.resizes);
+            });
+            simulation.saboteur.borrow_mut().changed_a_link(thread);
             simulation.reach(Point::Changed);
         }
         done

@@ -1,10 +1,12 @@
-//! Ways in which the host and the backend misbehave, so that the shipping stack and queue run as if
-//! they lacked a line.
+//! Ways in which the host and the backend misbehave, so that the shipping structures run as if they
+//! lacked a line.
 
 use std::sync::atomic::Ordering;
 
 use cas_structures::checking::Limits;
 use hashbrown::HashSet;
+
+use super::resizing::marks_dead;
 
 /// A line that seems to be missing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,6 +20,9 @@ pub(crate) enum Defect {
     NoTailStep,
     /// The limit on retired bytes is never reached.
     NoLimitOnRetiredBytes,
+    /// The CAS that marks a map's bucket head dead succeeds whatever the head holds. That can bring a
+    /// retired entry back, so the map must never free anything.
+    BlindMarkOfHeads,
 }
 
 /// What a thread has done in its current operation.
@@ -58,6 +63,11 @@ impl Saboteur {
     pub(super) fn skips_cas(&self, thread: usize) -> bool {
         let Conduct { made_a_node, changed_a_link, .. } = self.threads[thread];
         self.defect == Some(Defect::NoTailStep) && changed_a_link && !made_a_node
+    }
+
+    /// Whether a CAS that puts `new` into a bucket head ignores what it was to expect.
+    pub(super) fn stores_blindly(&self, new: u64) -> bool {
+        self.defect == Some(Defect::BlindMarkOfHeads) && marks_dead(new)
     }
 
     /// What a load of the cell at `address` returns, given that it found `value`.

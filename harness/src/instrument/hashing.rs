@@ -1,6 +1,9 @@
-//! Hashes that are the same in every process, so that a seed fixes a map's every step.
+//! Maps that behave the same in every run, so that a seed fixes their every step.
 
 use std::hash::{BuildHasher, DefaultHasher, Hasher};
+
+use cas_core::{Backend, Native};
+use cas_structures::HashMap;
 
 /// How a map's keys are hashed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -9,6 +12,17 @@ pub(crate) enum Hashing {
     Spread(u64),
     /// All keys have one of two hashes, which depend on this salt.
     Colliding(u64),
+}
+
+impl Hashing {
+    /// Returns an empty map, whose steps do not depend on what this system thread did before.
+    pub(crate) fn new_map<B: Backend>(self) -> HashMap<u64, u64, B, Self> {
+        // A thread remembers which lane of a map it tries first, and a lane's counts decide when the
+        // table is resized. Two nested views of a new map always leave it with the second lane.
+        let scratch = HashMap::<u64, u64, Native, _>::with_hasher(self);
+        drop((scratch.pin(), scratch.pin()));
+        HashMap::with_hasher(self)
+    }
 }
 
 #[derive(Debug)]

@@ -12,6 +12,7 @@ use super::arena::{Actor, Arena, Sighting};
 use super::defect::Saboteur;
 use super::host::Members;
 use super::registers::Slot;
+use super::resizing::{Calls, Purpose, Resizes};
 use super::settings::{Point, Settings};
 
 thread_local! {
@@ -30,8 +31,8 @@ pub(crate) struct Tally {
     /// The word operations and fences of hazard pointers, but for those with which a thread takes its
     /// record and exits. They are not among `steps`.
     pub(crate) hazard_steps: u64,
-    /// Arrays of registers allocated, which is how the map grows.
-    pub(crate) arrays: u64,
+    /// Of a map, in the calls that were made [`with_purpose`].
+    pub(crate) resizes: Resizes,
     /// Nodes of the host, and registers elsewhere, that took the memory of an earlier one of the run.
     pub(crate) reused: u64,
 }
@@ -44,7 +45,7 @@ impl Tally {
         self.max_steps_per_load = self.max_steps_per_load.max(other.max_steps_per_load);
         self.max_steps_per_cas = self.max_steps_per_cas.max(other.max_steps_per_cas);
         self.hazard_steps += other.hazard_steps;
-        self.arrays += other.arrays;
+        self.resizes.add(other.resizes);
         self.reused += other.reused;
     }
 }
@@ -55,8 +56,7 @@ pub(super) enum Access {
     Cas,
 }
 
-/// What the threads of a failed run unwind with. Left suspended, they would keep their epochs
-/// pinned, and stop reclamation for the whole process.
+/// What the threads of a failed run unwind with. Left suspended, they would leak all that they own.
 struct Stopped;
 
 /// What is remembered of a simulated thread.
@@ -75,15 +75,16 @@ pub(crate) struct Simulation {
     pub(super) members: Members,
     pub(super) arena: RefCell<Arena>,
     pub(super) saboteur: RefCell<Saboteur>,
+    pub(super) calls: RefCell<Calls>,
     /// The number of the running thread. The one that starts a race has the last.
     running: Cell<usize>,
     slots: Vec<Slot>,
     threads: Vec<Thread>,
     may_switch: Cell<bool>,
     steps_left: Cell<u64>,
-    tally: Cell<Tally>,
+    tally: RefCell<Tally>,
     addresses: RefCell<HashSet<usize>>,
-    serials: Cell<u64>,
+    serials: Cell<u32>,
     failure: RefCell<Option<String>>,
 }
 
@@ -98,12 +99,13 @@ impl Simulation {
             members: Members::new(settings.threads + 1),
             arena: RefCell::default(),
             saboteur: RefCell::new(Saboteur::new(settings.threads + 1)),
+            calls: RefCell::new(Calls::new(settings.threads + 1)),
             running: Cell::new(settings.threads),
             slots: (0..=settings.threads).map(|_| Slot::default()).collect(),
             threads: vec![Thread::default(); settings.threads + 1],
             may_switch: Cell::new(true),
             steps_left: Cell::new(settings.step_limit),
-            tally: Cell::new(Tally { runs: 1, ..Tally::default() }),
+            tally: RefCell::new(Tally { runs: 1, ..Tally::default() }),
             addresses: RefCell::default(),
             serials: Cell::new(0),
             failure: RefCell::default(),
@@ -114,7 +116,7 @@ impl Simulation {
         simulation.arena.borrow().check_empty().unwrap_or_else(|reason| simulation.fail(reason));
         simulation.members.close();
         CURRENT.set(None);
-        simulation.failure.take().map_or(Ok(simulation.tally.get()), Err)
+        simulation.failure.take().map_or(Ok(simulation.tally.take()), Err)
     }
 
     pub(super) fn current() -> Rc<Self> {
@@ -151,18 +153,16 @@ impl Simulation {
     /// Changes the tally, if a race is on.
     pub(super) fn count(&self, change: impl FnOnce(&mut Tally)) {
         if self.racing() {
-            let mut tally = self.tally.get();
-            change(&mut tally);
-            self.tally.set(tally);
+            change(&mut self.tally.borrow_mut());
         }
     }
 
     /// Returns a serial number, never 0, for a register's first use.
-    pub(super) fn enrol(&self, address: usize) -> u64 {
+    pub(super) fn enrol(&self, address: usize) -> u32 {
         if !self.arena.borrow().contains(address) && !self.addresses.borrow_mut().insert(address) {
             self.count(|tally| tally.reused += 1);
         }
-        self.serials.update(|serial| serial + 1);
+        self.serials.update(|serial| serial % u32::MAX + 1);
         self.serials.get()
     }
 
@@ -260,6 +260,16 @@ pub(crate) fn without_switches(body: impl FnOnce()) {
     let before = simulation.may_switch.replace(false);
     body();
     simulation.may_switch.set(before);
+}
+
+/// Runs one call on a structure, and counts the [`Resizes`] that it causes or meets.
+pub(crate) fn with_purpose<T>(purpose: Purpose, call: impl FnOnce() -> T) -> T {
+    let simulation = Simulation::current();
+    let (calls, thread) = (&simulation.calls, simulation.running());
+    simulation.count(|_| calls.borrow_mut().begin(thread, purpose));
+    let result = call();
+    simulation.count(|tally| calls.borrow_mut().end(thread, &mut tally.resizes));
+    result
 }
 
 /// Lets other threads run, without taking a step.

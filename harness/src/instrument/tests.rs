@@ -86,8 +86,8 @@ fn a_node_that_is_left_at_the_end_fails_the_run() {
     assert!(outcome.unwrap_err().reason.starts_with("a leak"));
 }
 
-/// One thread pops elements of `BYTES` bytes, while `threads` have records. Every `period` pops, one
-/// must take the steps of a scan.
+/// One thread pops elements of `BYTES` bytes, while `threads` have records. The pop that
+/// makes 4 KiB must take the steps of a scan, and from then on one in every `period`.
 fn assert_scans<const BYTES: usize>(threads: u64, period: usize) {
     let hazard_steps = || {
         let mut steps = 0;
@@ -97,8 +97,8 @@ fn assert_scans<const BYTES: usize>(threads: u64, period: usize) {
     let settings = Settings { step_limit: 1_000_000, ..settings(1) };
     let outcome = run_schedules(Box::new(RoundRobinScheduler::new(1)), settings, move || {
         let stack = Stack::new();
-        // A thread learns the number of slots from its first scan, which comes within 128 pops.
-        (0..128 + 3 * period).for_each(|_| stack.push([0_u8; BYTES]));
+        (0..256 + 3 * period).for_each(|_| stack.push([0_u8; BYTES]));
+        let first = 4096_usize.div_ceil(SteppedHost::conditions().node_bytes);
         let _idle = Vec::from_iter((1..threads).map(|_| Local::<SteppedHost>::new()));
         race(&|_| {
             let mut scans = Vec::new();
@@ -114,7 +114,7 @@ fn assert_scans<const BYTES: usize>(threads: u64, period: usize) {
                     scans.push(pop);
                 }
             }
-            assert!(scans.len() > 3, "{scans:?}");
+            assert!(scans.len() > 3 && scans[0] + 1 == first, "{scans:?}");
             assert!(scans.windows(2).all(|pair| pair[1] - pair[0] == period), "{scans:?}");
         });
         Ok(())

@@ -5,7 +5,6 @@ use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::SeqCst;
 
 use cas_core::Backend;
-use cas_structures::HashMap;
 use cas_structures::checking::{MichaelScott, Treiber};
 use shuttle::scheduler::{RandomScheduler, RoundRobinScheduler, Scheduler};
 
@@ -116,7 +115,7 @@ fn workload<B: Backend>(structure: Structure, threads: usize) -> Result<(), Stri
             sum
         }
         Structure::Map => {
-            let map = HashMap::<u64, u64, B, _>::with_hasher(Hashing::Spread(0));
+            let map = Hashing::Spread(0).new_map::<B>();
             let taken = sum_of_rounds(&|number| {
                 let view = map.pin();
                 let replaced = view.insert(number % KEYS, number).copied();

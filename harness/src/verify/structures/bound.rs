@@ -10,13 +10,15 @@ use crate::instrument::{self, Conditions, SteppedHost, Usage};
 // These restate the documented bound, so that a change of the library's own constants shows.
 const SLOTS_PER_THREAD: usize = 4;
 const LEAST_RETIRES: usize = 128;
+const BYTES_BEFORE_FIRST_SCAN: usize = 4 << 10;
 const BATCH_BYTES: usize = 16 << 10;
 
 /// The most nodes that may lie outside a structure that has had one: retired (`live`), and retired or
 /// spare (`allocated`).
 pub(super) fn bound(Conditions { node_bytes, threads, limits }: Conditions) -> Usage {
     let slots = SLOTS_PER_THREAD * threads;
-    let since_scan = LEAST_RETIRES.max(2 * slots).min(limits.retired_bytes.div_ceil(node_bytes));
+    let credit = LEAST_RETIRES.max(2 * slots).max(BYTES_BEFORE_FIRST_SCAN.div_ceil(node_bytes));
+    let since_scan = credit.min(limits.retired_bytes.div_ceil(node_bytes));
     let retired = threads * (since_scan + slots);
 
     let depot = 2 * limits.spare_bytes;

@@ -4,6 +4,7 @@
 //! their mistakes give wrong answers and not undefined behaviour.
 
 use std::collections::VecDeque;
+use std::mem::{self, ManuallyDrop};
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicU64, AtomicUsize};
 
@@ -13,7 +14,7 @@ use parking_lot::Mutex;
 
 use super::call::{Call, Reply};
 use super::subject::{SteppedQueue, Subject};
-use crate::instrument::{Hashing, Stepped};
+use crate::instrument::{Defect, Hashing, Stepped, SteppedHost};
 
 /// The backend beneath every broken structure.
 type B = Stepped<Simulated>;
@@ -188,7 +189,7 @@ pub(super) struct TwoStepMap(HashMap<u64, u64, B, Hashing>);
 
 impl TwoStepMap {
     pub(super) fn new(hashing: Hashing) -> Self {
-        Self(HashMap::with_hasher(hashing))
+        Self(hashing.new_map())
     }
 }
 
@@ -200,6 +201,29 @@ impl Subject for TwoStepMap {
         let old = self.0.call(Call::Remove(key));
         self.0.call(call);
         old
+    }
+
+    fn len(&self) -> usize {
+        self.0.len()
+    }
+}
+
+/// The shipping map with [`Defect::BlindMarkOfHeads`]. One of its views never ends and it is never
+/// dropped, so it frees nothing.
+pub(super) struct BlindlyShrinkingMap(ManuallyDrop<HashMap<u64, u64, B, Hashing>>);
+
+impl BlindlyShrinkingMap {
+    pub(super) fn new(hashing: Hashing) -> Self {
+        SteppedHost::inject(Defect::BlindMarkOfHeads);
+        let map = ManuallyDrop::new(hashing.new_map());
+        mem::forget(map.pin());
+        Self(map)
+    }
+}
+
+impl Subject for BlindlyShrinkingMap {
+    fn call(&self, call: Call) -> Reply {
+        self.0.call(call)
     }
 
     fn len(&self) -> usize {

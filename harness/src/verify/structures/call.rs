@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::instrument::Purpose;
+
 /// One call on a structure. A map's calls hold a key, and then a value if they need one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Call {
@@ -14,6 +16,7 @@ pub(super) enum Call {
     Get(u64),
     Insert(u64, u64),
     TryInsert(u64, u64),
+    TryInsertWith(u64, u64),
     GetOrInsert(u64, u64),
     /// Adds to the value.
     Update(u64, u64),
@@ -29,6 +32,12 @@ pub(super) enum Call {
     Retain,
     /// Makes room for this many more entries.
     Reserve(usize),
+    /// The map's own, which also frees the buckets if it can.
+    ShrinkToFit,
+    // The same through an owned view, which allocates, retires and frees in a way of its own.
+    OwnedInsert(u64, u64),
+    OwnedRemove(u64),
+    OwnedShrinkToFit,
     /// One removal within a [`Retain`](Self::Retain): of this key, if it still has this value.
     Discard(u64, u64),
 }
@@ -49,14 +58,27 @@ impl Call {
         match self {
             Self::Push(_) | Self::Pop | Self::Peek | Self::IsEmpty | Self::Len => None,
             Self::TakeAll | Self::Iterate | Self::Retain | Self::Reserve(_) => None,
-            Self::Get(key) | Self::Remove(key) | Self::RemoveIf(key) => Some(key),
+            Self::ShrinkToFit | Self::OwnedShrinkToFit => None,
+            Self::Get(key) | Self::Remove(key) | Self::RemoveIf(key) | Self::OwnedRemove(key) => {
+                Some(key)
+            }
             Self::Insert(key, _)
             | Self::TryInsert(key, _)
+            | Self::TryInsertWith(key, _)
+            | Self::OwnedInsert(key, _)
             | Self::GetOrInsert(key, _)
             | Self::Update(key, _)
             | Self::UpdateOrInsert(key, _)
             | Self::Compute(key, _)
             | Self::Discard(key, _) => Some(key),
+        }
+    }
+
+    pub(super) fn purpose(self) -> Purpose {
+        match self {
+            Self::ShrinkToFit | Self::OwnedShrinkToFit => Purpose::Shrink,
+            Self::Iterate => Purpose::Scan,
+            _ => Purpose::Other,
         }
     }
 }
@@ -73,6 +95,7 @@ impl fmt::Display for Call {
             Self::Get(key) => write!(f, "get({key})"),
             Self::Insert(key, value) => write!(f, "insert({key}, {value})"),
             Self::TryInsert(key, value) => write!(f, "try_insert({key}, {value})"),
+            Self::TryInsertWith(key, value) => write!(f, "try_insert_with({key}, || {value})"),
             Self::GetOrInsert(key, value) => write!(f, "get_or_insert({key}, {value})"),
             Self::Update(key, value) => write!(f, "update({key}, +{value})"),
             Self::UpdateOrInsert(key, value) => write!(f, "update_or_insert({key}, +{value})"),
@@ -82,6 +105,10 @@ impl fmt::Display for Call {
             Self::Iterate => write!(f, "iter()"),
             Self::Retain => write!(f, "retain(odd)"),
             Self::Reserve(more) => write!(f, "reserve({more})"),
+            Self::ShrinkToFit => write!(f, "shrink_to_fit()"),
+            Self::OwnedInsert(key, value) => write!(f, "pin_owned().insert({key}, {value})"),
+            Self::OwnedRemove(key) => write!(f, "pin_owned().remove({key})"),
+            Self::OwnedShrinkToFit => write!(f, "pin_owned().shrink_to_fit()"),
             Self::Discard(key, value) => write!(f, "discard({key}, {value})"),
         }
     }

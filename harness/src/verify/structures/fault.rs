@@ -7,7 +7,7 @@ use cas_core::Simulated;
 use clap::ValueEnum;
 
 use super::bound::Bounded;
-use super::broken::{AbaStack, TwoStepMap, TwoStepQueue, WaitingQueue};
+use super::broken::{AbaStack, BlindlyShrinkingMap, TwoStepMap, TwoStepQueue, WaitingQueue};
 use super::subject::{Make, Maker, SteppedQueue, SteppedStack, Subject};
 use crate::Structure::{Map, Queue, Stack};
 use crate::instrument::{Defect, SteppedHost};
@@ -31,6 +31,8 @@ pub(in crate::verify) enum Fault {
     PopLeavesTailBehind,
     /// A stack that does not scan when its retired nodes reach their limit in bytes
     ScanOverdue,
+    /// A map that marks a bucket head dead by a store, not a CAS, as it shrinks
+    ShrinkMarksHeadsBlindly,
 }
 
 /// The check that is meant to catch a fault.
@@ -68,6 +70,9 @@ impl Fault {
             Self::OneSlotForBothNodes => (Queue, |_| queue_with(Defect::OneSlot)),
             Self::PopLeavesTailBehind => (Queue, |_| queue_with(Defect::NoTailStep)),
             Self::ScanOverdue => (Stack, |_| stack_with(Defect::NoLimitOnRetiredBytes)),
+            Self::ShrinkMarksHeadsBlindly => {
+                (Map, |hashing| Box::new(BlindlyShrinkingMap::new(hashing)))
+            }
         };
         Maker { structure, make }
     }

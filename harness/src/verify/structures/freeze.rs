@@ -19,17 +19,22 @@ const CHURN_STEP_LIMIT: u64 = 1_000_000;
 /// The seeds go through the frozen calls again and again, and one pass in this many has churn.
 pub(super) const CHURN_EVERY: u64 = 5;
 
+/// A call that shrinks a large table is frozen at one point in so many, which the seed shifts. It
+/// repeats the same steps for each of 64 heads, and this is a prime so as not to go in step with them.
+const STRIDE_IN_LARGE_TABLES: u64 = 53;
+
 /// The task of thread 0.
 const VICTIM: usize = 1;
 
-/// In run k, gives the victim k turns, then runs the others to their end, and only then the victim
-/// again. All runs draw the same random numbers, so each is the last one with one more turn.
+/// Gives the victim some turns, then runs the others to their end, and only then the victim again.
+/// All runs draw the same random numbers, so each is the last one with `stride` more turns.
 struct Freezer {
     seed: u64,
     rng: SmallRng,
     /// Whether the others also run before the freeze, so that it can catch the victim while it helps
     /// or retries.
     contended: bool,
+    stride: u64,
     runs: u64,
     turns_left: u64,
     /// Whether the latest run found the victim unfinished when its turns were used up.
@@ -41,8 +46,8 @@ impl Scheduler for Freezer {
         if self.runs > 0 && !self.froze {
             return None;
         }
-        self.runs += 1;
-        (self.turns_left, self.froze) = (self.runs, false);
+        self.turns_left = 1 + self.seed % self.stride + self.runs * self.stride;
+        (self.runs, self.froze) = (self.runs + 1, false);
         self.rng = SmallRng::seed_from_u64(self.seed);
         Some(Schedule::new(self.seed))
     }
@@ -91,12 +96,14 @@ fn at_every_step(
     run: fn(Maker, &Program) -> Result<(), String>,
 ) -> Result<Tally, String> {
     let cases = frozen_calls(maker.structure);
-    let (size, call) = cases[(seed / 2 % cases.len() as u64) as usize];
-    let program = Program::around(maker.structure, (size, call), seed);
+    let (start, call) = cases[(seed / 2 % cases.len() as u64) as usize];
+    let program = Program::around(maker.structure, (start, call), seed);
+    let stride = if start.is_large() { STRIDE_IN_LARGE_TABLES } else { 1 };
     let freezer = Freezer {
         seed,
         rng: SmallRng::seed_from_u64(seed),
         contended: seed % 2 == 1,
+        stride,
         runs: 0,
         turns_left: 0,
         froze: false,
@@ -105,7 +112,7 @@ fn at_every_step(
     let (switches, scans) = (Switches::Everywhere, Scans::eager(seed));
     let settings = Settings { threads, step_limit, switches, scans };
     run_schedules(Box::new(freezer), settings, move || run(maker, &program)).map_err(|failure| {
-        let place = format!("at point {} of {call}, from size {size}", failure.run);
-        format!("thread 0 frozen {place}: {}", failure.reason)
+        let point = seed % stride + failure.run * stride;
+        format!("thread 0 frozen at point {point} of {call}, from {start}: {}", failure.reason)
     })
 }

@@ -29,8 +29,10 @@ pub(super) trait Threads {
     /// Runs `body` on `count` threads, and returns when all have finished.
     fn race(count: usize, body: &(dyn Fn(usize) + Sync));
 
-    /// Comes before each call.
-    fn between_calls() {}
+    /// Runs `record`, which makes `call` and notes when it begins and ends.
+    fn around(_call: Call, record: impl FnOnce() -> Event) -> Event {
+        record()
+    }
 }
 
 /// The threads of the simulation that is running.
@@ -41,10 +43,11 @@ impl Threads for SimulatedThreads {
         instrument::race(body);
     }
 
-    /// Without it each call would start the moment the last one ended, and overlap more calls than
-    /// it has to, which excuses more wrong answers.
-    fn between_calls() {
+    fn around(call: Call, record: impl FnOnce() -> Event) -> Event {
+        // Without it each call would start the moment the last one ended, and overlap more calls than
+        // it has to, which excuses more wrong answers.
         instrument::pause();
+        instrument::with_purpose(call.purpose(), record)
     }
 }
 
@@ -56,10 +59,11 @@ pub(super) fn run<T: Threads>(maker: Maker, program: &Program) -> Result<Vec<Eve
     let subject = ManuallyDrop::new((maker.make)(program.hashing));
     let clock = AtomicI64::new(0);
     let record = |thread, call| {
-        T::between_calls();
-        let start = clock.fetch_add(1, SeqCst);
-        let reply = subject.call(call);
-        Event { thread, start, end: clock.fetch_add(1, SeqCst), call, reply }
+        T::around(call, || {
+            let start = clock.fetch_add(1, SeqCst);
+            let reply = subject.call(call);
+            Event { thread, start, end: clock.fetch_add(1, SeqCst), call, reply }
+        })
     };
 
     let history =

@@ -22,21 +22,11 @@
 //! threads also switch at every step of the hazard pointers, and a run also fails if it touches a
 //! freed node, frees one twice, leaks one or passes the memory [`bound`].
 //!
-//! The calls are those of [`call::Call`]. A map has 24 keys, of which 3 get most calls, starts with
-//! 0 to 17 entries, and in one program of four has at most two different hashes. `iter` and `retain`
-//! count as separate calls on each key, so a key that stays must be yielded exactly once. The frozen
-//! call is in turn every call (on a present and an absent key, or at 0 to 2 elements) and an insert
-//! at each of the map's sizes, which includes its growth; each alone and amid the other threads.
+//! The calls are those of [`call::Call`], and [`program`] says how they are drawn. `iter` and `retain`
+//! count as separate calls on each key, so a key that stays must be yielded exactly once. The run
+//! fails unless the map did grow and shrink in each of the ways that [`Resizes`] counts.
 //!
-//! # What is not checked
-//!
-//! - Schedules are sampled, not exhausted, and simulated runs are sequentially consistent.
-//! - Threads do not switch within the map's code on std's atomics: its reclamation, the counts behind
-//!   `len`, and the pointers to its segments. Only the runs on real threads interleave that.
-//! - The map's `len` and `is_empty` are exact only at rest, so no history holds them.
-//! - The set, and the methods that only wrap a checked one, such as `clear` and `drain`.
-//! - A seed does not fix the timing of real threads, nor the state of the global epoch. A fault in
-//!   the map's reclamation may therefore need the whole run to show again.
+//! `docs/verification.md` lists what is not checked.
 
 mod bound;
 mod broken;
@@ -64,7 +54,7 @@ use self::fault::Catcher;
 pub(super) use self::fault::Fault;
 use self::schedules::{LONG, SHORT};
 use self::subject::Maker;
-use crate::instrument::{BACKENDS, Tally, with_backend};
+use crate::instrument::{BACKENDS, Resizes, Tally, with_backend};
 use crate::output::{Cell, Table};
 use crate::{BackendKind, Error, Structure};
 
@@ -85,6 +75,11 @@ const ROUNDS_AT_ONCE: usize = 20;
 
 /// The rarest fault shows about once in a hundred rounds, so only a broken checker misses it.
 const FAULT_ROUNDS: u64 = 5000;
+
+const RESIZES_LEGEND: &str = "\
+asked, unasked: halvings by shrink_to_fit, and by the map itself
+raced: growths while another thread was in a call that had halved the table
+scans across: iterations during which other threads both halved the table and grew it";
 
 /// One structure on one backend, and what has been checked on it.
 struct Target {
@@ -117,30 +112,30 @@ impl Target {
         STRUCTURES.into_iter().flat_map(|s| BACKENDS.map(|backend| new(s, backend))).collect()
     }
 
-    /// The part of a round that may run beside others: the short runs and the freezes.
-    fn start_round(&self, seed: u64) -> Result<[Tally; 4], String> {
+    /// The part of a round that may run beside others: all that is simulated.
+    fn start_round(&self, seed: u64) -> Result<[Tally; 5], String> {
+        let long = seed.is_multiple_of(LONG_EVERY);
         Ok([
             schedules::check(self.stepped, SHORT, seed)?,
             stagger::check(self.stepped, seed)?,
             freeze::check(self.stepped, seed)?,
             freeze::check_memory(self.stepped, seed)?,
+            if long { schedules::check(self.stepped, LONG, seed)? } else { Tally::default() },
         ])
     }
 
-    /// The rest runs alone. A long run needs the global epoch to move, and real threads need the cores.
+    /// The rest runs alone, since real threads need the cores.
     fn finish_round(
         &mut self,
         seed: u64,
-        [short, staggered, frozen, churned]: [Tally; 4],
+        [short, staggered, frozen, churned, long]: [Tally; 5],
     ) -> Result<(), String> {
         self.short.add(short);
         self.short.add(staggered);
         self.frozen.add(frozen);
         self.frozen_calls += 1;
         self.churned_freezes += churned.runs.saturating_sub(1);
-        if seed.is_multiple_of(LONG_EVERY) {
-            self.long.add(schedules::check(self.stepped, LONG, seed)?);
-        }
+        self.long.add(long);
         if seed.is_multiple_of(REAL_EVERY) {
             self.overlaps += real_threads::check(self.shipping, seed)?;
             self.real_histories += 1;
@@ -159,17 +154,16 @@ pub(super) fn check(thorough: bool, first_seed: u64, out: &mut impl Write) -> Re
     writeln!(out, "The structures, in {rounds} rounds from seed {first_seed}\n")?;
     let targets = check_rounds(Target::all(), first_seed, rounds, out)?;
 
-    let columns = ["short runs", "growths", "long runs", "reused", "real runs", "overlaps"];
+    let columns = ["short runs", "long runs", "reused", "real runs", "overlaps"];
     let linearizable = table(&targets, columns, |target| {
         let Target { short, long, real_histories, overlaps, .. } = *target;
-        [short.runs, short.arrays, long.runs, long.reused, real_histories, overlaps]
+        [short.runs, long.runs, long.reused, real_histories, overlaps]
     });
     writeln!(
         out,
         "Every history was linearizable, under random, PCT and staggered schedules and on real threads"
     )?;
     writeln!(out, "\n{linearizable}")?;
-    writeln!(out, "growths: bucket arrays allocated during the short runs")?;
     writeln!(
         out,
         "reused: nodes, or a map's links, made in the memory of earlier ones in the long runs"
@@ -190,6 +184,8 @@ pub(super) fn check(thorough: bool, first_seed: u64, out: &mut impl Write) -> Re
         "No stack or queue touched a freed node, leaked one or passed its memory bound\n"
     )?;
 
+    check_resizes(&targets, out)?;
+
     writeln!(out, "Faults, which must be caught (`--fault NAME` shows how)\n")?;
     let mut faults = Table::new(["fault", "result"]);
     for &fault in Fault::value_variants() {
@@ -197,6 +193,35 @@ pub(super) fn check(thorough: bool, first_seed: u64, out: &mut impl Write) -> Re
         faults.push([Cell::text(fault.to_string()), Cell::text(format!("caught at seed {seed}"))]);
     }
     Ok(write!(out, "{faults}")?)
+}
+
+/// Prints how the maps' tables changed, and fails if the runs never met some kind of change.
+fn check_resizes(targets: &[Target], out: &mut impl Write) -> Result<(), Error> {
+    let columns = ["growths", "asked", "unasked", "raced", "scans across"];
+    let mut table = Table::new(["backend", "runs"].into_iter().chain(columns));
+    let mut missing = None;
+    for target in targets.iter().filter(|target| target.stepped.structure == Structure::Map) {
+        let mut sampled = target.short;
+        sampled.add(target.long);
+        for (runs, tally) in [("short and long", sampled), ("frozen", target.frozen)] {
+            let Resizes { growths, asked, unasked, raced, scans_across } = tally.resizes;
+            let counts = [growths, asked, unasked, raced, scans_across];
+            let names = [target.backend.to_string(), runs.to_owned()];
+            table.push(names.map(Cell::text).into_iter().chain(counts.map(Cell::count)));
+            if let Some(column) = counts.iter().position(|&count| count == 0) {
+                missing.get_or_insert((target.backend, runs, columns[column]));
+            }
+        }
+    }
+    writeln!(
+        out,
+        "How the map's table changed while the threads ran\n\n{table}\n{RESIZES_LEGEND}\n"
+    )?;
+    missing.map_or(Ok(()), |(backend, runs, column)| {
+        Err(Error::Check(format!(
+            "too little was checked: the {runs} runs of the map on {backend} have 0 under \"{column}\""
+        )))
+    })
 }
 
 /// Prints the first run in which `fault` does harm.

@@ -5,7 +5,7 @@ use shuttle::scheduler::RoundRobinScheduler;
 
 use super::call::Call;
 use super::history::SimulatedThreads;
-use super::program::{Program, frozen_calls, trios};
+use super::program::{Program, Start, frozen_calls, trios};
 use super::*;
 use crate::instrument::{
     Hashing, Scans, Settings, SteppedHost, Switches, pause, race, run_schedules, without_switches,
@@ -63,7 +63,8 @@ fn each_fault_is_caught_for_its_own_reason_and_its_seed_replays_it() {
             let reason = match fault {
                 Fault::StackReusesNodesAtOnce
                 | Fault::QueuePopsInTwoSteps
-                | Fault::MapReplacesInTwoSteps => "fits nowhere",
+                | Fault::MapReplacesInTwoSteps
+                | Fault::ShrinkMarksHeadsBlindly => "fits nowhere",
                 Fault::QueueWaitsForTail => "no progress",
                 Fault::HazardNotValidated
                 | Fault::OneSlotForBothNodes
@@ -98,6 +99,50 @@ fn a_seed_fixes_every_step_of_the_shipping_structures() {
         let steps = || schedules::check(target.stepped, SHORT, 7).unwrap().steps;
         assert_eq!(steps(), steps());
     }
+}
+
+#[test]
+fn a_seed_fixes_every_step_of_a_map_whatever_its_thread_did_before() {
+    let steps = |views, seed| {
+        let other = cas_structures::native::HashMap::<u64, u64>::new();
+        drop(Vec::from_iter((0..views).map(|_| other.pin())));
+        schedules::check(Maker::stepped::<Native>(Structure::Map), SHORT, seed).unwrap().steps
+    };
+    for seed in 0..12 {
+        assert_eq!(steps(2, seed), steps(4, seed), "seed {seed}");
+    }
+}
+
+#[test]
+fn the_frozen_calls_that_are_to_shrink_a_map_do_so_and_meet_growth() {
+    let (map, cases) = (Maker::stepped::<Native>(Structure::Map), frozen_calls(Structure::Map));
+    let shrinking = cases.len() - 4..cases.len();
+    let halvings = |&case: &_| {
+        let Resizes { asked, unasked, .. } =
+            alone(map, Program::around(Structure::Map, case, 0)).resizes;
+        (asked, unasked)
+    };
+    let halvings = Vec::from_iter(cases[shrinking.clone()].iter().map(halvings));
+    assert_eq!(halvings, [(2, 0), (1, 0), (0, 0), (0, 1)]);
+
+    let mut frozen = Tally::default();
+    for seed in 2 * shrinking.start..2 * shrinking.end {
+        frozen.add(freeze::check(map, seed as u64).unwrap());
+    }
+    assert!(frozen.resizes.raced > 0 && frozen.resizes.scans_across > 0, "{frozen:?}");
+}
+
+#[test]
+fn a_run_in_which_the_map_never_shrinks_by_itself_fails() {
+    let resizes = Resizes { growths: 1, asked: 1, unasked: 1, raced: 1, scans_across: 1 };
+    let mut targets = Target::all();
+    for target in &mut targets {
+        (target.short.resizes, target.frozen.resizes) = (resizes, resizes);
+    }
+    assert!(check_resizes(&targets, &mut Vec::new()).is_ok());
+    targets.last_mut().unwrap().frozen.resizes.unasked = 0;
+    let error = check_resizes(&targets, &mut Vec::new()).unwrap_err().to_string();
+    assert!(error.contains("frozen runs of the map on max-or") && error.contains("unasked"));
 }
 
 #[test]
@@ -161,8 +206,9 @@ fn the_frozen_inserts_include_some_that_grow_a_map_with_entries() {
     let map = Maker::stepped::<Native>(Structure::Map);
     let inserts = frozen_calls(Structure::Map)
         .into_iter()
-        .filter(|&(size, call)| size > 0 && matches!(call, Call::Insert(..)));
-    let grows = |&case: &_| alone(map, Program::around(Structure::Map, case, 0)).arrays > 0;
+        .filter(|&(start, call)| start != Start::with(0) && matches!(call, Call::Insert(..)));
+    let grows =
+        |&case: &_| alone(map, Program::around(Structure::Map, case, 0)).resizes.growths > 0;
     assert!(inserts.filter(grows).count() >= 2);
 }
 
@@ -170,7 +216,6 @@ fn the_frozen_inserts_include_some_that_grow_a_map_with_entries() {
 fn long_runs_reuse_reclaimed_nodes() {
     for structure in STRUCTURES {
         let maker = Maker::stepped::<Native>(structure);
-        // Another test may hold the epoch back for a while, so one run is not enough to ask for.
-        assert!((0..200).any(|seed| schedules::check(maker, LONG, seed).unwrap().reused > 0));
+        assert!(schedules::check(maker, LONG, 0).unwrap().reused > 0, "{structure}");
     }
 }
