@@ -10,9 +10,9 @@ use std::sync::atomic::Ordering::{self, Relaxed};
 use cas_core::algorithm::{Cell, Word, max_or, paper, simulated};
 use cas_core::{Backend, MaxOr, Native, Paper, Simulated};
 
-use super::registers::{SteppedRegister, SteppedWord};
 use super::settings::Point;
 use super::simulation::{Access, Simulation};
+use super::slot::{SteppedRegister, SteppedWord};
 use crate::BackendKind;
 
 /// The backends that have an [`Algorithm`].

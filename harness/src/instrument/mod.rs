@@ -14,11 +14,13 @@ mod backend;
 mod defect;
 mod hashing;
 mod host;
+mod members;
 mod registers;
 mod resizing;
 mod runner;
 mod settings;
 mod simulation;
+mod slot;
 #[cfg(test)]
 mod tests;
 
@@ -26,7 +28,8 @@ pub(crate) use arena::Usage;
 pub(crate) use backend::{Algorithm, BACKENDS, Stepped, with_backend};
 pub(crate) use defect::Defect;
 pub(crate) use hashing::Hashing;
-pub(crate) use host::{Conditions, SteppedHost};
+pub(crate) use host::Conditions;
+pub(crate) use members::SteppedHost;
 pub(crate) use resizing::{Purpose, Resizes};
 pub(crate) use runner::run_schedules;
 pub(crate) use settings::{Scans, Settings, Switches};

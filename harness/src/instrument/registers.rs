@@ -1,25 +1,15 @@
-//! Primitives whose every method is one step of the simulation, and the table of their mailboxes.
+//! Makes each method of a primitive one step of the simulation, and the simulation their table.
 //!
-//! The atomics here only make the types `Sync`, so all are relaxed and pair with nothing: a register
-//! stays on the one system thread that runs its simulation.
+//! [`slot`](super::slot) says why every access is relaxed.
 
-use std::cell::Cell;
-use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::{self, Relaxed};
 
 use cas_core::algorithm::{Mailbox, Pair, Register, Table, Turn, Word, max_or};
 
 use super::simulation::{Simulation, step};
-
-/// A 64-bit word, for `MaxOr` and `Native`.
-#[derive(Debug, Default)]
-pub(crate) struct SteppedWord(AtomicU64);
+use super::slot::{Slot, SteppedRegister, SteppedWord};
 
 impl SteppedWord {
-    pub(super) const fn new(value: u64) -> Self {
-        Self(AtomicU64::new(value))
-    }
-
     /// The processor's CAS, which is not among the methods that an algorithm sees.
     pub(super) fn compare_and_set(&self, expected: u64, new: u64) -> bool {
         step(self);
@@ -49,18 +39,7 @@ impl Word for SteppedWord {
     }
 }
 
-/// The paper's register, for `Paper` and `Simulated`.
-#[derive(Debug, Default)]
-pub(crate) struct SteppedRegister {
-    first: AtomicU64,
-    second: AtomicU64,
-}
-
 impl SteppedRegister {
-    pub(super) const fn new((first, second): Pair) -> Self {
-        Self { first: AtomicU64::new(first), second: AtomicU64::new(second) }
-    }
-
     fn set(&self, (first, second): Pair) {
         self.first.store(first, Relaxed);
         self.second.store(second, Relaxed);
@@ -89,14 +68,6 @@ impl Register for SteppedRegister {
             self.set(pair);
         }
     }
-}
-
-/// What a simulated thread owns in the table.
-#[derive(Debug, Default)]
-pub(super) struct Slot {
-    wide: Mailbox<SteppedRegister>,
-    narrow: max_or::Mailbox<SteppedWord>,
-    count: Cell<u64>,
 }
 
 /// The mailbox that an algorithm uses in a slot.

@@ -10,10 +10,10 @@ use hashbrown::HashSet;
 
 use super::arena::{Actor, Arena, Sighting};
 use super::defect::Saboteur;
-use super::host::Members;
-use super::registers::Slot;
+use super::members::Members;
 use super::resizing::{Calls, Purpose, Resizes};
 use super::settings::{Point, Settings};
+use super::slot::Slot;
 
 thread_local! {
     static CURRENT: RefCell<Option<Rc<Simulation>>> = const { RefCell::new(None) };

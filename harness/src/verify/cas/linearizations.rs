@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 
 use super::call::{Call, Outcome};
 use super::interner::Interner;
-use super::scope::{MAX_REGISTERS, MAX_THREADS};
+use super::step::{MAX_REGISTERS, MAX_THREADS};
 
 /// Where one order of the calls so far leads.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -13,8 +13,8 @@ use parking_lot::Mutex;
 
 use super::call::{Call, Method, Outcome};
 use super::fault::Fault;
-use super::scope::{Algorithm, MAX_THREADS, Scope};
-use super::step::{Place, Primitive, Step};
+use super::scope::{Algorithm, Scope};
+use super::step::{MAX_THREADS, Place, Primitive, Step};
 
 /// A call under way.
 #[derive(Debug)]

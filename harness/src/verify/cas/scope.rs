@@ -3,10 +3,8 @@
 use cas_core::algorithm::{Pair, max_or};
 
 use super::call::{Call, Method};
-use super::step::Place;
+use super::step::{MAX_REGISTERS, MAX_THREADS, Place};
 
-pub(super) const MAX_THREADS: usize = 3;
-pub(super) const MAX_REGISTERS: usize = 2;
 const MAX_VALUES: u8 = 3;
 
 /// A module of `cas_core::algorithm`.

@@ -2,7 +2,8 @@
 
 use cas_core::algorithm::Pair;
 
-use super::scope::{MAX_REGISTERS, MAX_THREADS};
+pub(super) const MAX_THREADS: usize = 3;
+pub(super) const MAX_REGISTERS: usize = 2;
 
 /// How many places there are, for the algorithm that has the most.
 pub(super) const PLACES: usize = PER_REGISTER * MAX_REGISTERS + PER_SLOT * MAX_THREADS;

@@ -1,0 +1,57 @@
+//! The state of one run's hazard pointers, which [`host`](super::host) serves to the structures.
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+use cas_structures::checking::{Domain, Local};
+
+/// The host whose every word operation and fence is a step. A structure on it works only inside
+/// [`run_schedules`](super::run_schedules), and only in the run that first used it. After a failure
+/// its links may be wrong, so it must not be dropped then.
+#[derive(Debug)]
+pub(crate) enum SteppedHost {}
+
+/// One run's domain, and its threads' shares of it.
+pub(super) struct Members {
+    /// Made on first use, since it is large and a map has no need of it.
+    pub(super) domain: RefCell<Option<Rc<Domain<SteppedHost>>>>,
+    pub(super) threads: Vec<Member>,
+}
+
+#[derive(Default)]
+pub(super) struct Member {
+    pub(super) local: Cell<Option<Box<Local<SteppedHost>>>>,
+    /// Whether it is taking its record or giving it back, which is part of no operation's count.
+    pub(super) in_transit: Cell<bool>,
+}
+
+impl Members {
+    pub(super) fn new(threads: usize) -> Self {
+        let threads = (0..threads).map(|_| Member::default()).collect();
+        Self { domain: RefCell::default(), threads }
+    }
+
+    pub(super) fn in_transit<T>(&self, thread: usize, body: impl FnOnce() -> T) -> T {
+        self.threads[thread].in_transit.set(true);
+        let result = body();
+        self.threads[thread].in_transit.set(false);
+        result
+    }
+
+    /// Does what a real thread does when it exits.
+    pub(super) fn exit(&self, thread: usize) {
+        self.in_transit(thread, || drop(self.threads[thread].local.take()));
+    }
+
+    /// Collects what the threads have left behind, once all have exited.
+    pub(super) fn reclaim(&self) {
+        if self.domain.borrow().is_some() {
+            drop(Local::<SteppedHost>::new());
+        }
+    }
+
+    /// Ends the domain, once all threads have exited.
+    pub(super) fn close(&self) {
+        drop(self.domain.take());
+    }
+}
