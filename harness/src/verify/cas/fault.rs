@@ -32,16 +32,16 @@ pub(in crate::verify) enum Fault {
 impl Fault {
     /// Where the fault must be caught. `--fault` shows the first.
     pub(super) fn scopes(self) -> Vec<Scope> {
-        use Algorithm::{MaxOr, MaxOrHalved, Paper, Simulated};
+        use Algorithm::{MaxOr, MaxOr16, MaxOr32, Paper, Simulated};
         let (algorithms, calls, values): (&[_], &[_], _) = match self {
             Self::HalfMaxIgnored => (&[Paper, Simulated], &[1, 1], 2),
             Self::MaxWriteAlwaysWrites => (&[Simulated, Paper], &[2, 1], 3),
             Self::WinnerNeverTold => (&[Simulated, Paper, MaxOr], &[2, 1], 3),
             Self::CountNotChecked => (&[Simulated, Paper], &[2, 2], 3),
             Self::CounterRestarted => (&[Simulated, Paper, MaxOr], &[3, 3], 2),
-            Self::RoundNotClosed => (&[MaxOrHalved, MaxOr], &[1, 1], 3),
-            Self::HeadNotReread => (&[MaxOrHalved, MaxOr], &[2, 2], 3),
-            Self::RoundsNotCompared => (&[MaxOrHalved, MaxOr], &[2, 1], 3),
+            Self::RoundNotClosed => (&[MaxOr32, MaxOr, MaxOr16], &[1, 1], 3),
+            Self::HeadNotReread => (&[MaxOr32, MaxOr, MaxOr16], &[2, 2], 3),
+            Self::RoundsNotCompared => (&[MaxOr32, MaxOr, MaxOr16], &[2, 1], 3),
         };
         algorithms.iter().map(|&algorithm| Scope::new(algorithm, calls, 1, values)).collect()
     }

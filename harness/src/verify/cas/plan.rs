@@ -3,7 +3,7 @@
 use std::fs;
 use std::time::{Duration, Instant};
 
-use super::scope::Algorithm::{MaxOr, MaxOrHalved, Mixed, Paper, Simulated};
+use super::scope::Algorithm::{MaxOr, MaxOr16, MaxOr32, Mixed, Paper, Simulated};
 use super::scope::Scope;
 use super::search::Limits;
 
@@ -31,9 +31,14 @@ pub(super) const DEFAULT: &[Scope] = &[
     Scope::new(MaxOr, &[2, 1, 2], 1, 2).heir_of(0),
     Scope::new(MaxOr, &[1, 1, 1], 1, 3).heir_of(1),
     Scope::new(MaxOr, &[2, 2], 1, 3).exchange(),
-    Scope::new(MaxOrHalved, &[1, 2, 1], 1, 3),
-    Scope::new(MaxOrHalved, &[1, 1, 2], 1, 3),
-    Scope::new(MaxOrHalved, &[2, 2, 2], 1, 2),
+    Scope::new(MaxOr32, &[1, 2, 1], 1, 3),
+    Scope::new(MaxOr32, &[1, 1, 2], 1, 3),
+    Scope::new(MaxOr32, &[2, 2, 2], 1, 2),
+    Scope::new(MaxOr32, &[2, 1, 2], 1, 2).heir_of(0),
+    Scope::new(MaxOr32, &[2, 2], 1, 3).exchange(),
+    Scope::new(MaxOr16, &[2, 1, 1], 1, 3),
+    Scope::new(MaxOr16, &[2, 1, 2], 1, 2).heir_of(0),
+    Scope::new(MaxOr16, &[2, 2], 1, 3).exchange(),
 ];
 
 /// What `--thorough` adds, as far as its limits allow. The last takes whatever is left.
@@ -47,9 +52,9 @@ pub(super) const THOROUGH: &[Scope] = &[
     Scope::new(MaxOr, &[3, 3], 1, 3),
     Scope::new(MaxOr, &[2, 2, 2], 1, 2),
     Scope::new(MaxOr, &[2, 2, 1], 1, 3),
-    Scope::new(MaxOrHalved, &[2, 1, 1], 1, 3).exchange(),
-    Scope::new(MaxOrHalved, &[2, 2, 2], 2, 2),
-    Scope::new(MaxOrHalved, &[2, 2, 2], 1, 3),
+    Scope::new(MaxOr32, &[2, 1, 1], 1, 3).exchange(),
+    Scope::new(MaxOr32, &[2, 2, 2], 2, 2),
+    Scope::new(MaxOr32, &[2, 2, 2], 1, 3),
     Scope::new(Paper, &[2, 2, 2], 2, 3),
 ];
 

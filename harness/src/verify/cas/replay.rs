@@ -186,7 +186,8 @@ unsafe impl Backend for Replay {
         match cell.scope.algorithm {
             Algorithm::Paper | Algorithm::Simulated | Algorithm::Mixed => cell.wide_cell().load(),
             Algorithm::MaxOr => cell.narrow_cell::<4>().load(),
-            Algorithm::MaxOrHalved => cell.narrow_cell::<2>().load(),
+            Algorithm::MaxOr32 => cell.narrow_cell::<2>().load(),
+            Algorithm::MaxOr16 => cell.narrow_cell::<1>().load(),
         }
     }
 
@@ -203,8 +204,11 @@ unsafe impl Backend for Replay {
             (Algorithm::MaxOr, _) => {
                 max_or::compare_and_set(&cell.narrow_cell::<4>(), narrow, a, b)
             }
-            (Algorithm::MaxOrHalved, _) => {
+            (Algorithm::MaxOr32, _) => {
                 max_or::compare_and_set(&cell.narrow_cell::<2>(), narrow, a, b)
+            }
+            (Algorithm::MaxOr16, _) => {
+                max_or::compare_and_set(&cell.narrow_cell::<1>(), narrow, a, b)
             }
         };
         let mut tape = cell.tape.lock();

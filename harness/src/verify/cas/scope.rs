@@ -14,10 +14,12 @@ pub(super) enum Algorithm {
     Simulated,
     /// `Paper` on the first register and `Simulated` on the second, which share A and R in a program.
     Mixed,
-    /// With the four pieces that ship.
+    /// With four pieces, as the backend and the 64-bit atomics have.
     MaxOr,
-    /// The same generic code with two pieces, which has far fewer states.
-    MaxOrHalved,
+    /// With the two pieces of a 32-bit atomic.
+    MaxOr32,
+    /// With the one piece of a narrower atomic.
+    MaxOr16,
 }
 
 impl Algorithm {
@@ -27,7 +29,8 @@ impl Algorithm {
             Self::Simulated => "simulated",
             Self::Mixed => "paper, simulated",
             Self::MaxOr => "max-or",
-            Self::MaxOrHalved => "max-or, 2 pieces",
+            Self::MaxOr32 => "max-or, 2 pieces",
+            Self::MaxOr16 => "max-or, 1 piece",
         }
     }
 
@@ -36,7 +39,8 @@ impl Algorithm {
         match self {
             Self::Paper | Self::Simulated | Self::Mixed => None,
             Self::MaxOr => Some(4),
-            Self::MaxOrHalved => Some(2),
+            Self::MaxOr32 => Some(2),
+            Self::MaxOr16 => Some(1),
         }
     }
 
@@ -46,7 +50,8 @@ impl Algorithm {
             Self::Paper | Self::Mixed => 10,
             Self::Simulated => 8,
             Self::MaxOr => 19,
-            Self::MaxOrHalved => 15,
+            Self::MaxOr32 => 15,
+            Self::MaxOr16 => 13,
         }
     }
 

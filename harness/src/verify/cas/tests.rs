@@ -2,10 +2,10 @@ use std::collections::HashSet;
 use std::time::{Duration, Instant};
 
 use super::machine::Violation;
-use super::scope::Algorithm::{self, MaxOr, MaxOrHalved, Mixed, Paper, Simulated};
+use super::scope::Algorithm::{self, MaxOr, MaxOr16, MaxOr32, Mixed, Paper, Simulated};
 use super::*;
 
-const ALGORITHMS: [Algorithm; 4] = [Paper, Simulated, MaxOr, MaxOrHalved];
+const ALGORITHMS: [Algorithm; 5] = [Paper, Simulated, MaxOr, MaxOr32, MaxOr16];
 
 fn verdict(scope: Scope, fault: Option<Fault>) -> Verdict {
     search(&mut Machine::new(scope, fault), None, |_| ()).verdict
@@ -22,6 +22,20 @@ fn every_algorithm_is_linearizable_and_reaches_its_step_bound() {
             assert!(matches!(verdict, Verdict::Complete), "{scope:?}: {verdict:?}");
             assert_eq!(machine.threads.most_cas_steps(), scope.step_bound, "{scope:?}");
         }
+    }
+}
+
+#[test]
+fn a_default_run_searches_each_size_of_register_that_ships_in_each_way() {
+    use cas_core::max_or::{AtomicBool, AtomicU8, AtomicU16, AtomicU32, AtomicU64};
+    let narrow = [size_of::<AtomicBool>(), size_of::<AtomicU8>(), size_of::<AtomicU16>()];
+    for bytes in narrow.into_iter().chain([size_of::<AtomicU32>(), size_of::<AtomicU64>()]) {
+        // P, the head, and each piece in two banks.
+        let pieces = Some((bytes / 16 - 1) as u8);
+        let scopes = || plan::DEFAULT.iter().filter(|scope| scope.algorithm.pieces() == pieces);
+        assert!(scopes().any(|scope| scope.calls.len() == 3 && scope.values == 3), "{pieces:?}");
+        assert!(scopes().any(|scope| scope.exchange), "{pieces:?}");
+        assert!(scopes().any(|scope| scope.heir_of.is_some()), "{pieces:?}");
     }
 }
 
