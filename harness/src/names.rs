@@ -30,6 +30,7 @@ pub enum BackendKind {
     /// The paper's algorithm, line for line
     Paper,
     /// CAS from 64-bit max and or
+    #[value(alias = "max_or")]
     MaxOr,
     /// A parking_lot lock around a sequential structure
     Lock,

@@ -1,8 +1,14 @@
-//! `cas-harness steps`, as a user runs it. Only the binary has the counting allocator.
+//! `cas-harness steps` and its library, as a user runs them. Only the binary has the counting allocator.
 
+use std::any::Any;
 use std::fs;
 use std::process::{Command, Output};
+use std::sync::Mutex;
+use std::sync::atomic::Ordering::SeqCst;
 
+use cas_core::Backend;
+use cas_harness::steps::{Algorithm, Experiment, Threads};
+use cas_harness::{BackendKind, Error};
 use serde_json::Value;
 
 fn steps(arguments: &[&str]) -> Output {
@@ -57,4 +63,148 @@ fn a_report_that_cannot_be_written_is_refused_before_the_run() {
     let output = steps(&["--report", directory.path().join("absent/steps.html").to_str().unwrap()]);
     assert_eq!((output.status.code(), output.stdout.len()), (Some(2), 0));
     assert!(String::from_utf8_lossy(&output.stderr).contains("absent"));
+}
+
+fn json(arguments: &str) -> Value {
+    let output = steps(&Vec::from_iter(arguments.split(' ').chain(["--format", "json"])));
+    assert!(output.status.success(), "{output:?}");
+    serde_json::from_slice(&output.stdout).unwrap()
+}
+
+#[test]
+fn backends_and_threads_choose_the_rows_of_both_tables() {
+    for name in ["max-or", "max_or"] {
+        let json = json(&format!("--structure queue --backend {name} --threads 7,3,7"));
+        for (table, repeats) in [("results", 2), ("space", 3)] {
+            let rows = json[table].as_array().unwrap();
+            assert!(rows.iter().all(|row| row["backend"] == "max-or"));
+            let threads = Vec::from_iter(rows.iter().map(|row| row["threads"].as_u64().unwrap()));
+            assert_eq!(threads, [3, 7].repeat(repeats));
+        }
+    }
+}
+
+#[test]
+fn one_thread_on_native_has_a_report_and_no_table_of_space() {
+    let directory = tempfile::tempdir().unwrap();
+    let page = directory.path().join("steps.html");
+    let output =
+        steps(&["--backend", "native", "--threads", "1", "--report", page.to_str().unwrap()]);
+    let text = String::from_utf8(output.stdout).unwrap();
+    assert!(output.status.success() && text.contains("lock-step") && !text.contains("Bytes for"));
+    assert!(fs::read_to_string(page).unwrap().contains("<svg"));
+}
+
+#[test]
+fn what_cannot_be_counted_is_refused_by_name() {
+    for (arguments, cause) in [
+        ("--backend native,lock", "lock has no steps"),
+        ("--backend maximum", "max-or"),
+        ("--threads 0", "1 to 256 threads, not on 0"),
+        ("--threads 1,257", "not on 257"),
+        ("--threads -1", "'-1' for '--threads"),
+        ("--space-only --backend native", "nothing to measure"),
+    ] {
+        let output = steps(&Vec::from_iter(arguments.split(' ')));
+        assert_eq!((output.status.code(), output.stdout.len()), (Some(2), 0), "{arguments}");
+        assert!(String::from_utf8_lossy(&output.stderr).contains(cause), "{output:?}");
+    }
+}
+
+/// Algorithms that a user might write, in one type so that they are compiled once.
+enum Mine {
+    /// What `steps` runs as `register`.
+    Adds,
+    Idles,
+    WaitsForEver,
+    Panics,
+    Nests,
+    /// Loads the register that it finds here, and leaves one if there is none.
+    Keeps(&'static Mutex<Option<Box<dyn Any + Send>>>),
+}
+
+impl Algorithm for Mine {
+    fn run<B: Backend>(&self, threads: Threads<'_>) {
+        let (cell, count) = (B::cell(0), threads.count());
+        let try_add = |number| {
+            let seen = B::load(&cell, SeqCst);
+            B::compare_and_set(&cell, seen, seen + number as u64, SeqCst)
+        };
+        match self {
+            Self::Adds => {
+                threads.race(|me| (me + 1..=256).step_by(count).for_each(|n| while !try_add(n) {}));
+                assert_eq!(B::load(&cell, SeqCst), (1..=256).sum::<u64>());
+            }
+            Self::Idles => assert!(try_add(1)),
+            Self::WaitsForEver => threads.race(|_| while B::load(&cell, SeqCst) == 0 {}),
+            Self::Panics => threads.race(|me| assert!(me == 0, "my own mistake")),
+            Self::Nests => {
+                let inner = Experiment::new(BackendKind::Native, 1).count(Self::Idles);
+                assert!(matches!(inner, Err(Error::Usage(_))));
+            }
+            Self::Keeps(kept) => {
+                let cell = kept.lock().unwrap().take().unwrap_or_else(|| Box::new(cell));
+                B::load(cell.downcast_ref().unwrap(), SeqCst);
+                *kept.lock().unwrap() = Some(cell);
+            }
+        }
+    }
+}
+
+#[test]
+fn an_experiment_counts_what_the_command_prints() {
+    let json = json("--structure register --backend paper --threads 5 --seed 9");
+    let paper = Experiment::new(BackendKind::Paper, 5);
+    for (index, experiment) in [paper.random(9), paper.lock_step()].into_iter().enumerate() {
+        let (row, counts) = (&json["results"][index], experiment.count(Mine::Adds).unwrap());
+        for (key, count) in [
+            ("accesses", counts.accesses),
+            ("steps", counts.steps),
+            ("max_steps_per_load", counts.max_steps_per_load),
+            ("max_steps_per_cas", counts.max_steps_per_cas),
+            ("bound", counts.bound),
+        ] {
+            assert_eq!(row[key], count, "{key} in {row}");
+        }
+    }
+}
+
+#[test]
+fn an_experiment_counts_its_race_and_nothing_else() {
+    let alone = Experiment::new(BackendKind::MaxOr, 1).step_limit(u64::MAX);
+    let counts = alone.count(Mine::Adds).unwrap();
+    assert_eq!((counts.accesses, counts.steps), (2 * 256, (5 + 16) * 256));
+    assert_eq!(counts.steps_per_access(), 10.5);
+    let counts = alone.count(Mine::Idles).unwrap();
+    assert_eq!((counts.accesses, counts.steps_per_access()), (0, 0.0));
+}
+
+#[test]
+fn an_algorithm_that_spins_or_panics_is_an_error_and_the_next_runs() {
+    let experiment = Experiment::new(BackendKind::Simulated, 2).step_limit(10_000);
+    for (algorithm, cause) in
+        [(Mine::WaitsForEver, "10000 steps"), (Mine::Panics, "my own mistake")]
+    {
+        let outcome = experiment.count(algorithm);
+        assert!(matches!(&outcome, Err(Error::Check(why)) if why.contains(cause)), "{outcome:?}");
+    }
+    experiment.count(Mine::Adds).unwrap();
+}
+
+#[test]
+fn an_impossible_experiment_is_refused() {
+    use BackendKind::{Lock, Native};
+    for (backend, threads) in [(Lock, 1), (Native, 0), (Native, usize::MAX)] {
+        let outcome = Experiment::new(backend, threads).count(Mine::Adds);
+        assert!(matches!(outcome, Err(Error::Usage(_))), "{outcome:?}");
+    }
+    Experiment::new(Native, 1).count(Mine::Nests).unwrap();
+}
+
+#[test]
+fn a_register_cannot_be_carried_into_another_experiment() {
+    static KEPT: Mutex<Option<Box<dyn Any + Send>>> = Mutex::new(None);
+    let run = || Experiment::new(BackendKind::Simulated, 1).count(Mine::Keeps(&KEPT));
+    run().unwrap();
+    assert!(run().unwrap_err().to_string().contains("outside its simulation"));
 }

@@ -4,8 +4,8 @@
 
 use std::marker::PhantomData;
 use std::ptr;
-use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::{self, Relaxed};
+use std::sync::atomic::{AtomicU32, AtomicU64};
 
 use cas_core::algorithm::{Cell, Word, max_or, paper, simulated};
 use cas_core::{Backend, MaxOr, Native, Paper, Simulated};
@@ -142,6 +142,9 @@ pub(crate) struct Stepped<B>(PhantomData<B>);
 #[derive(Debug)]
 pub(crate) struct SteppedCell<W> {
     words: W,
+    /// The id of the only simulation that may touch the rest, or 0 until one has. Only its own
+    /// value is concluded from it, so it is relaxed and pairs with nothing.
+    owner: AtomicU64,
     /// Tells this cell from others that had its address. 0 until it is first used. Relaxed, pairing
     /// with nothing, like the words.
     serial: AtomicU32,
@@ -151,14 +154,16 @@ pub(crate) struct SteppedCell<W> {
 
 impl<W> SteppedCell<W> {
     const fn new(words: W) -> Self {
-        Self { words, serial: AtomicU32::new(0), in_array: false }
+        Self { words, owner: AtomicU64::new(0), serial: AtomicU32::new(0), in_array: false }
     }
 
     /// Runs one load or CAS. A call may touch its register after it has taken effect, so a cell
     /// that another has replaced by the time it returns was reclaimed too early.
     fn access<T>(&self, kind: Access, call: impl FnOnce(&W, &Simulation) -> T) -> T {
         let simulation = Simulation::current();
-        if self.serial.load(Relaxed) == 0 {
+        if self.owner.load(Relaxed) != simulation.id {
+            let claimed = self.owner.compare_exchange(0, simulation.id, Relaxed, Relaxed);
+            assert!(claimed.is_ok(), "a register was used outside its simulation");
             self.serial.store(simulation.enrol(ptr::from_ref(self).addr()), Relaxed);
         }
         let serial = self.serial.load(Relaxed);
@@ -170,10 +175,10 @@ impl<W> SteppedCell<W> {
     }
 }
 
-// SAFETY: the algorithms are linearizable if their steps are atomic, and those are: the crate never
-// lets a cell leave the system thread of its simulation, which switches only between steps. A
-// simulation that stops unwinds before a call's first step, so the value stays. A cell holds no
-// address, so it may move. A `Defect` breaks the contract on purpose: `SteppedHost` and the defect
+// SAFETY: the algorithms are linearizable if their steps are atomic, and those are: `access` admits
+// one simulation to a cell, which has one table and one system thread and switches only between steps.
+// A simulation that stops unwinds before a call's first step, so the value stays. A cell holds
+// no address, so it may move. A `Defect` breaks the contract on purpose: `SteppedHost` and the defect
 // say why that is contained.
 unsafe impl<B: Algorithm> Backend for Stepped<B> {
     type Cell = SteppedCell<B::Words>;

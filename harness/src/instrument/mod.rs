@@ -33,4 +33,4 @@ pub(crate) use members::SteppedHost;
 pub(crate) use resizing::{Purpose, Resizes};
 pub(crate) use runner::run_schedules;
 pub(crate) use settings::{Scans, Settings, Switches};
-pub(crate) use simulation::{Tally, fail, pause, race, with_purpose, without_switches};
+pub(crate) use simulation::{Tally, fail, is_running, pause, race, with_purpose, without_switches};

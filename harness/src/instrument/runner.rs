@@ -30,8 +30,10 @@ pub(crate) fn run_schedules(
 ) -> Result<Tally, Failure> {
     let mut config = Config::new();
     config.failure_persistence = FailurePersistence::None;
+    config.stack_size = 256 << 10;
     // The simulation's own limit ends a run cleanly. This one is for a loop within one load or CAS.
-    config.max_steps = MaxSteps::FailAfter(4 * settings.step_limit as usize + 100_000);
+    let most = settings.step_limit.saturating_mul(4).saturating_add(100_000);
+    config.max_steps = MaxSteps::FailAfter(most.try_into().unwrap_or(usize::MAX));
 
     let outcome: Outcome = Arc::new(Mutex::new(Ok(Tally::default())));
     let starter = Starter { scheduler: Some(scheduler), outcome: outcome.clone() };

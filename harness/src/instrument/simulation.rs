@@ -4,6 +4,8 @@ use std::cell::{Cell, RefCell};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::ptr;
 use std::rc::Rc;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::SeqCst;
 use std::time::Duration;
 
 use hashbrown::HashSet;
@@ -18,6 +20,8 @@ use super::slot::Slot;
 thread_local! {
     static CURRENT: RefCell<Option<Rc<Simulation>>> = const { RefCell::new(None) };
 }
+
+static NEXT_ID: AtomicU64 = AtomicU64::new(1);
 
 /// What runs have counted. Accesses and steps outside a [`race`] are left out.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -71,6 +75,8 @@ pub(super) struct Thread {
 
 /// The state of one run, and the table of its registers.
 pub(crate) struct Simulation {
+    /// Never 0, and no other run of the process has it.
+    pub(super) id: u64,
     pub(super) settings: Settings,
     pub(super) members: Members,
     pub(super) arena: RefCell<Arena>,
@@ -95,6 +101,7 @@ impl Simulation {
         body: impl FnOnce() -> Result<(), String>,
     ) -> Result<Tally, String> {
         let simulation = Rc::new(Self {
+            id: NEXT_ID.fetch_add(1, SeqCst),
             settings,
             members: Members::new(settings.threads + 1),
             arena: RefCell::default(),
@@ -120,7 +127,7 @@ impl Simulation {
     }
 
     pub(super) fn current() -> Rc<Self> {
-        CURRENT.with_borrow(Clone::clone).expect("a stepped register needs a simulation")
+        CURRENT.with_borrow(Clone::clone).expect("a register was used outside its simulation")
     }
 
     pub(super) fn running(&self) -> usize {
@@ -247,6 +254,11 @@ pub(super) fn step<R>(register: &R) {
     let address = ptr::from_ref(register).addr();
     simulation.blame(simulation.arena.borrow().step(address, thread.last_read.get()));
     simulation.spend_step();
+}
+
+/// Whether the caller is in a simulation.
+pub(crate) fn is_running() -> bool {
+    CURRENT.with_borrow(Option::is_some)
 }
 
 /// Makes the running simulation fail, unless it has already.

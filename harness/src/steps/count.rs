@@ -6,13 +6,10 @@ use std::sync::atomic::Ordering::SeqCst;
 
 use cas_core::Backend;
 use cas_structures::checking::{MichaelScott, Treiber};
-use shuttle::scheduler::{RandomScheduler, RoundRobinScheduler, Scheduler};
 
+use super::experiment::{Algorithm, Experiment, Threads};
 use super::{Row, Schedule};
-use crate::instrument::{
-    Algorithm, Hashing, Scans, Settings, Stepped, SteppedHost, Switches, race, run_schedules,
-    with_backend,
-};
+use crate::instrument::{self, Hashing, SteppedHost};
 use crate::{BackendKind, Error, Structure};
 
 /// The rounds of a run, shared out among its threads. Contention makes the work of a round grow with
@@ -22,10 +19,7 @@ const ROUNDS: usize = 256;
 /// Enough keys for the map to grow several times, and few enough for threads to meet.
 const KEYS: u64 = 64;
 
-/// Far above what any run takes, so that a structure that spins fails instead of hanging.
-const STEP_LIMIT: u64 = 50_000_000;
-
-/// Runs one cell of the table. `threads` divides [`ROUNDS`].
+/// Runs one cell of the table.
 pub(super) fn count(
     structure: Structure,
     backend: BackendKind,
@@ -33,32 +27,24 @@ pub(super) fn count(
     threads: usize,
     seed: u64,
 ) -> Result<Row, Error> {
-    let (workload, bound): (fn(_, _) -> _, _) =
-        with_backend!(backend, B => (workload::<Stepped<B>>, B::BOUND));
-    let scheduler: Box<dyn Scheduler> = match schedule {
-        Schedule::Random => Box::new(RandomScheduler::new_from_seed(seed, 1)),
-        Schedule::LockStep => Box::new(RoundRobinScheduler::new(1)),
-    };
-    let (switches, scans) = (Switches::CountedSteps, Scans::Shipping);
-    let settings = Settings { threads, step_limit: STEP_LIMIT, switches, scans };
-    let tally = run_schedules(scheduler, settings, move || workload(structure, threads));
-    let tally = tally.map_err(|failure| {
-        let run = format!("{structure} on {backend}, {threads} threads, {schedule}, seed {seed}");
-        Error::Check(format!("{run}: {}", failure.reason))
-    })?;
+    let experiment = Experiment::new(backend, threads).random(seed);
+    let experiment =
+        if schedule == Schedule::LockStep { experiment.lock_step() } else { experiment };
+    let counts = experiment.count(Rounds(structure));
+    let counts = counts.map_err(|error| Error::Check(format!("{structure} {error}")))?;
     Ok(Row {
         structure,
         backend,
         schedule,
         threads,
         operations: ROUNDS as u64 * operations_per_round(structure),
-        accesses: tally.accesses,
-        steps: tally.steps,
-        steps_per_access: tally.steps as f64 / tally.accesses as f64,
-        max_steps_per_load: tally.max_steps_per_load,
-        max_steps_per_cas: tally.max_steps_per_cas,
-        bound,
-        hazard_steps: tally.hazard_steps,
+        accesses: counts.accesses,
+        steps: counts.steps,
+        steps_per_access: counts.steps_per_access(),
+        max_steps_per_load: counts.max_steps_per_load,
+        max_steps_per_cas: counts.max_steps_per_cas,
+        bound: counts.bound,
+        hazard_steps: counts.hazard_steps,
     })
 }
 
@@ -70,19 +56,30 @@ fn operations_per_round(structure: Structure) -> u64 {
     }
 }
 
-/// Races the rounds, and checks that nothing was lost, duplicated or invented.
-fn workload<B: Backend>(structure: Structure, threads: usize) -> Result<(), String> {
+/// Races the rounds on a structure, and checks that nothing was lost, duplicated or invented.
+struct Rounds(Structure);
+
+impl Algorithm for Rounds {
+    fn run<B: Backend>(&self, threads: Threads<'_>) {
+        let (put, sum) = ((1..=ROUNDS as u64).sum::<u64>(), sum_taken_out::<B>(self.0, threads));
+        if sum != put {
+            instrument::fail(format!("numbers adding up to {put} came back as {sum}"));
+        }
+    }
+}
+
+fn sum_taken_out<B: Backend>(structure: Structure, threads: Threads<'_>) -> u64 {
     // Round `i` puts the number `i` in, and returns what it took out.
     let sum_of_rounds = |round: &(dyn Fn(u64) -> u64 + Sync)| {
-        let sum = AtomicU64::new(0);
-        race(&|thread| {
-            for number in (thread + 1..=ROUNDS).step_by(threads) {
+        let (sum, count) = (AtomicU64::new(0), threads.count());
+        threads.race(|thread| {
+            for number in (thread + 1..=ROUNDS).step_by(count) {
                 sum.fetch_add(round(number as u64), SeqCst);
             }
         });
         sum.into_inner()
     };
-    let sum = match structure {
+    match structure {
         Structure::Register => {
             let cell = B::cell(0);
             sum_of_rounds(&|number| {
@@ -125,7 +122,5 @@ fn workload<B: Backend>(structure: Structure, threads: usize) -> Result<(), Stri
             });
             taken + map.pin().values().sum::<u64>()
         }
-    };
-    let put = (1..=ROUNDS as u64).sum::<u64>();
-    if sum == put { Ok(()) } else { Err(format!("numbers adding up to {put} came back as {sum}")) }
+    }
 }

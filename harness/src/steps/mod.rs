@@ -1,16 +1,21 @@
 //! The `steps` command: counts the primitive steps of the shipping code, and measures its space.
+//!
+//! An [`Experiment`] counts the steps of an algorithm of your own in the same way.
 
 mod count;
+mod experiment;
 mod print;
 mod row;
 mod space;
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::SeqCst;
 use std::{io, process};
 
 use clap::ValueEnum;
+pub use experiment::{Algorithm, Counts, Experiment, Threads};
 use indicatif::{ProgressBar, ProgressFinish};
 pub(crate) use print::step_table;
 use rayon::prelude::*;
@@ -19,7 +24,7 @@ pub(crate) use row::{Row, Schedule, SpaceRow};
 use self::print::Results;
 use crate::instrument::BACKENDS;
 use crate::output::{Format, OutputFile, Stdout};
-use crate::{Error, Structure, report};
+use crate::{BackendKind, Error, Structure, report};
 
 const THREADS: [usize; 9] = [1, 2, 4, 8, 16, 32, 64, 128, 256];
 
@@ -31,11 +36,21 @@ static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 Examples:
   cas-harness steps
   cas-harness steps --structure queue,map --report steps.html
+  cas-harness steps --backend simulated,max-or --threads 1,3,100
   cas-harness steps --space-only --format csv")]
 pub struct Args {
     /// Count only these structures [default: all]
     #[arg(long, value_delimiter = ',', value_name = "LIST", ignore_case = true)]
     structure: Vec<Structure>,
+
+    /// Run only these backends: native, simulated, paper, max-or [default: all]
+    #[arg(long, value_delimiter = ',', value_name = "LIST", ignore_case = true)]
+    #[arg(hide_possible_values = true)]
+    backend: Vec<BackendKind>,
+
+    /// Thread counts, from 1 to 256 [default: the powers of 2, and for space those of 4]
+    #[arg(long, value_delimiter = ',', value_name = "LIST", allow_negative_numbers = true)]
+    threads: Vec<usize>,
 
     /// Count no steps. CSV then holds the table of space, in place of the table of steps
     #[arg(long, conflicts_with_all = ["structure", "seed"])]
@@ -54,6 +69,27 @@ pub struct Args {
     report: Option<PathBuf>,
 }
 
+impl Args {
+    fn check(&self) -> Result<(), String> {
+        self.backend.iter().copied().try_for_each(experiment::check_backend)?;
+        self.threads.iter().copied().try_for_each(experiment::check_threads)?;
+        if self.space_only && self.backends() == [BackendKind::Native] {
+            return Err("--space-only has nothing to measure on native, which has no slots".into());
+        }
+        Ok(())
+    }
+
+    fn backends(&self) -> Vec<BackendKind> {
+        let chosen = |backend: &_| self.backend.is_empty() || self.backend.contains(backend);
+        BACKENDS.into_iter().filter(chosen).collect()
+    }
+
+    /// In rising order, and each once.
+    fn threads_or(&self, default: &[usize]) -> BTreeSet<usize> {
+        if self.threads.is_empty() { default } else { &self.threads }.iter().copied().collect()
+    }
+}
+
 /// Counts, measures and prints. After Ctrl-C it prints the rows that are finished.
 ///
 /// The program needs the [counting allocator](crate::allocator), and must not have changed a
@@ -62,11 +98,13 @@ pub struct Args {
 /// # Errors
 ///
 /// [`Error::Check`], after the results, if a CAS or the memory has passed its bound.
+/// [`Error::Usage`] if the flags ask for something that cannot be counted.
 pub fn run(args: Args) -> Result<(), Error> {
+    args.check().map_err(Error::Usage)?;
     let page = args.report.as_deref().map(OutputFile::check).transpose();
     let page = page.map_err(|error| Error::Usage(error.to_string()))?;
     // Before the handler's thread starts, whose allocations the meter would count.
-    let space = space::measure_all()?;
+    let space = space::measure_all(&args.backends(), &args.threads_or(&space::THREADS))?;
     // Without the handler Ctrl-C still ends the program, only with no rows.
     let _ = ctrlc::set_handler(|| {
         if INTERRUPTED.swap(true, SeqCst) {
@@ -93,9 +131,10 @@ fn count_all(args: &Args) -> Result<Vec<Row>, Error> {
     let chosen = |structure: &&_| args.structure.is_empty() || args.structure.contains(structure);
     let mut runs = Vec::new();
     for &structure in Structure::value_variants().iter().filter(chosen) {
-        for backend in BACKENDS {
+        for backend in args.backends() {
             for schedule in [Schedule::Random, Schedule::LockStep] {
-                runs.extend(THREADS.map(|threads| (structure, backend, schedule, threads)));
+                let threads = args.threads_or(&THREADS).into_iter();
+                runs.extend(threads.map(|threads| (structure, backend, schedule, threads)));
             }
         }
     }
@@ -134,7 +173,6 @@ fn check_bounds(steps: &[Row], space: &[SpaceRow]) -> Result<(), Error> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::BackendKind;
 
     fn counted(structure: Structure, backend: BackendKind, threads: usize) -> Row {
         count::count(structure, backend, Schedule::LockStep, threads, 0).unwrap()

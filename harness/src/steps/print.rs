@@ -82,6 +82,9 @@ impl Results {
                 if let Some(steps) = steps {
                     writeln!(out, "{}\n{STEP_LEGEND}\n", step_table(steps, format))?;
                 }
+                if space.is_empty() {
+                    return Ok(());
+                }
                 writeln!(out, "{}\n{SPACE_LEGEND}", table(&SPACE_COLUMNS, space, format))
             }
         }

@@ -1,5 +1,6 @@
 //! Measures the memory of m shipping registers that n real threads use.
 
+use std::collections::BTreeSet;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::{Barrier, OnceLock};
 use std::{io, thread};
@@ -13,18 +14,28 @@ use crate::{BackendKind, Error};
 
 const REGISTERS: [usize; 3] = [1, 1_000, 1_000_000];
 
-/// In rising order, because the table of slots never shrinks.
-const THREADS: [usize; 5] = [1, 4, 16, 64, 256];
+pub(super) const THREADS: [usize; 5] = [1, 4, 16, 64, 256];
 
-/// Measures every backend that has slots. It must come before anything else in the process uses one.
-pub(super) fn measure_all() -> Result<Vec<SpaceRow>, Error> {
+/// Measures those backends that have slots. It must come before anything else in the process uses one.
+pub(super) fn measure_all(
+    backends: &[BackendKind],
+    thread_counts: &BTreeSet<usize>,
+) -> Result<Vec<SpaceRow>, Error> {
     let (wide, narrow) = (size_of::<Mailbox<Pair>>(), size_of::<max_or::Mailbox<u64>>());
     let mut rows = Vec::new();
-    for threads in THREADS {
+    // In rising order, because the table of slots never shrinks.
+    for &threads in thread_counts {
         for registers in REGISTERS {
-            rows.push(measure::<Simulated>(BackendKind::Simulated, wide, registers, threads)?);
-            rows.push(measure::<Paper>(BackendKind::Paper, wide, registers, threads)?);
-            rows.push(measure::<MaxOr>(BackendKind::MaxOr, narrow, registers, threads)?);
+            for &backend in backends {
+                rows.push(match backend {
+                    BackendKind::Simulated => {
+                        measure::<Simulated>(backend, wide, registers, threads)?
+                    }
+                    BackendKind::Paper => measure::<Paper>(backend, wide, registers, threads)?,
+                    BackendKind::MaxOr => measure::<MaxOr>(backend, narrow, registers, threads)?,
+                    BackendKind::Native | BackendKind::Lock => continue,
+                });
+            }
         }
     }
     rows.sort_by_key(|row| (row.backend, row.registers, row.threads));

@@ -216,6 +216,7 @@ fn the_frozen_inserts_include_some_that_grow_a_map_with_entries() {
 fn long_runs_reuse_reclaimed_nodes() {
     for structure in STRUCTURES {
         let maker = Maker::stepped::<Native>(structure);
-        assert!(schedules::check(maker, LONG, 0).unwrap().reused > 0, "{structure}");
+        // An odd seed has the limits that ship, under which a thread's first scan comes latest.
+        assert!(schedules::check(maker, LONG, 41).unwrap().reused > 0, "{structure}");
     }
 }
