@@ -131,6 +131,6 @@ fn a_scan_reads_4n_slots_once_in_128_or_8n_retires() {
 
 #[test]
 fn a_scan_comes_sooner_once_128_kib_are_retired() {
-    // A node has three words beside its element.
-    assert_scans::<{ 2048 - 3 * size_of::<usize>() }>(4, 64);
+    // A node has two words beside its element.
+    assert_scans::<{ 2048 - 2 * size_of::<usize>() }>(4, 64);
 }

@@ -41,7 +41,8 @@ impl Fault {
             Self::CounterRestarted => (&[Simulated, Paper, MaxOr], &[3, 3], 2),
             Self::RoundNotClosed => (&[MaxOr32, MaxOr, MaxOr16], &[1, 1], 3),
             Self::HeadNotReread => (&[MaxOr32, MaxOr, MaxOr16], &[2, 2], 3),
-            Self::RoundsNotCompared => (&[MaxOr32, MaxOr, MaxOr16], &[2, 1], 3),
+            // One piece cannot tear. It takes a second load to show that the first came too early.
+            Self::RoundsNotCompared => (&[MaxOr32, MaxOr, MaxOr16], &[2, 2], 3),
         };
         algorithms.iter().map(|&algorithm| Scope::new(algorithm, calls, 1, values)).collect()
     }
