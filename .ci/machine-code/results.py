@@ -12,6 +12,8 @@ OVERWRITES_FIRST = (
 )
 # By the calling convention.
 ARGUMENTS, RESULTS, PRESERVED = range(9), range(2), range(19, 30)
+# These take at most four words, and return at most one, so they read no other register.
+TAKES_FOUR = re.compile(r"__rustc::__rust_(alloc|alloc_zeroed|realloc|dealloc)|mem(cpy|move|set)")
 
 
 def is_used(flow, instruction):
@@ -37,6 +39,13 @@ def written_operands(flow, instruction):
         return [0, 1]
     is_atomic = any(map(instruction.matches, flow.program.arch.commuting.values()))
     return [1] if is_atomic and instruction.mnemonic.startswith("ld") else []
+
+
+def arguments_of(callee):
+    """The registers that a function which is not followed may read, and then return."""
+    if callee and ENDS.fullmatch(callee.name):
+        return ()
+    return range(4) if callee and TAKES_FOUR.fullmatch(callee.name) else ARGUMENTS
 
 
 def is_live(flow, start, register):
@@ -71,7 +80,7 @@ def is_live(flow, start, register):
             if instruction.matches(arch.branch) or (is_call and register in PRESERVED):
                 pending += flow.following(instruction)
             if callee is None or is_exempt(flow.program, callee):
-                if register in ARGUMENTS and not (callee and ENDS.fullmatch(callee.name)):
+                if register in arguments_of(callee):
                     return True
             elif register in ARGUMENTS or (callee == instruction.function and not is_call):
                 pending.append(flow.program.at(callee, instruction.target))
