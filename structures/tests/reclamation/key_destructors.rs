@@ -5,6 +5,7 @@
 
 use std::cell::Cell;
 use std::ffi::c_void;
+use std::sync::Barrier;
 use std::{ptr, thread};
 
 use cas_core::slots;
@@ -12,7 +13,10 @@ use cas_core::slots;
 use crate::allocator::Meter;
 use crate::fixtures::{MakeSequence, alone};
 
-on_every_sequence!(slots_and_records_come_back_from_each_round_of_destructors);
+on_every_sequence!(
+    slots_and_records_come_back_from_each_round_of_destructors,
+    ended_threads_do_not_pile_up_after_a_crowd,
+);
 
 /// glibc runs four rounds. A sanitizer ends its own record of the thread in the last.
 const ROUNDS: usize = if cfg!(sanitized) { 3 } else { 4 };
@@ -82,4 +86,35 @@ fn slots_and_records_come_back_from_each_round_of_destructors(make: MakeSequence
     assert!(slots::allocated_bytes() <= slot_bytes.max(1024), "{}", slots::allocated_bytes());
     sequence.reclaim();
     assert!(meter.kib() < 16, "{} KiB", meter.kib());
+}
+
+fn ended_threads_do_not_pile_up_after_a_crowd(make: MakeSequence) {
+    const CROWD: usize = 64;
+    if !kernel_reports_ended_threads() {
+        return eprintln!("skipped: this kernel has no robust futexes");
+    }
+    let (_alone, sequence, all_called) = (alone(), make(), Barrier::new(CROWD));
+    thread::scope(|scope| {
+        let crowd = [(); CROWD].map(|()| {
+            scope.spawn(|| {
+                sequence.pop();
+                all_called.wait();
+            })
+        });
+        // Unlike the scope's end, a join waits for the thread-local destructors.
+        crowd.into_iter().for_each(|thread| thread.join().unwrap());
+    });
+    let meter = Meter::start();
+    let held_after = |threads| {
+        for _ in 0..threads {
+            run_in_round(1, &|| {
+                (0..500).for_each(|element| sequence.push(element));
+                while sequence.pop().is_some() {}
+            });
+        }
+        meter.kib()
+    };
+    let (one, all) = (held_after(1), held_after(CROWD));
+    assert!(all <= 4 * one.max(4), "{one} KiB after one thread, {all} KiB after all");
+    sequence.reclaim();
 }

@@ -25,8 +25,6 @@ use super::segments::Segments;
 /// Up to two lines for each thread that held one at the program's peak.
 pub struct Lifelines {
     lines: Segments<Line, 32>,
-    /// Where the next search for a free line begins.
-    next: AtomicUsize,
     clean_up: fn(usize),
 }
 
@@ -44,19 +42,19 @@ impl Lifelines {
     /// `clean_up` gets each token whose thread has ended without cutting its line, once, and sees all
     /// that the thread did.
     pub const fn new(clean_up: fn(usize)) -> Self {
-        Self { lines: Segments::new(), next: AtomicUsize::new(0), clean_up }
+        Self { lines: Segments::new(), clean_up }
     }
 
     /// Takes a line for `token`, which is not `usize::MAX`. It waits for no thread.
+    ///
+    /// It takes the first line that no live thread holds, in a step for each that one does. So
+    /// abandoned lines are used again at once, however many lines a past crowd has left.
     pub fn hold(&'static self, token: usize) -> Lifeline {
         loop {
-            let (len, next) = (self.lines.len(), self.next.load(SeqCst));
-            for index in (next..next + len).map(|index| index % len) {
-                if let Some(held) = self.try_take(index) {
-                    self.next.store(index + 1, SeqCst);
-                    held.0.token.store(token + 1, SeqCst);
-                    return held;
-                }
+            let len = self.lines.len();
+            if let Some(held) = (0..len).find_map(|index| self.try_take(index)) {
+                held.0.token.store(token + 1, SeqCst);
+                return held;
             }
             // SAFETY: a line is made of integers. Each latch is prepared once, in its final place.
             unsafe { self.lines.reach(len, |line| line.latch.prepare()) };

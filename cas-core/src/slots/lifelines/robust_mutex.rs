@@ -1,7 +1,7 @@
 //! A latch that the kernel opens when the thread that closed it ends, in whatever way.
 //!
 //! It is a robust mutex on which nobody ever waits. In the child of a `fork`, those that were closed
-//! stay closed.
+//! stay closed, since they belong to the ids of the parent's threads.
 
 use std::cell::UnsafeCell;
 use std::mem::MaybeUninit;
