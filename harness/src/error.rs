@@ -6,7 +6,7 @@ use std::process::ExitCode;
 /// What a subcommand returns when it does not succeed.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
-    /// A check found a violation. Exit code 1.
+    /// A check found a violation, or `compare` a regression. Exit code 1.
     #[error("{0}")]
     Check(String),
     /// An argument, or a file that it names, cannot be used. Exit code 2.

@@ -4,13 +4,18 @@
 
 pub mod allocator;
 pub mod bench;
+pub mod compare;
 pub mod engine;
 mod error;
 mod instrument;
+mod interrupt;
+mod memory;
 mod names;
 pub mod output;
-mod report;
+pub mod report;
+mod results;
 pub mod steps;
+mod text;
 pub mod verify;
 pub mod workload;
 

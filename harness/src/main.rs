@@ -14,6 +14,8 @@ const EXAMPLES: &str = "\
 Examples:
   cas-harness bench                        compare the backends, in under a minute
   cas-harness bench --report bench.html    the same, with a page of plots
+  cas-harness bench --against all          the same, beside other crates
+  cas-harness compare old.json new.json    compare two runs that --output saved
   cas-harness workloads read-heavy         print a workload file to start from
   cas-harness verify                       check the algorithms under many schedules
   cas-harness steps                        count the steps that a CAS takes";
@@ -30,6 +32,10 @@ struct Cli {
 enum Command {
     /// Measure throughput, latency, fairness and memory on each backend
     Bench(cas_harness::bench::Args),
+    /// Say, row by row, whether new results are faster or slower than old ones
+    Compare(cas_harness::compare::Args),
+    /// Draw saved results as one HTML page
+    Report(cas_harness::report::Args),
     /// List the built-in workloads, or print one to start from
     Workloads(cas_harness::workload::Args),
     /// Count the primitive steps of each load and CAS, and measure the space of the registers
@@ -41,6 +47,8 @@ enum Command {
 fn run(cli: Cli) -> Result<(), Error> {
     match cli.command {
         Command::Bench(args) => cas_harness::bench::run(args),
+        Command::Compare(args) => cas_harness::compare::run(args),
+        Command::Report(args) => cas_harness::report::run(args),
         Command::Workloads(args) => cas_harness::workload::run(args),
         Command::Steps(args) => cas_harness::steps::run(args),
         Command::Verify(args) => cas_harness::verify::run(args),

@@ -1,12 +1,14 @@
-//! The names of the structures and backends, as flags, files and results spell them.
+//! The names of the structures, the backends and the other crates, as flags, files and results spell them.
 
 use std::fmt;
 
 use clap::ValueEnum;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 /// What a workload runs on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, ValueEnum)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, ValueEnum,
+)]
 #[serde(rename_all = "kebab-case")]
 pub enum Structure {
     /// Bare registers, changed by load and CAS
@@ -20,7 +22,9 @@ pub enum Structure {
 }
 
 /// What a structure is built on: a `cas_core::Backend`, or a lock.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, ValueEnum)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, ValueEnum,
+)]
 #[serde(rename_all = "kebab-case")]
 pub enum BackendKind {
     /// The processor's CAS
@@ -30,10 +34,69 @@ pub enum BackendKind {
     /// The paper's algorithm, line for line
     Paper,
     /// CAS from 64-bit max and or
-    #[value(alias = "max_or")]
+    #[value(alias = "max_or", alias = "maxor")]
     MaxOr,
     /// A parking_lot lock around a sequential structure
     Lock,
+}
+
+/// Another crate, which `bench --against` runs beside the backends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Peer {
+    /// Its map
+    Papaya,
+    /// Its map
+    Dashmap,
+    /// Its stack, queue and map
+    Scc,
+    /// The queue of crossbeam-queue
+    #[value(alias = "seg-queue", alias = "seg_queue", alias = "crossbeam-queue")]
+    Segqueue,
+    /// Its stack and queue
+    Lockfree,
+}
+
+impl Peer {
+    pub(crate) fn has(self, structure: Structure) -> bool {
+        use Structure::{Map, Queue, Stack};
+        match self {
+            Self::Papaya | Self::Dashmap => structure == Map,
+            Self::Scc => matches!(structure, Stack | Queue | Map),
+            Self::Segqueue => structure == Queue,
+            Self::Lockfree => matches!(structure, Stack | Queue),
+        }
+    }
+
+    /// Returns the crate's name in the registry.
+    pub(crate) fn package(self) -> String {
+        if self == Self::Segqueue { "crossbeam-queue".into() } else { self.to_string() }
+    }
+
+    /// Returns the version that the workspace's manifest pins.
+    pub(crate) fn version(self) -> &'static str {
+        match self {
+            Self::Papaya => "0.2.5",
+            Self::Dashmap => "6.2.1",
+            Self::Scc => "3.9.8",
+            Self::Segqueue => "0.3.14",
+            Self::Lockfree => "0.5.1",
+        }
+    }
+}
+
+/// What the column `backend` of a benchmark names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(untagged, expecting = "a row's `backend` is unknown to this version")]
+pub(crate) enum Contender {
+    Backend(BackendKind),
+    Peer(Peer),
+}
+
+impl From<BackendKind> for Contender {
+    fn from(backend: BackendKind) -> Self {
+        Self::Backend(backend)
+    }
 }
 
 fn write_name(value: &impl ValueEnum, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -49,5 +112,33 @@ impl fmt::Display for Structure {
 impl fmt::Display for BackendKind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write_name(self, f)
+    }
+}
+
+impl fmt::Display for Peer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write_name(self, f)
+    }
+}
+
+impl fmt::Display for Contender {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Backend(backend) => backend.fmt(f),
+            Self::Peer(peer) => peer.fmt(f),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_peer_gives_the_version_that_is_built() {
+        for peer in Peer::value_variants() {
+            let pin = format!("{} = \"={}\"", peer.package(), peer.version());
+            assert!(include_str!("../../Cargo.toml").lines().any(|line| line == pin), "{pin}");
+        }
     }
 }

@@ -51,7 +51,7 @@ impl<B: Backend> WholeMap for HashMap<u64, u64, B> {
 }
 
 impl WholeMap for Papaya {
-    whole_map_methods!(|self| self.0);
+    whole_map_methods!(|self| self);
 }
 
 /// Inserts the keys into a map with no capacity reserved, with a view for each. Two threads insert

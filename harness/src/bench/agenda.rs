@@ -5,46 +5,128 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{Args, footprint, note};
-use crate::workload::{KeyFile, Workload};
-use crate::{BackendKind, Error, Structure};
+use clap::ValueEnum;
 
-/// Everything to measure. It gives a row for each job, thread count and backend.
-#[derive(Debug)]
+use super::args::{Against, Args};
+use super::footprint::Footprint;
+use crate::names::{Contender, Peer};
+use crate::output::{note, units};
+use crate::workload::{KeyFile, MapShape, Shape, Trace, Workload};
+use crate::{Error, Structure};
+
+const DEFAULT_DURATION: Duration = Duration::from_millis(40);
+/// Only some stalls catch a thread at a bad moment, so a run needs many.
+const DEFAULT_STALLS: u32 = 20;
+
+/// Everything to measure. It gives a row for each job, thread count and contender.
+#[derive(Debug, Default)]
 pub(super) struct Agenda {
     pub(super) jobs: Vec<(Structure, Workload)>,
     pub(super) threads: Vec<usize>,
-    pub(super) backends: Vec<BackendKind>,
+    pub(super) contenders: Vec<Contender>,
     pub(super) duration: Duration,
+    pub(super) stall: Option<Duration>,
     pub(super) repeats: usize,
     pub(super) seed: u64,
+    pub(super) cores: usize,
     pub(super) key_file: Option<Arc<KeyFile>>,
     /// What the flags named as input.
     pub(super) inputs: Vec<PathBuf>,
 }
 
 impl Agenda {
-    pub(super) fn new(args: &Args) -> Result<Self, Error> {
-        let mut inputs = Vec::from_iter(args.keys.clone());
-        let mut jobs = jobs(args, workloads(&args.workload, &mut inputs)?)?;
+    pub(super) fn new(args: &Args, cores: usize) -> Result<Self, Error> {
+        let threads = threads(args)?;
+        let mut inputs = Vec::from_iter(args.keys.iter().chain(&args.trace).cloned());
+        let mut jobs = jobs(args, workloads(args, &mut inputs)?)?;
         let key_file = args.keys.as_deref().map(|path| replay(path, &mut jobs)).transpose()?;
+        let stalls = args.stall.unwrap_or_default() * DEFAULT_STALLS;
         let agenda = Self {
+            contenders: contenders(args, &jobs),
             jobs,
-            threads: each_once(&args.threads),
-            backends: each_once(&args.backend),
-            duration: args.duration,
+            threads,
+            duration: args.duration.unwrap_or(DEFAULT_DURATION.max(stalls)),
+            stall: args.stall,
             repeats: args.repeats,
             seed: args.seed,
+            cores,
             key_file,
             inputs,
         };
-        footprint::check(&agenda)?;
+        let threads = agenda.threads.iter().copied().max().unwrap_or(1);
+        for (structure, workload) in &agenda.jobs {
+            let contenders = &agenda.contenders_for(*structure);
+            Footprint { workload, contenders, threads, cores, stall: args.stall }.check()?;
+        }
+        agenda.note_long_runs();
         Ok(agenda)
     }
 
-    pub(super) fn rows(&self) -> usize {
-        self.jobs.len() * self.threads.len() * self.backends.len()
+    /// Returns those that have the structure.
+    pub(super) fn contenders_for(&self, structure: Structure) -> Vec<Contender> {
+        let has = |each: &_| !matches!(each, Contender::Peer(peer) if !peer.has(structure));
+        self.contenders.iter().copied().filter(has).collect()
     }
+
+    pub(super) fn rows(&self) -> usize {
+        let groups = self.jobs.iter().map(|&(structure, _)| self.contenders_for(structure).len());
+        groups.sum::<usize>() * self.threads.len()
+    }
+
+    /// Says, before the wait, where a run cannot end within the duration.
+    fn note_long_runs(&self) {
+        if let Some(stall) = self.stall.filter(|&stall| stall > self.duration) {
+            note(format_args!("a run lasts a whole stall of {stall:?}, which exceeds --duration"));
+        }
+        let busy = self.threads.iter().fold(self.cores, |fewest, &threads| fewest.min(threads));
+        for (_, workload) in &self.jobs {
+            let Shape::Map(MapShape { round_ops: Some(ops), .. }) = workload.shape else {
+                continue;
+            };
+            // In nanoseconds: a round of local work takes about one, and an operation ten or more.
+            let round = f64::from(ops) * f64::from(workload.local_work + 10) / busy as f64;
+            if round > (2e9 * self.duration.as_secs_f64()).max(1e8) {
+                note(format_args!(
+                    "a run of {:?} is a whole round of {ops} operations, so it will last some {} or \
+                     more, whatever --duration says; lower `round_ops` to shorten it",
+                    workload.name(),
+                    units::nanoseconds(round),
+                ));
+            }
+        }
+    }
+}
+
+fn threads(args: &Args) -> Result<Vec<usize>, Error> {
+    let mut threads = each_once(&args.threads);
+    if args.stall.is_some() && threads.contains(&1) {
+        let reason = "--stall suspends one thread and measures the others";
+        threads.retain(|&count| count > 1);
+        if threads.is_empty() {
+            return Err(Error::Usage(format!("{reason}; give --threads 2 or more")));
+        }
+        note(format_args!("{reason}, so the rows with 1 thread are left out"));
+    }
+    Ok(threads)
+}
+
+fn contenders(args: &Args, jobs: &[(Structure, Workload)]) -> Vec<Contender> {
+    let mut contenders: Vec<_> = args.backend.iter().copied().map(Contender::from).collect();
+    let runs = |peer: Peer| jobs.iter().any(|&(structure, _)| peer.has(structure));
+    for item in &args.against {
+        let peers = match item {
+            Against::All => Peer::value_variants(),
+            Against::One(peer) => std::slice::from_ref(peer),
+        };
+        if !peers.iter().copied().any(runs) {
+            let name = if let [peer] = peers { peer.to_string() } else { "all".into() };
+            note(format_args!(
+                "--against {name} adds no row: it has none of the chosen structures"
+            ));
+        }
+        contenders.extend(peers.iter().copied().map(Contender::Peer));
+    }
+    each_once(&contenders)
 }
 
 fn each_once<T: Copy + Eq + Hash>(list: &[T]) -> Vec<T> {
@@ -88,9 +170,9 @@ fn jobs(args: &Args, workloads: Vec<Workload>) -> Result<Vec<(Structure, Workloa
     Ok(jobs)
 }
 
-fn workloads(values: &[PathBuf], inputs: &mut Vec<PathBuf>) -> Result<Vec<Workload>, Error> {
+fn workloads(args: &Args, inputs: &mut Vec<PathBuf>) -> Result<Vec<Workload>, Error> {
     let mut loaded = Vec::new();
-    for value in values {
+    for value in &args.workload {
         // A file's own name may hold a comma.
         let items = match value.to_str() {
             Some(list) if !value.is_file() => {
@@ -105,6 +187,12 @@ fn workloads(values: &[PathBuf], inputs: &mut Vec<PathBuf>) -> Result<Vec<Worklo
                 loaded.push(workload);
             }
         }
+    }
+    for path in &args.trace {
+        let (trace, first_legacy_line) = Trace::load(path)?;
+        note_encoding(path, first_legacy_line);
+        let name = path.file_stem().unwrap_or_default().to_string_lossy();
+        loaded.push(Workload::of_trace(&name, trace));
     }
 
     // Rows are told apart by name, and an edited copy of a built-in may have kept its name.
@@ -124,27 +212,36 @@ fn workload(item: &Path) -> Result<Workload, Error> {
     let looks_like_a_file = item.extension().is_some() || item.components().count() > 1;
     match Workload::builtin(&item.to_string_lossy()) {
         Ok(workload) => Ok(workload),
-        Err(_) if looks_like_a_file || item.exists() => Ok(Workload::load(item)?),
+        Err(_) if looks_like_a_file || item.exists() => {
+            let (workload, first_legacy_line) = Workload::read(item)?;
+            note_encoding(item, first_legacy_line);
+            Ok(workload)
+        }
         Err(unknown) => Err(Error::Usage(format!("{unknown}, or the path of a TOML file"))),
     }
 }
 
 fn replay(path: &Path, jobs: &mut [(Structure, Workload)]) -> Result<Arc<KeyFile>, Error> {
-    if jobs.iter().all(|(structure, _)| *structure != Structure::Map) {
+    if !jobs.iter().any(|(_, workload)| workload.takes_keys()) {
         return Err(Error::Usage(
-            "--keys gives the map its keys, but no map workload is chosen; drop --keys, or use \
-             --structure map with a workload such as read-heavy"
+            "--keys gives the map its keys, but no map workload is chosen, or only a trace, which \
+             has its own; drop --keys, or use --structure map with a workload such as read-heavy"
                 .into(),
         ));
     }
     let file = Arc::new(KeyFile::load(path)?);
-    if let Some(line) = file.first_legacy_line {
-        note(format_args!(
-            "{path:?} is not UTF-8 at line {line}; such lines are read as Windows-1252"
-        ));
-    }
-    for (_, workload) in jobs.iter_mut().filter(|(structure, _)| *structure == Structure::Map) {
+    note_encoding(path, file.first_legacy_line);
+    for (_, workload) in jobs.iter_mut().filter(|(_, workload)| workload.takes_keys()) {
         workload.replay(&file);
     }
     Ok(file)
+}
+
+fn note_encoding(path: &Path, first_legacy_line: Option<usize>) {
+    if let Some(line) = first_legacy_line {
+        note(format_args!(
+            "{path:?} is not UTF-8 at line {line}; such lines are read as Windows-1252, so save \
+             it as UTF-8 if it is in another encoding"
+        ));
+    }
 }

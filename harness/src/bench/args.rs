@@ -1,8 +1,12 @@
 //! The flags of `bench`.
 
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use clap::ValueEnum;
+
+use crate::names::Peer;
 use crate::output::Format;
 use crate::workload::limits;
 use crate::{BackendKind, Structure};
@@ -18,6 +22,10 @@ Examples:
   Your own mix on your own keys:
     cas-harness workloads read-heavy > mine.toml
     cas-harness bench --workload mine.toml --keys urls.txt --format csv
+  Your own traffic, beside other crates, saved for `compare` and `report`:
+    cas-harness bench --trace requests.csv --against all --output results.json
+  What the other threads get done while one stands still:
+    cas-harness bench --structure queue --against segqueue --stall 10ms
 
 Exit codes: 0 done, 1 a self-check failed, 2 bad arguments or files, 3 a system error, 130 Ctrl-C.";
 
@@ -34,6 +42,10 @@ pub struct Args {
     #[arg(default_value = "native,simulated,lock")]
     pub(super) backend: Vec<BackendKind>,
 
+    /// Other crates to run too, separated by commas: papaya, dashmap, scc, segqueue, lockfree, or all
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = against)]
+    pub(super) against: Vec<Against>,
+
     /// Thread counts, separated by commas
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = threads)]
     #[arg(default_value = "1,2,8", allow_negative_numbers = true)]
@@ -48,10 +60,21 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     pub(super) keys: Option<PathBuf>,
 
-    /// Length of one run, such as 200ms or 2s. A row takes its repeats and two more runs
+    /// Replay this log of operations on the map: delimited text with the columns `op`, `key` and
+    /// perhaps `value_size`, or one of Twitter's cache traces
+    #[arg(long, value_name = "FILE")]
+    pub(super) trace: Vec<PathBuf>,
+
+    /// Suspend one worker again and again for this long, such as 10ms, and measure the others
+    /// (Unix only)
+    #[arg(long, value_name = "TIME", value_parser = stall, allow_hyphen_values = true)]
+    pub(super) stall: Option<Duration>,
+
+    /// Length of one run, such as 200ms or 2s. A row takes its repeats and two more runs [default:
+    /// 40ms, or 20 stalls]
     #[arg(long, value_name = "TIME", value_parser = duration)]
-    #[arg(default_value = "40ms", allow_hyphen_values = true)]
-    pub(super) duration: Duration,
+    #[arg(allow_hyphen_values = true)]
+    pub(super) duration: Option<Duration>,
 
     /// Timed runs for each row, of which the median is reported
     #[arg(long, value_name = "N", value_parser = repeats)]
@@ -66,12 +89,33 @@ pub struct Args {
     #[arg(long, value_enum, default_value_t, ignore_case = true)]
     pub(super) format: Format,
 
+    /// Also save the results, as JSON or CSV by the extension
+    #[arg(long, value_name = "FILE")]
+    pub(super) output: Option<PathBuf>,
+
     /// Also write the results, with plots, as one HTML page
     #[arg(long, value_name = "FILE.html")]
     pub(super) report: Option<PathBuf>,
 }
 
-fn whole(text: &str, range: std::ops::RangeInclusive<u32>) -> Result<usize, String> {
+/// One item of `--against`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Against {
+    All,
+    One(Peer),
+}
+
+fn against(text: &str) -> Result<Against, String> {
+    if text.trim().eq_ignore_ascii_case("all") {
+        return Ok(Against::All);
+    }
+    Peer::from_str(text.trim(), true).map(Against::One).map_err(|_| {
+        let names: Vec<_> = Peer::value_variants().iter().map(Peer::to_string).collect();
+        format!("choose from {}, or all", names.join(", "))
+    })
+}
+
+fn whole(text: &str, range: RangeInclusive<u32>) -> Result<usize, String> {
     match text.trim().parse() {
         Ok(number) if range.contains(&number) => Ok(number as usize),
         _ => Err(format!("give a whole number from {} to {}", range.start(), range.end())),
@@ -87,6 +131,17 @@ fn repeats(text: &str) -> Result<usize, String> {
 }
 
 fn duration(text: &str) -> Result<Duration, String> {
+    time(text, limits::DURATION)
+}
+
+fn stall(text: &str) -> Result<Duration, String> {
+    if !cfg!(unix) {
+        return Err("only Unix can suspend a thread with a signal; leave this flag out".into());
+    }
+    time(text, limits::STALL)
+}
+
+fn time(text: &str, range: RangeInclusive<Duration>) -> Result<Duration, String> {
     let text = text.trim().to_lowercase();
     let number = text.trim_end_matches(char::is_alphabetic);
     let unit = match &text[number.len()..] {
@@ -98,9 +153,9 @@ fn duration(text: &str) -> Result<Duration, String> {
     };
     let seconds = number.trim().parse::<f64>().ok().zip(unit).map(|(number, unit)| number * unit);
     let duration = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    duration.filter(|duration| limits::DURATION.contains(duration)).ok_or_else(|| {
-        let (shortest, longest) = limits::DURATION.into_inner();
-        format!("give a time from {shortest:?} to {longest:?}, such as 200ms, 1.5s or 2m")
+    duration.filter(|duration| range.contains(duration)).ok_or_else(|| {
+        let (shortest, longest) = range.into_inner();
+        format!("give a time from {shortest:?} to {longest:?}, such as 10ms or 1.5s")
     })
 }
 

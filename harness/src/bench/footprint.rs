@@ -3,88 +3,116 @@
 //! Each field can be within its limit while their product is not. The estimate is generous: it
 //! takes every key to be present, and every thread to hold its share of garbage.
 
-use cas_core::{Backend, MaxOr, Native, Paper, Simulated};
-use sysinfo::{MemoryRefreshKind, RefreshKind, System};
+use std::time::Duration;
 
-use super::agenda::Agenda;
-use crate::output::units::bytes;
+use cas_core::{Backend, MaxOr, Native, Paper, Simulated};
+
+use crate::names::Contender;
 use crate::workload::{Keys, Shape, Traffic, Workload};
-use crate::{BackendKind, Error};
+use crate::{BackendKind, Error, memory};
 
 /// What a heap block takes beyond its content, with the pointer and length that lead to it.
 const BLOCK: u64 = 32;
 /// Nodes that one thread may have retired, or pushed beyond the backlog.
 const SLACK: u64 = 512;
+/// About the most that a core writes in a second: so many entries, and so many bytes.
+const WRITE_RATE: (f64, f64) = (2e7, 5e9);
 
-pub(super) fn check(agenda: &Agenda) -> Result<(), Error> {
-    let Some(available) = available_bytes() else { return Ok(()) };
-    let threads = agenda.threads.iter().max().map_or(1, |&threads| threads as u64);
-    for (_, workload) in &agenda.jobs {
-        let (needed, fields) = estimate(workload, &agenda.backends, threads);
-        if needed > available {
-            return Err(Error::Usage(format!(
-                "the workload {:?} may need {} of memory, and {} is available; lower {fields}, or \
-                 run fewer threads or backends",
-                workload.name(),
-                bytes(needed as f64),
-                bytes(available as f64),
-            )));
+/// What the memory of one job depends on.
+pub(super) struct Footprint<'a> {
+    pub(super) workload: &'a Workload,
+    pub(super) contenders: &'a [Contender],
+    /// The most that run at once.
+    pub(super) threads: usize,
+    pub(super) cores: usize,
+    pub(super) stall: Option<Duration>,
+}
+
+impl Footprint<'_> {
+    pub(super) fn check(&self) -> Result<(), Error> {
+        let (needed, fields) = self.estimate();
+        let stall = if self.stall.is_some() { ", shorten --stall" } else { "" };
+        memory::check(needed, self.threads).map_err(|shortage| {
+            Error::Usage(format!(
+                "the workload {:?} {shortage}; lower {fields}{stall}, or run fewer threads or backends",
+                self.workload.name(),
+            ))
+        })
+    }
+
+    /// Returns the bytes, and the fields that they grow with.
+    fn estimate(&self) -> (u64, &'static str) {
+        let threads = self.threads as u64;
+        let payload = self.payload(self.workload.payload_bytes as u64);
+        // Registers and maps are kept from run to run, so those of all backends are there at once.
+        match &self.workload.shape {
+            Shape::Register(shape) => {
+                (u64::from(shape.registers.count()) * self.links().sum::<u64>(), "`registers`")
+            }
+            Shape::Collection(shape) => {
+                let (pushed, fields) = match shape.traffic {
+                    Traffic::Bursts(burst) => {
+                        (threads * u64::from(burst), "`payload_bytes`, `prefill` or `burst`")
+                    }
+                    _ => (shape.max_backlog.into(), "`payload_bytes`, `prefill` or `max_backlog`"),
+                };
+                let items = u64::from(shape.prefill) + pushed + threads * SLACK;
+                (items.saturating_mul(self.links().max().unwrap_or(0) + BLOCK + payload), fields)
+            }
+            Shape::Map(shape) => {
+                let keys = u64::from(shape.keys.count());
+                let key = match &shape.keys {
+                    Keys::Replay(file) => mean_key(&file.distinct),
+                    _ => 8,
+                };
+                let prefilled = keys * u64::from(shape.prefill_percent) / 100;
+                let held = shape.round_ops.map_or(keys, |ops| keys.min(prefilled + u64::from(ops)));
+                let entries = held + threads * (SLACK + u64::from(shape.ops_per_pin));
+                (self.maps(entries, key + payload), "`keys`, `payload_bytes` or `ops_per_pin`")
+            }
+            Shape::Trace(trace) => {
+                let (keys, key) = (trace.keys.len() as u64, mean_key(&trace.keys));
+                let values: u64 = trace.largest.iter().map(|&bytes| u64::from(bytes)).sum();
+                let needed = self.maps(keys + threads * SLACK, key + self.payload(values / keys));
+                (needed, "the number of its lines or the sizes of its values")
+            }
         }
     }
-    Ok(())
-}
 
-fn available_bytes() -> Option<u64> {
-    let memory = RefreshKind::nothing().with_memory(MemoryRefreshKind::nothing().with_ram());
-    let system = System::new_with_specifics(memory).ok()?;
-    let quota = system.cgroup_limits().map_or(u64::MAX, |limits| limits.total_memory);
-    Some(system.available_memory().min(quota)).filter(|&bytes| bytes > 0)
-}
+    /// Returns what a value of `bytes` takes. If any value is on the heap, all are.
+    fn payload(&self, bytes: u64) -> u64 {
+        if self.workload.payload_bytes > 8 { bytes + BLOCK } else { bytes }
+    }
 
-/// Returns the bytes, and the fields that they grow with.
-fn estimate(workload: &Workload, backends: &[BackendKind], threads: u64) -> (u64, &'static str) {
-    let payload = match workload.payload_bytes as u64 {
-        8 => 8,
-        on_the_heap => on_the_heap + BLOCK,
-    };
-    let links = backends.iter().map(|&backend| link_bytes(backend));
-    // Registers and maps are kept from run to run, so those of all backends are there at once.
-    match &workload.shape {
-        Shape::Register(shape) => {
-            (u64::from(shape.registers.count()) * links.sum::<u64>(), "`registers`")
-        }
-        Shape::Collection(shape) => {
-            let (pushed, fields) = match shape.traffic {
-                Traffic::Bursts(burst) => {
-                    (threads * u64::from(burst), "`payload_bytes`, `prefill` or `burst`")
-                }
-                _ => (shape.max_backlog.into(), "`payload_bytes`, `prefill` or `max_backlog`"),
-            };
-            let items = u64::from(shape.prefill) + pushed + threads * SLACK;
-            (items.saturating_mul(links.max().unwrap_or(0) + BLOCK + payload), fields)
-        }
-        Shape::Map(shape) => {
-            let keys = u64::from(shape.keys.count());
-            let key = match &shape.keys {
-                Keys::Replay(file) => {
-                    file.distinct.iter().map(|key| key.len() as u64).sum::<u64>() / keys + BLOCK
-                }
-                _ => 8,
-            };
-            let prefilled = keys * u64::from(shape.prefill_percent) / 100;
-            let held = shape.round_ops.map_or(keys, |ops| keys.min(prefilled + u64::from(ops)));
-            let entries = held + threads * (SLACK + u64::from(shape.ops_per_pin));
-            // One link in the node, and up to two in the table of buckets.
-            let entry: u64 = links.map(|link| 3 * link + BLOCK + key + payload).sum();
-            (entries.saturating_mul(entry), "`keys`, `payload_bytes` or `ops_per_pin`")
-        }
+    fn links(&self) -> impl Iterator<Item = u64> {
+        self.contenders.iter().map(|&contender| link_bytes(contender))
+    }
+
+    /// Returns what all the maps take, if each entry has `content` bytes of key and value.
+    fn maps(&self, entries: u64, content: u64) -> u64 {
+        // One link in the node, and up to two in the table of buckets.
+        let entry = |link| 3 * link + BLOCK + content;
+        let held = entries.saturating_mul(self.links().map(entry).sum());
+
+        // A map frees nothing while a thread stands still in it.
+        let writes = 1.0 - self.workload.mix().map_or(0.0, |mix| mix[0] / 100.0);
+        let largest = self.links().map(entry).max().unwrap_or(0) as f64;
+        let rate = (writes * WRITE_RATE.0 * largest).min(WRITE_RATE.1);
+        let writers = (self.threads - 1).min(self.cores) as f64;
+        held.saturating_add((rate * writers * self.stall.unwrap_or_default().as_secs_f64()) as u64)
     }
 }
 
-fn link_bytes(backend: BackendKind) -> u64 {
+fn mean_key(keys: &[String]) -> u64 {
+    keys.iter().map(|key| key.len() as u64).sum::<u64>() / keys.len() as u64 + BLOCK
+}
+
+fn link_bytes(contender: Contender) -> u64 {
     fn of<B: Backend>() -> u64 {
         size_of::<B::Cell>() as u64
     }
+    // Two words cover a pointer, and the spare room of a table that holds its entries itself.
+    let Contender::Backend(backend) = contender else { return 16 };
     match backend {
         BackendKind::Native => of::<Native>(),
         BackendKind::Simulated => of::<Simulated>(),

@@ -1,33 +1,38 @@
 //! The runs behind each row.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use indicatif::ProgressBar;
 
-use super::Row;
 use super::agenda::Agenda;
+use super::scrutiny;
 use crate::allocator::Meter;
 use crate::engine::{CheckFailed, Length, Outcome, Plan, Pool, Trial};
+use crate::names::Contender;
 use crate::output::printable;
+use crate::results::Row;
+use crate::workload::{CollectionShape, Shape, Traffic, Workload};
 use crate::{BackendKind, Error, Structure};
 
 /// Measures the whole agenda, and hands over the rows of each group as it finishes.
 pub(super) fn all(
     agenda: &Agenda,
-    cores: usize,
     progress: &ProgressBar,
     mut finished: impl FnMut(Vec<Row>),
 ) -> Result<(), Error> {
     progress.set_length((agenda.rows() * (agenda.repeats + 2)) as u64);
     for &(structure, ref workload) in &agenda.jobs {
-        let plan = Plan::new(workload, agenda.seed);
+        let plan = Plan::new(workload, agenda.seed).observed();
         for &threads in &agenda.threads {
             // A new pool each time: the idle threads of a larger one would slow reclamation.
-            let pool = Pool::new(threads)?;
-            let group =
-                Group { agenda, structure, workload: workload.name(), pool, cores, progress };
+            let pool = match agenda.stall {
+                Some(stall) => Pool::stalling(threads, stall)?,
+                None => Pool::new(threads)?,
+            };
+            let group = Group { agenda, structure, workload, pool, progress };
             progress.set_message(group.title());
-            finished(group.measure(|backend| plan.trial(structure, backend))?);
+            finished(group.measure(|contender| plan.enter(structure, contender))?);
         }
     }
     Ok(())
@@ -37,15 +42,14 @@ pub(super) fn all(
 struct Group<'a> {
     agenda: &'a Agenda,
     structure: Structure,
-    workload: &'a str,
+    workload: &'a Workload,
     pool: Pool,
-    cores: usize,
     progress: &'a ProgressBar,
 }
 
 /// One backend's part in a group.
 struct Entry<'a> {
-    backend: BackendKind,
+    backend: Contender,
     trial: Box<dyn Trial + 'a>,
     peak_bytes: Option<u64>,
     repeats: Vec<Outcome>,
@@ -53,20 +57,20 @@ struct Entry<'a> {
 
 impl Group<'_> {
     fn title(&self) -> String {
-        let (workload, threads) = (printable(self.workload), self.pool.threads());
+        let (workload, threads) = (printable(self.workload.name()), self.pool.threads());
         let plural = if threads == 1 { "" } else { "s" };
         format!("{}, {workload}, {threads} thread{plural}", self.structure)
     }
 
     fn measure<'t>(
         &self,
-        trial: impl Fn(BackendKind) -> Box<dyn Trial + 't>,
+        trial: impl Fn(Contender) -> Box<dyn Trial + 't>,
     ) -> Result<Vec<Row>, Error> {
         let (pool, length) = (&self.pool, Length::Time(self.agenda.duration));
 
         // The warm-up is also the memory pass: counting slows it, and its speed is not used.
         let mut entries = Vec::new();
-        for &backend in &self.agenda.backends {
+        for backend in self.agenda.contenders_for(self.structure) {
             let meter = Meter::start();
             let mut trial = trial(backend);
             self.checked(backend, trial.run(pool, length))?;
@@ -88,8 +92,8 @@ impl Group<'_> {
             let timed = self.checked(entry.backend, entry.trial.run_for_latency(pool, length))?;
             rows.push(self.row(&entry, &timed));
         }
-        let native = rows.iter().find(|row| row.backend == BackendKind::Native);
-        if let Some(native) = native.map(|row| row.ops_per_sec) {
+        let native = rows.iter().find(|row| row.backend == BackendKind::Native.into());
+        if let Some(native) = native.map(|row| row.ops_per_sec).filter(|&rate| rate > 0.0) {
             rows.iter_mut().for_each(|row| row.ratio_to_native = Some(row.ops_per_sec / native));
         }
         Ok(rows)
@@ -97,7 +101,7 @@ impl Group<'_> {
 
     fn checked(
         &self,
-        backend: BackendKind,
+        backend: Contender,
         result: Result<Outcome, CheckFailed>,
     ) -> Result<Outcome, Error> {
         self.progress.inc(1);
@@ -112,10 +116,17 @@ impl Group<'_> {
         let [_, fairness, _] = summary(entry.repeats.iter().map(Outcome::fairness));
         let latency = timed.latency().expect("the run was for latency");
         let nanos = |time: Duration| time.as_nanos() as u64;
-        Row {
+        let (threads, repeats) = (self.pool.threads(), &entry.repeats);
+        let has_roles = matches!(
+            self.workload.shape,
+            Shape::Collection(CollectionShape { traffic: Traffic::Roles { .. }, .. })
+        );
+        let producers = has_roles.then_some(timed.producers);
+        let waits: Option<Vec<_>> = repeats.iter().map(Outcome::core_wait).collect();
+        let row = Row {
             structure: self.structure,
-            workload: self.workload.into(),
-            threads: self.pool.threads(),
+            workload: self.workload.name().into(),
+            threads,
             backend: entry.backend,
             ops_per_sec: median,
             ops_per_sec_min: slowest,
@@ -128,8 +139,30 @@ impl Group<'_> {
             latency_max_ns: nanos(latency.worst()),
             fairness,
             peak_bytes: entry.peak_bytes,
-            oversubscribed: self.pool.threads() > self.cores,
-        }
+            oversubscribed: threads > self.agenda.cores,
+            backend_version: match entry.backend {
+                Contender::Peer(peer) => Some(peer.version().into()),
+                Contender::Backend(_) => None,
+            },
+            ops_per_sec_repeats: repeats.iter().map(Outcome::ops_per_sec).collect(),
+            mix: self.mix(repeats),
+            producers,
+            consumers: producers.map(|producers| if threads > 1 { threads - producers } else { 0 }),
+            run_secs: Some(summary(repeats.iter().map(|run| run.elapsed().as_secs_f64()))[1]),
+            core_wait: waits.map(|waits| summary(waits.into_iter())[1]),
+            stalls: repeats.iter().map(Outcome::stalls).sum(),
+            warnings: Vec::new(),
+        };
+        Row { warnings: scrutiny::warnings(&row, self.workload, self.agenda.duration), ..row }
+    }
+
+    /// Returns the percentage of each operation in `runs`, to three decimals.
+    fn mix(&self, runs: &[Outcome]) -> BTreeMap<String, f64> {
+        let total = runs.iter().flat_map(|run| run.mix).sum::<u64>().max(1) as f64;
+        let count = |kind: usize| runs.iter().map(|run| run.mix[kind]).sum::<u64>() as f64;
+        let percent = |kind| (1e5 * count(kind) / total).round() / 1e3;
+        let names = self.workload.operations().iter().enumerate();
+        names.map(|(kind, &name)| (name.into(), percent(kind))).collect()
     }
 }
 
@@ -147,27 +180,22 @@ mod tests {
 
     use super::*;
     use crate::engine::Collection;
-    use crate::workload::Workload;
 
     const BACKENDS: [BackendKind; 2] = [BackendKind::Native, BackendKind::Lock];
 
-    fn measure<'t>(trial: impl Fn(BackendKind) -> Box<dyn Trial + 't>) -> Result<Vec<Row>, Error> {
+    fn measure<'t>(trial: impl Fn(Contender) -> Box<dyn Trial + 't>) -> Result<Vec<Row>, Error> {
         let agenda = Agenda {
-            jobs: Vec::new(),
-            threads: Vec::new(),
-            backends: BACKENDS.into(),
+            contenders: BACKENDS.map(Contender::from).into(),
             duration: Duration::from_millis(1),
             repeats: 3,
             seed: 7,
-            key_file: None,
-            inputs: Vec::new(),
+            ..Agenda::default()
         };
         let group = Group {
             agenda: &agenda,
             structure: Structure::Stack,
-            workload: "pairs",
+            workload: &Workload::builtin("pairs").unwrap(),
             pool: Pool::new(1).unwrap(),
-            cores: 1,
             progress: &ProgressBar::hidden(),
         };
         group.measure(trial)
@@ -186,7 +214,7 @@ mod tests {
 
     #[test]
     fn backends_warm_up_then_take_turns_and_only_the_last_run_reads_the_clock() {
-        struct Logged<'a>(BackendKind, Box<dyn Trial + 'a>, &'a RefCell<Vec<String>>);
+        struct Logged<'a>(Contender, Box<dyn Trial + 'a>, &'a RefCell<Vec<String>>);
 
         impl Trial for Logged<'_> {
             fn execute(&mut self, pool: &Pool, length: Length, time_each: bool) -> Run {
@@ -197,7 +225,7 @@ mod tests {
         type Run = Result<Outcome, CheckFailed>;
 
         let (plan, log) = (pairs(), RefCell::default());
-        measure(|kind| Box::new(Logged(kind, plan.trial(Structure::Stack, kind), &log))).unwrap();
+        measure(|kind| Box::new(Logged(kind, plan.enter(Structure::Stack, kind), &log))).unwrap();
         let expected = "native lock native lock lock native native lock native* lock*";
         assert_eq!(log.take().join(" "), expected);
     }
@@ -220,8 +248,8 @@ mod tests {
 
         let plan = pairs();
         let result = measure(|kind| match kind {
-            BackendKind::Lock => plan.collection_trial::<Sink>(),
-            _ => plan.trial(Structure::Stack, kind),
+            Contender::Backend(BackendKind::Lock) => plan.collection_trial::<Sink>(),
+            _ => plan.enter(Structure::Stack, kind),
         });
         let Err(Error::Check(message)) = result else { panic!("{result:?}") };
         assert!(message.contains("stack, pairs, 1 thread, lock, seed 7): items were lost"));

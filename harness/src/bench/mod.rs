@@ -5,113 +5,85 @@ mod args;
 mod footprint;
 mod measure;
 mod print;
-mod row;
+mod scrutiny;
 
-use std::io::{self, Write};
-use std::panic::{self, AssertUnwindSafe};
-use std::path::Path;
-use std::sync::{Arc, mpsc};
-use std::{fmt, fs, mem, process, thread};
+use std::io;
+use std::sync::Arc;
 
 pub use args::Args;
 use indicatif::{ProgressBar, ProgressStyle};
-pub(crate) use row::Row;
 
 use self::agenda::Agenda;
-use self::print::Results;
-use crate::output::{Machine, OutputFile, Stdout};
-use crate::{Error, report};
+use crate::output::{Format, Machine, OutputFile, Stdout, note};
+use crate::results::{BenchResults, KeyCounts, Origin, Row, Settings};
+use crate::{Error, interrupt, report};
 
 /// Runs the benchmarks. After Ctrl-C it gives the rows that are finished, and leaves the run that
 /// was under way to end with the process.
 pub fn run(args: Args) -> Result<(), Error> {
-    let page = args.report.as_deref().map(OutputFile::check).transpose();
-    let page = page.map_err(|error| Error::Usage(error.to_string()))?;
-    let agenda = Arc::new(Agenda::new(&args)?);
+    let page = args.report.as_deref().map(OutputFile::for_page).transpose()?;
+    let data = args.output.as_deref().map(OutputFile::for_results).transpose()?;
+    let agenda = Arc::new(Agenda::new(&args, Machine::detect().cores)?);
+    for file in page.iter().chain(data.iter().map(|(file, _)| file)) {
+        file.keep_apart_from(&agenda.inputs, "this run reads")?;
+    }
     if let Some(page) = &page {
-        refuse_to_replace_an_input(page.path(), &agenda)?;
+        page.keep_apart_from(args.output.as_slice(), "--output writes")?;
     }
     if cfg!(debug_assertions) {
         note("this is a debug build; use --release for figures that mean something");
     }
 
-    let machine = Machine::detect();
-    let (rows, ending) = measure_until_interrupted(&agenda, machine.cores);
+    let (rows, ending) = measure_until_interrupted(&agenda);
     if let Err(Error::Check(_)) = ending {
         return ending;
     }
+    let results = results(&agenda, rows);
 
-    // Neither output depends on the other, so that the results survive if one of them fails.
-    let saved = page.filter(|_| !rows.is_empty()).map_or(Ok(()), |page| {
-        page.write(report::bench(&rows, &report::Origin::this_run(ending.is_err())))
+    // No output depends on another, so that the results survive if one of them fails. A run that
+    // has no row replaces no file.
+    let any = !results.rows.is_empty();
+    let saved = data.filter(|_| any).map_or(Ok(()), |(file, format)| {
+        let mut content = Vec::new();
+        print::write(&results, format, &mut content)?;
+        file.write(content).map_err(io::Error::other)
     });
-    let printed = Results::new(&agenda, &machine, &rows).write(args.format, Stdout::new());
-    saved.map_err(io::Error::other)?;
-    printed?;
+    let drawn = page.filter(|_| any).map_or(Ok(()), |page| page.write(report::bench(&results)));
+    let printed = print::write(&results, args.format, Stdout::new());
+    if args.format != Format::Table {
+        results.advice().into_iter().for_each(note);
+    }
+    saved.and(drawn.map_err(io::Error::other)).and(printed)?;
     ending
 }
 
-fn refuse_to_replace_an_input(page: &Path, agenda: &Agenda) -> Result<(), Error> {
-    let Ok(target) = fs::canonicalize(page) else { return Ok(()) };
-    if agenda.inputs.iter().any(|input| fs::canonicalize(input).is_ok_and(|input| input == target))
-    {
-        return Err(Error::Usage(format!(
-            "the report would replace {page:?}, which this run reads"
-        )));
-    }
-    Ok(())
-}
-
-enum Event {
-    Rows(Vec<Row>),
-    End(thread::Result<Result<(), Error>>),
-}
-
-/// Measures on another thread, so that Ctrl-C takes effect at once, even in a long prefill.
-fn measure_until_interrupted(agenda: &Arc<Agenda>, cores: usize) -> (Vec<Row>, Result<(), Error>) {
-    let (sender, events) = mpsc::channel();
-    // Sending fails only once the receiver has all that it wants.
-    let send = move |event| drop(sender.send(event));
-
-    let (interrupt, mut pressed_before) = (send.clone(), false);
-    let handler = ctrlc::set_handler(move || {
-        if mem::replace(&mut pressed_before, true) {
-            // The first did not end the program: the output must be stuck.
-            process::exit(130);
-        }
-        interrupt(Event::End(Ok(Err(Error::Interrupted))));
-    });
-    if let Err(error) = handler {
-        note(format_args!("Ctrl-C will not print the finished rows: {error}"));
-    }
-
+fn measure_until_interrupted(agenda: &Arc<Agenda>) -> (Vec<Row>, Result<(), Error>) {
     // It is drawn only on a terminal, on standard error, and only between runs.
     let style = ProgressStyle::with_template("[{bar:20}] {percent:>3}%, {eta} left  {wide_msg}");
     let style = style.expect("the template is valid").progress_chars("=> ");
     let progress = ProgressBar::no_length().with_style(style);
 
     let (agenda, bar) = (Arc::clone(agenda), progress.clone());
-    let measuring = thread::Builder::new().spawn(move || {
-        let all = || measure::all(&agenda, cores, &bar, |rows| send(Event::Rows(rows)));
-        send(Event::End(panic::catch_unwind(AssertUnwindSafe(all))));
-    });
-    if let Err(error) = measuring {
-        return (Vec::new(), Err(error.into()));
-    }
-
-    let mut rows = Vec::new();
-    loop {
-        match events.recv().expect("the measuring thread always sends its end") {
-            Event::Rows(finished) => rows.extend(finished),
-            Event::End(ending) => {
-                progress.finish_and_clear();
-                return (rows, ending.unwrap_or_else(|panic| panic::resume_unwind(panic)));
-            }
-        }
-    }
+    let (groups, ending) = interrupt::collect(move |send| measure::all(&agenda, &bar, send));
+    progress.finish_and_clear();
+    (groups.into_iter().flatten().collect(), ending)
 }
 
-/// Tells the user something that is no result. A closed standard error is no reason to stop.
-fn note(message: impl fmt::Display) {
-    let _ = writeln!(io::stderr(), "note: {message}");
+fn results(agenda: &Agenda, rows: Vec<Row>) -> BenchResults {
+    let key_file = agenda.key_file.as_ref();
+    let settings = Settings {
+        duration_secs: agenda.duration.as_secs_f64(),
+        repeats: agenda.repeats,
+        seed: agenda.seed,
+        key_file: key_file
+            .map(|file| KeyCounts { lines: file.lines.len(), distinct: file.distinct.len() }),
+        stall_secs: agenda.stall.map(|stall| stall.as_secs_f64()),
+    };
+    let workloads = agenda.jobs.iter().map(|(_, each)| (each.name().into(), each.definition()));
+    BenchResults {
+        origin: Origin::this_run(rows.len() < agenda.rows()),
+        settings: Some(settings),
+        workloads: workloads.collect(),
+        rows,
+    }
 }

@@ -59,7 +59,9 @@ impl<C: Collection> Trial for CollectionTrial<'_, C> {
         // Bounded by the ledger, in case the structure invents items without end.
         while keeper.ledger.count >= 0 && keeper.pops(1, &mut Bare) == 1 {}
         keeper.ledger.settle("items")?;
-        Ok(Outcome { producers: roles.producers, ..outcome })
+        let pushes = outcome.all_ops().saturating_add_signed(ledger.count) / 2;
+        let mix = [pushes, outcome.all_ops() - pushes, 0, 0, 0, 0];
+        Ok(Outcome { producers: roles.producers, mix, ..outcome })
     }
 }
 
@@ -194,7 +196,7 @@ impl<C: Collection> Hand<'_, C> {
 
     #[inline(always)]
     fn pop(&mut self, probe: &mut impl Probe) -> u32 {
-        match self.collection.pop().map(|item| item.word()) {
+        match self.collection.pop_word() {
             Some(word) => {
                 self.ledger.take(word);
                 probe.lap();

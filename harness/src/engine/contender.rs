@@ -1,5 +1,5 @@
-//! What a structure implements to be measured. Mark the methods `#[inline]`, and those of a
-//! `Collection` `#[inline(always)]`, so that an adapter adds no call that a user would not make.
+//! What a structure implements to be measured. Mark the operations `#[inline(always)]`, so that an
+//! adapter adds no call that a user would not make.
 
 use std::borrow::Cow;
 use std::hash::Hash;
@@ -17,6 +17,13 @@ pub trait Collection: Sync + 'static {
 
     /// Takes an item, if there is one.
     fn pop(&self) -> Option<Self::Item>;
+
+    /// Takes an item and returns its [`word`](Payload::word). Workloads pop through this, so that a
+    /// structure that only lends its items can override it and need not copy them.
+    #[inline(always)]
+    fn pop_word(&self) -> Option<u64> {
+        self.pop().map(|item| item.word())
+    }
 }
 
 /// A hash map. For a fair comparison it hashes with `cas_structures::DefaultHashBuilder`.
@@ -101,7 +108,7 @@ impl Payload for Box<[u8]> {
     }
 }
 
-/// A map's key: a `u64`, or a `String` for the lines of a key file.
+/// A map's key: a `u64`, or a `String` for the keys of a key file or a trace.
 pub trait Key: Hash + Eq + Clone + Send + Sync + 'static {
     /// Returns key number `index`. `lines` are a key file's distinct lines, or empty without one.
     fn at(lines: &[String], index: u32) -> Cow<'_, Self>;

@@ -18,12 +18,9 @@ pub(super) struct Draw<'a> {
 }
 
 impl<'a> Draw<'a> {
-    /// The threads of a run start evenly spaced in the script.
     pub(super) fn new(count: u32, script: &'a [u32], seed: u64, seat: (usize, usize)) -> Self {
-        let (thread, threads) = seat;
-        let start = seed as u32 as usize + thread * script.len() / threads;
-        let cursor = start.checked_rem(script.len()).unwrap_or(0);
-        Self { random: random(seed, thread), count, script, cursor }
+        let cursor = starting_place(script.len(), seed, seat);
+        Self { random: random(seed, seat.0), count, script, cursor }
     }
 
     /// Returns a roll to compare with [`threshold`]s, and a key's index.
@@ -40,6 +37,11 @@ impl<'a> Draw<'a> {
         };
         (word >> 32, index)
     }
+}
+
+/// Returns where one of so many threads starts in a script of `length`. They are evenly spaced.
+pub(super) fn starting_place(length: usize, seed: u64, (thread, threads): (usize, usize)) -> usize {
+    (seed as u32 as usize + thread * length / threads).checked_rem(length).unwrap_or(0)
 }
 
 /// Returns the generator for one thread of the run with this seed.

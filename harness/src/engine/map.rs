@@ -1,36 +1,22 @@
 //! Runs a workload on a map.
-//!
-//! A value's word holds its key's index in the low half, so that every answer can be checked, and
-//! a stamp in the high half. An insert draws a random stamp and an update adds 1 to it. The ledger
-//! sums the stamps, so a lost update shows as well as a lost entry.
 
 use std::time::Instant;
 
 use crossbeam_utils::CachePadded;
 
+use super::audit::{Access, Audited};
 use super::draw::{Draw, threshold};
 use super::ledger::Ledger;
 use super::pool::Seat;
 use super::probe::{Bare, Probe};
-use super::{CheckFailed, Key, Length, Map, Outcome, Payload, Plan, Pool, Trial};
+use super::{CheckFailed, Length, Map, Outcome, Plan, Pool, Trial};
 use crate::workload::MapShape;
-
-/// A stamp of 1.
-const ONE: u64 = 1 << 32;
-/// How many of the entries that the check finds it also looks up.
-const LOOKUPS: usize = 128;
 
 pub(super) struct MapTrial<'a, M> {
     setup: Setup<'a>,
     seeds: fastrand::Rng,
     /// The map of every run, or `None` if each round has its own.
     kept: Option<Box<Audited<M>>>,
-}
-
-/// A map, and what it should hold.
-struct Audited<M> {
-    map: CachePadded<M>,
-    ledger: Ledger,
 }
 
 struct Setup<'a> {
@@ -84,7 +70,7 @@ impl<M: Map> Trial for MapTrial<'_, M> {
             )?);
             let finished = match length {
                 Length::Time(duration) => start.elapsed() >= duration,
-                Length::Ops(ops) => total.ops() >= ops,
+                Length::Ops(ops) => total.all_ops() >= ops,
             };
             if finished {
                 return Ok(total);
@@ -100,8 +86,9 @@ impl Setup<'_> {
         let count = if percent == 0 { 0 } else { self.shape.keys.count() };
         // Evenly spread, so that popular and rare keys are there in the same proportion.
         for index in (0..count).filter(|&index| u64::from(index) * percent % 100 < percent) {
-            let stamp = stamps.u32(1..).into();
-            self.mix.insert::<M>(&map.view(), stamp, index, &mut ledger);
+            let (view, lines, bytes) = (&map.view(), self.mix.lines, self.mix.payload_bytes);
+            Access::<M> { view, lines, index, bytes, ledger: &mut ledger }
+                .insert(stamps.u32(1..).into());
         }
         Audited { map: CachePadded::new(map), ledger }
     }
@@ -115,15 +102,19 @@ impl Setup<'_> {
         seed: u64,
     ) -> Result<Outcome, CheckFailed> {
         let map = &*audited.map;
-        let (outcome, ledger) = pool.race(self.plan.rules(length, time_each), &|seat, probe| {
-            let draw = self.plan.draw(&self.shape.keys, seed, seat);
-            match probe {
-                Some(probe) => self.work(map, draw, seat, probe),
-                None => self.work(map, draw, seat, &mut Bare),
-            }
-        });
+        let (mut outcome, ledger) =
+            pool.race(self.plan.rules(length, time_each), &|seat, probe| {
+                let draw = self.plan.draw(&self.shape.keys, seed, seat);
+                match probe {
+                    Some(probe) => self.work(map, draw, seat, probe),
+                    None => self.work(map, draw, seat, &mut Bare),
+                }
+            });
         audited.ledger += ledger;
-        self.check(map, audited.ledger)?;
+        audited.check(self.plan, self.shape.mix[4] > 0.0)?;
+        if self.plan.observed {
+            self.recount(seed, pool, &mut outcome);
+        }
         Ok(outcome)
     }
 
@@ -162,40 +153,17 @@ impl Setup<'_> {
         }
     }
 
-    /// Compares what the map holds with what `ledger` says that it should.
-    fn check<M: Map>(&self, map: &M, mut ledger: Ledger) -> Result<(), CheckFailed> {
-        let (count, lines) = (self.shape.keys.count(), self.mix.lines);
-        let mut seen = self.plan.seen.lock();
-        seen.fill(0);
-        let (mut twice, mut sample, mut found) = (false, [None; LOOKUPS], 0);
-        map.for_each(|key, value| {
-            let (word, index) = (value.word(), value.word() as u32);
-            if index >= count || *M::Key::at(lines, index) != *key {
-                ledger.strays = 1;
-                return;
+    /// Counts the operations of a run afterwards, by drawing them again, so that the timed loop
+    /// need not.
+    fn recount(&self, seed: u64, pool: &Pool, outcome: &mut Outcome) {
+        outcome.mix = pool.tally(&|thread| {
+            let (mut draw, mut mix) = (Draw::new(1, &[], seed, (thread, pool.threads())), [0; 6]);
+            for _ in 0..outcome.thread_ops[thread] {
+                let (roll, _) = draw.next();
+                mix[self.mix.below.iter().filter(|&&below| roll >= below).count()] += 1;
             }
-            let (bits, bit) = (&mut seen[index as usize / 64], 1 << (index % 64));
-            twice |= *bits & bit != 0;
-            *bits |= bit;
-            ledger.take(word & !(ONE - 1));
-            sample[found % LOOKUPS] = Some(word);
-            found += 1;
+            mix
         });
-        if twice {
-            return Err(CheckFailed("a key is in the map twice".into()));
-        }
-        if self.shape.mix[4] > 0.0 {
-            // An upsert does not tell whether it added an entry. The stamps still have to add up.
-            ledger.count = 0;
-        }
-        ledger.settle("entries")?;
-
-        let view = map.view();
-        let finds = |word| M::get(&view, &M::Key::at(lines, word as u32)) == Some(word);
-        if !sample.into_iter().flatten().all(finds) {
-            return Err(CheckFailed("a lookup does not find an entry that is in the map".into()));
-        }
-        Ok(())
     }
 }
 
@@ -203,37 +171,18 @@ impl Mix<'_> {
     #[inline(always)]
     fn operate<M: Map>(&self, view: &M::View<'_>, draw: (u64, u32), ledger: &mut Ledger) {
         let (roll, index) = draw;
-        let key = || M::Key::at(self.lines, index);
-        let bump = |old: &M::Value| M::Value::new(old.word().wrapping_add(ONE), self.payload_bytes);
+        let access =
+            Access::<M> { view, lines: self.lines, index, bytes: self.payload_bytes, ledger };
         if roll < self.below[0] {
-            ledger.strays |= M::get(view, &key()).map_or(0, |word| word as u32 ^ index);
+            access.get();
         } else if roll < self.below[1] {
-            self.insert::<M>(view, roll, index, ledger);
+            access.insert(roll);
         } else if roll < self.below[2] {
-            came_out(M::remove(view, &key()), index, ledger);
+            access.remove();
         } else if roll < self.below[3] {
-            let updated = M::update(view, &key(), bump);
-            ledger.sum = ledger.sum.wrapping_add(ONE * u64::from(updated));
+            access.update();
         } else {
-            let first = || M::Value::new(ONE | u64::from(index), self.payload_bytes);
-            M::upsert(view, &key(), bump, first);
-            ledger.sum = ledger.sum.wrapping_add(ONE);
+            access.upsert();
         }
-    }
-
-    #[inline(always)]
-    fn insert<M: Map>(&self, view: &M::View<'_>, stamp: u64, index: u32, ledger: &mut Ledger) {
-        let key = M::Key::at(self.lines, index).into_owned();
-        let value = M::Value::new(stamp << 32 | u64::from(index), self.payload_bytes);
-        ledger.put(stamp << 32);
-        came_out(M::insert(view, key, value), index, ledger);
-    }
-}
-
-#[inline(always)]
-fn came_out(word: Option<u64>, index: u32, ledger: &mut Ledger) {
-    if let Some(word) = word {
-        ledger.strays |= word as u32 ^ index;
-        ledger.take(word & !(ONE - 1));
     }
 }

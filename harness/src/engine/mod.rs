@@ -2,7 +2,7 @@
 //!
 //! A [`Plan`] is a workload made ready. It makes a [`Trial`] for each contender, and every trial
 //! gets the same operations on the same keys. To enter a structure from another crate, implement
-//! [`Collection`] or [`Map`] for it.
+//! [`Collection`] or [`Map`] for it, as this module does for the crates of `bench --against`.
 //!
 //! ```
 //! use cas_harness::engine::{Collection, Length, Plan, Pool};
@@ -35,6 +35,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod audit;
 mod collection;
 mod contender;
 mod draw;
@@ -42,10 +43,14 @@ mod ledger;
 mod lineup;
 mod map;
 mod outcome;
+mod peers;
 mod plan;
 mod pool;
 mod probe;
 mod register;
+mod replay;
+mod scheduler;
+mod stall;
 #[cfg(test)]
 mod tests;
 

@@ -10,17 +10,44 @@ pub struct Outcome {
     pub(super) elapsed: Duration,
     pub(super) thread_ops: Vec<u64>,
     /// The first so many threads were producers and the others consumers; 0 if all were alike.
-    pub(super) producers: usize,
+    pub(crate) producers: usize,
     pub(super) latency: Option<Latency>,
+    /// The operations of each kind, in the order of `Workload::operations`.
+    pub(crate) mix: [u64; 6],
+    /// How long the workers together were ready to run but had no core, if that is known.
+    pub(super) without_a_core: Option<Duration>,
+    /// How often the last worker was suspended, if it was meant to be. It then counts in no figure
+    /// but the mix.
+    pub(super) stalls: Option<u64>,
 }
 
 impl Outcome {
     /// Returns the operations of all threads. A pop that found nothing is not one.
     pub fn ops(&self) -> u64 {
+        self.counted().iter().sum()
+    }
+
+    /// Returns the operations of all threads, with those of a stalled one.
+    pub(super) fn all_ops(&self) -> u64 {
         self.thread_ops.iter().sum()
     }
 
-    /// Returns the operations of each thread.
+    fn counted(&self) -> &[u64] {
+        &self.thread_ops[..self.thread_ops.len() - usize::from(self.stalls.is_some())]
+    }
+
+    /// Returns the share of the run for which the average worker waited for a core.
+    pub(crate) fn core_wait(&self) -> Option<f64> {
+        let whole = self.elapsed.as_secs_f64() * self.counted().len() as f64;
+        self.without_a_core.map(|waited| (waited.as_secs_f64() / whole).min(1.0))
+    }
+
+    /// Returns how often the last worker was suspended, on a [stalling](super::Pool::stalling) pool.
+    pub fn stalls(&self) -> Option<u64> {
+        self.stalls
+    }
+
+    /// Returns the operations of each thread, a stalled one included.
     pub fn thread_ops(&self) -> &[u64] {
         &self.thread_ops
     }
@@ -38,7 +65,7 @@ impl Outcome {
     /// Returns the slowest thread's operations divided by the mean: 1 is fair, 0 is starvation.
     /// Producers are compared with producers, and consumers with consumers.
     pub fn fairness(&self) -> f64 {
-        let (producers, others) = self.thread_ops.split_at(self.producers);
+        let (producers, others) = self.counted().split_at(self.producers);
         let share = |group: &[u64]| {
             let (slowest, total) = (*group.iter().min()?, group.iter().sum::<u64>());
             Some(slowest as f64 * group.len() as f64 / total.max(1) as f64)
@@ -59,7 +86,14 @@ impl Outcome {
         for (total, ops) in self.thread_ops.iter_mut().zip(later.thread_ops) {
             *total += ops;
         }
+        self.mix = sum(self.mix, later.mix);
+        self.stalls = later.stalls.map(|stalls| stalls + self.stalls.unwrap_or(0));
+        self.add_wait(later.without_a_core);
         self.add_latency(later.latency);
+    }
+
+    pub(super) fn add_wait(&mut self, more: Option<Duration>) {
+        self.without_a_core = more.map(|more| more + self.without_a_core.unwrap_or_default());
     }
 
     pub(super) fn add_latency(&mut self, more: Option<Latency>) {
@@ -72,6 +106,11 @@ impl Outcome {
             (_, None) => {}
         }
     }
+}
+
+/// Adds two counts of the operations of each kind.
+pub(super) fn sum(one: [u64; 6], other: [u64; 6]) -> [u64; 6] {
+    std::array::from_fn(|kind| one[kind] + other[kind])
 }
 
 /// The time of every operation of a run. Each includes one reading of the clock.

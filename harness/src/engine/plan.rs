@@ -43,18 +43,30 @@ pub struct Plan {
     zipf_script: Vec<u32>,
     /// A bit for each key, for the map's check. Allocated here, it is not counted as the map's.
     pub(super) seen: Mutex<Vec<u64>>,
+    /// Whether outcomes have all that `bench` reports. That takes time between the runs.
+    pub(super) observed: bool,
 }
 
 impl Plan {
     /// Prepares `workload`. The same seed gives each thread the same sequence of operations.
     pub fn new(workload: &Workload, seed: u64) -> Self {
-        let keys = keys(workload);
-        let zipf_script = match keys {
+        let zipf_script = match keys(workload) {
             Some(&Keys::Zipf { count, exponent }) => zipf_script(count, exponent, seed),
             _ => Vec::new(),
         };
-        let seen = vec![0; keys.map_or(0, Keys::count).div_ceil(64) as usize];
-        Self { workload: workload.clone(), seed, zipf_script, seen: Mutex::new(seen) }
+        let seen = vec![0; workload.key_count().div_ceil(64) as usize];
+        Self {
+            workload: workload.clone(),
+            seed,
+            zipf_script,
+            seen: Mutex::new(seen),
+            observed: false,
+        }
+    }
+
+    /// Has each run also find its true mix of operations, and its waits for a core.
+    pub(crate) fn observed(self) -> Self {
+        Self { observed: true, ..self }
     }
 
     /// Returns a trial of any stack or queue.
@@ -91,7 +103,7 @@ impl Plan {
     }
 
     pub(super) fn rules(&self, length: Length, time_each: bool) -> Rules {
-        Rules { length, local_work: self.workload.local_work, time_each }
+        Rules { length, local_work: self.workload.local_work, time_each, observed: self.observed }
     }
 
     /// Returns how many operations a worker does between two looks at the stop flag: an even
@@ -101,10 +113,11 @@ impl Plan {
         (8_192 / cost.max(1)).clamp(1, 128) * 2
     }
 
-    /// Returns the distinct lines of the key file, or none if there is no key file.
+    /// Returns the different keys of the key file or trace, or none if the keys are numbers.
     pub(super) fn lines(&self) -> &[String] {
-        match keys(&self.workload) {
-            Some(Keys::Replay(file)) => &file.distinct,
+        match &self.workload.shape {
+            Shape::Map(MapShape { keys: Keys::Replay(file), .. }) => &file.distinct,
+            Shape::Trace(trace) => &trace.keys,
             _ => &[],
         }
     }
@@ -122,6 +135,6 @@ fn keys(workload: &Workload) -> Option<&Keys> {
     match &workload.shape {
         Shape::Map(MapShape { keys, .. }) => Some(keys),
         Shape::Register(RegisterShape { registers, .. }) => Some(registers),
-        Shape::Collection(_) => None,
+        Shape::Collection(_) | Shape::Trace(_) => None,
     }
 }

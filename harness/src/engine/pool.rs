@@ -10,9 +10,14 @@ use crossbeam_utils::CachePadded;
 use crossbeam_utils::sync::WaitGroup;
 use parking_lot::Mutex;
 
-use super::Outcome;
 use super::ledger::Ledger;
+use super::outcome::{Outcome, sum};
 use super::probe::Paced;
+use super::scheduler::time_without_a_core;
+use super::stall::Stall;
+
+/// How long a stalled worker runs between two stalls.
+const RESPITE: Duration = Duration::from_millis(1);
 
 /// How long a run lasts. Each thread finishes the few hundred operations that it has begun, so
 /// take the true time and count from the [`Outcome`].
@@ -30,8 +35,10 @@ pub struct Pool {
     workers: rayon::ThreadPool,
     /// Workers wait for each other at the start, so two runs at once would deadlock.
     turn: Mutex<()>,
+    /// What suspends the last worker, again and again, in every run.
+    stall: Option<Stall>,
     /// Dropped after `workers`, whose drop tells the threads to end.
-    _threads: JoinOnDrop,
+    handles: JoinOnDrop,
 }
 
 /// Rayon does not wait for its threads to end, and their last acts would fall into the next run.
@@ -51,6 +58,8 @@ pub(super) struct Rules {
     pub(super) length: Length,
     pub(super) local_work: u32,
     pub(super) time_each: bool,
+    /// Whether to ask the scheduler how long each worker waited for a core.
+    pub(super) observed: bool,
 }
 
 /// What the workers of one run share.
@@ -88,6 +97,13 @@ impl Seat<'_> {
     }
 }
 
+impl Drop for Seat<'_> {
+    /// Once a worker leaves, by a panic too, the run is over.
+    fn drop(&mut self) {
+        self.race.stop.store(true, SeqCst);
+    }
+}
+
 /// One worker's loop. It gets a probe if the run needs more than a bare one.
 pub(super) type Work<'a> = dyn Fn(&mut Seat<'_>, Option<&mut Paced>) -> Ledger + Sync + 'a;
 
@@ -109,7 +125,31 @@ impl Pool {
         let workers = builder.build().map_err(refused)?;
         // Has each thread start up and look for work once, which allocates, before any run.
         workers.broadcast(|_| rayon::yield_now());
-        Ok(Self { workers, turn: Mutex::new(()), _threads: started })
+        Ok(Self { workers, turn: Mutex::new(()), stall: None, handles: started })
+    }
+
+    /// Starts `threads` workers. In every run the last is suspended for `stall`, wherever it happens
+    /// to be, runs for a millisecond, is suspended again, and so on. An [`Outcome`] is then that of
+    /// the other workers.
+    ///
+    /// This takes over the process's handler of `SIGUSR1`, for good.
+    ///
+    /// # Errors
+    ///
+    /// [`io::ErrorKind::Unsupported`] on any system but Unix.
+    ///
+    /// # Panics
+    ///
+    /// If `threads` is less than 2.
+    pub fn stalling(threads: usize, stall: Duration) -> io::Result<Self> {
+        assert!(threads > 1, "a stall needs a thread that goes on");
+        let stall = Some(Stall::new(stall)?);
+        Ok(Self { stall, ..Self::new(threads)? })
+    }
+
+    /// Has every worker count its operations of each kind, and adds the counts up.
+    pub(super) fn tally(&self, count: &(dyn Fn(usize) -> [u64; 6] + Sync)) -> [u64; 6] {
+        self.workers.broadcast(|context| count(context.index())).into_iter().fold([0; 6], sum)
     }
 
     /// Returns the number of workers.
@@ -133,33 +173,62 @@ impl Pool {
         // Unlike a barrier, it lets the others go if one worker panics.
         let finishes = Mutex::new(vec![WaitGroup::new(); threads]);
 
-        self.workers.in_place_scope(|scope| {
+        let stalls = self.workers.in_place_scope(|scope| {
             scope.spawn_broadcast(|_, context| {
                 let mut probe = Paced::new(rules.local_work, rules.time_each);
                 let mut seat = Seat { thread: context.index(), threads, race: &race, ops: 0 };
                 let finish = finishes.lock().pop().expect("there is one for each worker");
+                let waited_before = rules.observed.then(time_without_a_core).flatten();
                 let start = race.line_up(threads);
                 let ledger = work(&mut seat, probe.as_mut());
                 let elapsed = start.elapsed();
+                let waited =
+                    waited_before.and_then(|before| time_without_a_core()?.checked_sub(before));
                 // Back in rayon it would search for work, on a core that another still needs.
                 finish.wait();
 
                 let (outcome, total) = &mut *totals.lock();
-                outcome.elapsed = outcome.elapsed.max(elapsed);
                 outcome.thread_ops[seat.thread] = seat.ops;
-                outcome.add_latency(probe.and_then(|probe| probe.latency));
                 *total += ledger;
+                if self.stall.is_none() || seat.thread + 1 < threads {
+                    outcome.elapsed = outcome.elapsed.max(elapsed);
+                    outcome.add_wait(waited);
+                    outcome.add_latency(probe.and_then(|probe| probe.latency));
+                }
             });
+            if let Some(stall) = &self.stall {
+                return Some(race.keep_stalling(|| stall.suspend(&self.handles.0[threads - 1])));
+            }
             if let Length::Time(duration) = rules.length {
                 thread::sleep(duration.saturating_sub(race.start.wait().elapsed()));
                 race.stop.store(true, SeqCst);
             }
+            None
         });
-        totals.into_inner()
+        let (outcome, ledger) = totals.into_inner();
+        (Outcome { stalls, ..outcome }, ledger)
     }
 }
 
 impl Race {
+    /// Calls `suspend` until the run is over, and returns how often. A timed run ends with a stall,
+    /// so that it is made of whole turns of running and standing still.
+    fn keep_stalling(&self, suspend: impl Fn()) -> u64 {
+        let (start, mut stalls) = (self.start.wait(), 0);
+        loop {
+            thread::sleep(RESPITE);
+            if self.stop.load(SeqCst) {
+                return stalls;
+            }
+            suspend();
+            stalls += 1;
+            if matches!(self.length, Length::Time(duration) if start.elapsed() >= duration) {
+                self.stop.store(true, SeqCst);
+                return stalls;
+            }
+        }
+    }
+
     /// Waits for all workers and returns their common start. They yield and do not sleep, so that
     /// all are ready to run at that moment, however few cores there are.
     fn line_up(&self, threads: usize) -> Instant {

@@ -40,6 +40,22 @@ impl Paced {
     }
 }
 
+impl Probe for Option<&mut Paced> {
+    #[inline(always)]
+    fn restart(&mut self) {
+        if let Some(probe) = self {
+            probe.restart();
+        }
+    }
+
+    #[inline(always)]
+    fn lap(&mut self) {
+        if let Some(probe) = self {
+            probe.lap();
+        }
+    }
+}
+
 impl Probe for Paced {
     #[inline]
     fn restart(&mut self) {

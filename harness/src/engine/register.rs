@@ -94,6 +94,7 @@ impl<R: Register> Trial for RegisterTrial<'_, R> {
             balance.sum = balance.sum.wrapping_sub(value.wrapping_mul(index));
         }
         balance.settle("increments")?;
-        Ok(outcome)
+        let increments = ledger.count.unsigned_abs();
+        Ok(Outcome { mix: [outcome.all_ops() - increments, increments, 0, 0, 0, 0], ..outcome })
     }
 }

@@ -68,13 +68,21 @@ impl Cell {
         match &self.0 {
             Content::Text(text) => {
                 let text = printable(text);
-                let formula = text.trim_start().starts_with(['=', '+', '-', '@']);
-                if formula { Cow::Owned(format!("'{text}")) } else { text }
+                if starts_like_a_formula(&text) { Cow::Owned(format!("'{text}")) } else { text }
             }
             Content::Number { exact, .. } => Cow::Borrowed(exact),
             Content::Missing => Cow::Borrowed(""),
         }
     }
+
+    /// The text of a CSV field, without an apostrophe that only kept it from being a formula.
+    pub(crate) fn text_of_field(field: &str) -> &str {
+        field.strip_prefix('\'').filter(|text| starts_like_a_formula(text)).unwrap_or(field)
+    }
+}
+
+fn starts_like_a_formula(text: &str) -> bool {
+    text.trim_start().starts_with(['=', '+', '-', '@'])
 }
 
 /// `text` with an escape such as `\n` or `\u{1b}` in place of each character that would move the

@@ -2,11 +2,24 @@
 
 use std::{
     fs::{self, OpenOptions, Permissions},
-    io::{self, ErrorKind, Write},
+    io::{self, ErrorKind, Read, Write},
     path::{self, Path, PathBuf},
+    process,
 };
 
+use parking_lot::{Mutex, MutexGuard};
 use tempfile::NamedTempFile;
+
+use super::Format;
+
+/// Held while a draft is on disk.
+static DRAFTING: Mutex<()> = Mutex::new(());
+
+/// Ends the process at a moment when that leaves no draft behind.
+pub(crate) fn exit_between_writes(code: i32) -> ! {
+    let _no_draft = DRAFTING.lock();
+    process::exit(code)
+}
 
 /// A path that could be written when it was checked.
 ///
@@ -25,19 +38,77 @@ pub(crate) struct OutputFileError {
     cause: io::Error,
 }
 
+impl From<OutputFileError> for crate::Error {
+    /// For a refusal before the run.
+    fn from(error: OutputFileError) -> Self {
+        Self::Usage(error.to_string())
+    }
+}
+
+fn refusal(path: &Path, cause: impl Into<String>) -> OutputFileError {
+    OutputFileError { path: path.into(), cause: io::Error::other(cause.into()) }
+}
+
+fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
+}
+
+/// Whether a file is empty or holds a report. Every release has begun its titles alike.
+fn is_empty_or_a_report(path: &Path) -> bool {
+    let mut head = Vec::new();
+    let read = fs::File::open(path).and_then(|file| file.take(512).read_to_end(&mut head));
+    let head = String::from_utf8_lossy(&head);
+    matches!(read, Ok(0)) || head.starts_with("<!DOCTYPE html>") && head.contains("<title>CAS ")
+}
+
 impl OutputFile {
+    /// Checks a path for a page. A file that is there must be named as a page, or be a report.
+    pub(crate) fn for_page(path: &Path) -> Result<Self, OutputFileError> {
+        if path == Path::new("-") {
+            return Err(refusal(path, "a page needs a file; give a name such as report.html"));
+        }
+        let named_as_a_page = has_extension(path, "html") || has_extension(path, "htm");
+        if !named_as_a_page && path.is_file() && !is_empty_or_a_report(path) {
+            let cause = "the page would replace a file that is no report; end the name in .html";
+            return Err(refusal(path, cause));
+        }
+        Self::check(path)
+    }
+
+    /// Checks a path for results, whose extension gives their format.
+    pub(crate) fn for_results(path: &Path) -> Result<(Self, Format), OutputFileError> {
+        let format = match (has_extension(path, "json"), has_extension(path, "csv")) {
+            (true, _) => Format::Json,
+            (_, true) => Format::Csv,
+            _ => {
+                let cause = "end the name in .json or .csv; --report writes a page, and --format \
+                             chooses what standard output gets";
+                return Err(refusal(path, cause));
+            }
+        };
+        Ok((Self::check(path)?, format))
+    }
+
+    /// Refuses to be one of `others`, under any name. `role` says what the command does with those.
+    pub(crate) fn keep_apart_from(
+        &self,
+        others: &[impl AsRef<Path>],
+        role: &str,
+    ) -> Result<(), OutputFileError> {
+        let place = |path: &Path| fs::canonicalize(path).or_else(|_| path::absolute(path)).ok();
+        match others.iter().any(|other| place(other.as_ref()) == place(&self.path)) {
+            true => Err(refusal(&self.path, format!("it would replace a file that {role}"))),
+            false => Ok(()),
+        }
+    }
+
     /// Checks that `path` can be written, by rehearsing the write.
-    pub(crate) fn check(path: impl Into<PathBuf>) -> Result<Self, OutputFileError> {
+    fn check(path: impl Into<PathBuf>) -> Result<Self, OutputFileError> {
         let file = Self { path: path.into() };
         match Destination::of(&file.path) {
             Ok(_) => Ok(file),
             Err(cause) => Err(OutputFileError { path: file.path, cause }),
         }
-    }
-
-    /// The path as it was given.
-    pub(crate) fn path(&self) -> &Path {
-        &self.path
     }
 
     /// Puts `content` in the file, all at once.
@@ -51,7 +122,7 @@ enum Destination {
     /// A device or a pipe, which must be written to and not replaced.
     Stream(PathBuf),
     /// A regular file, replaced by renaming a draft in the same directory.
-    File { target: PathBuf, draft: NamedTempFile },
+    File { target: PathBuf, draft: NamedTempFile, _drafting: MutexGuard<'static, ()> },
 }
 
 impl Destination {
@@ -68,14 +139,15 @@ impl Destination {
             Err(error) => return Err(error),
         };
         let target = follow_links(path)?;
+        let _drafting = DRAFTING.lock();
         let draft = draft_beside(&target, permissions)?;
-        Ok(Self::File { target, draft })
+        Ok(Self::File { target, draft, _drafting })
     }
 
     fn fill(self, content: &[u8]) -> io::Result<()> {
         match self {
             Self::Stream(path) => fs::write(path, content),
-            Self::File { target, mut draft } => {
+            Self::File { target, _drafting, mut draft } => {
                 draft.as_file_mut().write_all(content)?;
                 draft.as_file().sync_all()?;
                 draft.persist(target)?;

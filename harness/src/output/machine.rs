@@ -3,23 +3,23 @@
 use std::{env::consts, fmt, num::NonZero, thread};
 
 use cas_core::{Backend, Simulated};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use sysinfo::{CpuRefreshKind, RefreshKind, System};
 
 /// The hardware and the build. Results get shared, so nothing here names the host or the user.
 /// `Display` gives one line.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Machine {
     /// The processor's model, or `unknown CPU`.
     pub(crate) cpu: String,
     /// How many threads of this process can run at once, given its affinity and quota.
     pub(crate) cores: usize,
     /// The operating system, such as `linux`.
-    pub(crate) os: &'static str,
+    pub(crate) os: String,
     /// The architecture, such as `x86_64`.
-    pub(crate) arch: &'static str,
+    pub(crate) arch: String,
     /// `debug` if built with debug assertions, otherwise `release`.
-    pub(crate) profile: &'static str,
+    pub(crate) profile: String,
     /// Whether the 128-bit atomics beneath `simulated` and `paper` are free of locks.
     pub(crate) lock_free_128: bool,
 }
@@ -33,9 +33,9 @@ impl Machine {
         Self {
             cpu: model.filter(|model| !model.is_empty()).unwrap_or("unknown CPU").to_owned(),
             cores: thread::available_parallelism().map_or(1, NonZero::get),
-            os: consts::OS,
-            arch: consts::ARCH,
-            profile: if cfg!(debug_assertions) { "debug" } else { "release" },
+            os: consts::OS.into(),
+            arch: consts::ARCH.into(),
+            profile: if cfg!(debug_assertions) { "debug" } else { "release" }.into(),
             lock_free_128: Simulated::is_lock_free(),
         }
     }

@@ -7,12 +7,18 @@ mod stdout;
 mod table;
 pub(crate) mod units;
 
+use std::fmt;
 use std::io::{self, Write};
 
 use serde::Serialize;
 
 pub use self::{cell::Cell, table::Table};
-pub(crate) use self::{cell::printable, file::OutputFile, machine::Machine, stdout::Stdout};
+pub(crate) use self::{
+    cell::printable,
+    file::{OutputFile, exit_between_writes},
+    machine::Machine,
+    stdout::Stdout,
+};
 
 /// The `version` of every JSON output. It rises when a key is removed or changes its meaning.
 pub(crate) const JSON_VERSION: u32 = 1;
@@ -27,6 +33,11 @@ pub(crate) enum Format {
     Json,
     /// Comma-separated values under a header line
     Csv,
+}
+
+/// Tells the user something that is no result. A closed standard error is no reason to stop.
+pub(crate) fn note(message: impl fmt::Display) {
+    let _ = writeln!(io::stderr(), "note: {}", printable(&message.to_string()));
 }
 
 /// Writes `value` as indented JSON, ends the line and flushes.

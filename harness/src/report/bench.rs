@@ -1,35 +1,62 @@
-//! The report of `bench`: throughput, latency tails and a table for each workload.
+//! The report of `bench`: who was fastest, then plots and a table for each workload.
 
 use std::collections::BTreeSet;
 
 use maud::{Markup, html};
 
 use super::{
-    grouped,
-    page::{self, Origin, Section},
+    page::{self, Opening, Section},
     plot::{Axis, Plot, Series},
 };
 use crate::{
-    bench::Row,
-    output::{Machine, Table, units},
+    names::Contender,
+    output::{Table, printable, units},
+    results::{BenchResults, Definition, Row, fields, grouped},
 };
 
-/// The page for the rows that `bench` measured.
-pub(crate) fn bench(rows: &[Row], origin: &Origin) -> String {
-    let sections: Vec<_> = grouped(rows, |row| (row.structure, &row.workload))
+/// The page for what `bench` measured.
+pub(crate) fn bench(results: &BenchResults) -> String {
+    let sections: Vec<_> = grouped(&results.rows, |row| (row.structure, &row.workload))
         .into_iter()
-        .map(|((structure, workload), rows)| section(format!("{structure}: {workload}"), &rows))
+        .map(|((structure, workload), rows)| {
+            section(format!("{structure}: {workload}"), results.workloads.get(workload), &rows)
+        })
         .collect();
-    page::document("CAS benchmark report", origin, introduction(rows, &origin.machine), &sections)
+    let opening = Opening {
+        answer: answer(results),
+        facts: results.facts(),
+        introduction: introduction(&results.rows),
+    };
+    page::document("CAS benchmark report", &results.origin, opening, &sections)
 }
 
-fn introduction(rows: &[Row], machine: &Machine) -> Markup {
+/// The table of the fastest, and all that speaks against trusting it.
+fn answer(results: &BenchResults) -> Markup {
+    let machine = results.origin.machine.as_ref();
     html! {
-        @if machine.profile != "release" {
-            p.warning { "This is a debug build. Run with " code { "--release" } " for times that mean something." }
+        .answer {
+            @if let Some(table) = results.ranking() {
+                h2 { "Fastest on each workload" }
+                (page::table(&table, |_| false))
+                p { (results.ranking_legend()) }
+            }
+            @if machine.is_some_and(|machine| machine.profile != "release") {
+                p.warning { "This is a debug build. Run with " code { "--release" } " for times that mean something." }
+            }
+            @if machine.is_some_and(|machine| !machine.lock_free_128) {
+                p.warning { "This processor has no 128-bit atomics, so " b { "simulated" } " and " b { "paper" } " fall back to locks." }
+            }
+            @for advice in results.advice() { p.warning { (printable(&advice)) } }
         }
-        @if !machine.lock_free_128 {
-            p.warning { "This processor has no 128-bit atomics, so " b { "simulated" } " and " b { "paper" } " fall back to locks." }
+    }
+}
+
+fn introduction(rows: &[Row]) -> Markup {
+    html! {
+        p {
+            b { "native" } " is this toolkit on the processor's own CAS. " b { "lock" }
+            " is the baseline: parking_lot's Mutex around a number, a Vec or a VecDeque, and its \
+             RwLock around a hashbrown map."
         }
         p {
             "No processor has the 128-bit half-max and max-write on which " b { "simulated" }
@@ -42,7 +69,7 @@ fn introduction(rows: &[Row], machine: &Machine) -> Markup {
              from the slowest repeat to the fastest. Latency is the time of one operation and one \
              reading of the clock. \
              Fairness is the slowest thread's share of the work: 1 is an equal share, 0 is \
-             starvation."
+             starvation. Peak memory is the most that was held on the heap at once."
             @if rows.iter().any(|row| row.oversubscribed) {
                 " " span.marked { "Shading and * mark more threads than cores:" }
                 " there the figures show how a backend copes with threads that are paused in \
@@ -52,7 +79,7 @@ fn introduction(rows: &[Row], machine: &Machine) -> Markup {
     }
 }
 
-fn section(heading: String, rows: &[&Row]) -> Section {
+fn section(heading: String, definition: Option<&Definition>, rows: &[&Row]) -> Section {
     // The tails differ most where all cores are busy, and again where threads wait for a core.
     let within_cores = rows.iter().filter(|row| !row.oversubscribed).map(|row| row.threads).max();
     let most = rows.iter().map(|row| row.threads).max();
@@ -60,23 +87,67 @@ fn section(heading: String, rows: &[&Row]) -> Section {
     let shown: Vec<_> = rows.iter().copied().filter(|row| counts.contains(&row.threads)).collect();
 
     let tails = counts.iter().map(|&threads| latency(&heading, &shown, threads));
+    let plots = [throughput(&heading, rows)].into_iter().chain(tails);
     let body = html! {
-        (page::plots([throughput(&heading, rows)].into_iter().chain(tails)))
+        @if let Some(definition) = definition { (described(definition)) }
+        (page::plots(plots.chain(memory(&heading, rows)).chain(fairness(&heading, rows))))
         (page::table(&table(rows), |index| rows[index].oversubscribed))
     };
     Section { heading, body }
 }
 
-fn throughput(title: &str, rows: &[&Row]) -> Plot {
-    let series: Vec<_> = grouped(rows.iter().copied(), |row| row.backend)
-        .into_iter()
-        .map(|(backend, rows)| {
-            let bar = |row: &&Row| (row.threads as f64, row.ops_per_sec_min, row.ops_per_sec_max);
-            let points = rows.iter().map(|row| (row.threads as f64, row.ops_per_sec));
-            Series { bars: rows.iter().map(bar).collect(), ..Series::new(backend, points) }
-        })
-        .collect();
+/// The workload's own words, then its fields.
+fn described(definition: &Definition) -> Markup {
+    let description = definition.get("description").and_then(|text| text.as_str());
+    let fields: Vec<_> =
+        fields(definition).map(|(name, value)| format!("{name} = {value}")).collect();
+    html! {
+        @if let Some(text) = description.filter(|text| !text.is_empty()) { p { (printable(text)) } }
+        p.definition { code { (printable(&fields.join("; "))) } }
+    }
+}
 
+/// A line for each backend, through the rows that have a `figure`.
+fn lines(rows: &[&Row], figure: fn(&Row) -> Option<f64>) -> Vec<Series> {
+    let line = |(backend, rows): (Contender, Vec<&Row>)| {
+        let points = rows.iter().filter_map(|row| Some((row.threads as f64, figure(row)?)));
+        Series::new(backend, points)
+    };
+    grouped(rows.iter().copied(), |row| row.backend).into_iter().map(line).collect()
+}
+
+fn throughput(title: &str, rows: &[&Row]) -> Plot {
+    let mut series = lines(rows, |row| Some(row.ops_per_sec));
+    for line in &mut series {
+        let bar = |row: &&Row| (row.threads as f64, row.ops_per_sec_min, row.ops_per_sec_max);
+        line.bars = rows.iter().filter(|row| row.backend == line.backend).map(bar).collect();
+    }
+    let y = Axis::from_zero(series.iter().flat_map(Series::ys), units::quantity);
+    against_threads(title, "Operations a second (higher is better)", rows, series, y)
+}
+
+fn memory(title: &str, rows: &[&Row]) -> Option<Plot> {
+    let series = lines(rows, |row| Some(row.peak_bytes? as f64));
+    let y = Axis::powers(4.0, series.iter().flat_map(Series::ys), units::bytes);
+    let measured = rows.iter().any(|row| row.peak_bytes.is_some());
+    measured.then(|| against_threads(title, "Peak memory (lower is better)", rows, series, y))
+}
+
+/// A lone thread is always fair to itself.
+fn fairness(title: &str, rows: &[&Row]) -> Option<Plot> {
+    let series = lines(rows, |row| Some(row.fairness));
+    let shared = rows.iter().any(|row| row.threads > 1);
+    let measure = "Fairness (1 is an equal share)";
+    shared.then(|| against_threads(title, measure, rows, series, Axis::share()))
+}
+
+fn against_threads(
+    title: &str,
+    measure: &str,
+    rows: &[&Row],
+    series: Vec<Series>,
+    y: Axis,
+) -> Plot {
     let threads = |oversubscribed| {
         let rows = rows.iter().filter(move |row| row.oversubscribed == oversubscribed);
         rows.map(|row| row.threads as f64)
@@ -85,10 +156,10 @@ fn throughput(title: &str, rows: &[&Row]) -> Plot {
     let first_beyond = threads(true).reduce(f64::min);
     Plot {
         title: title.to_owned(),
-        measure: "Operations a second (higher is better)".to_owned(),
+        measure: measure.to_owned(),
         x_name: "threads",
         x: Axis::counts(series.iter().flat_map(Series::xs), |threads| threads.to_string()),
-        y: Axis::from_zero(series.iter().flat_map(Series::ys), units::quantity),
+        y,
         series,
         reference: None,
         // Halfway between the two, on a logarithmic axis.

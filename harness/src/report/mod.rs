@@ -1,5 +1,5 @@
-//! The pages that `--report` writes: one HTML file each, with its plots inline, and with no script
-//! and no request.
+//! The `report` command, and the pages that it and `--report` write: one HTML file each, with its
+//! plots inline, and with no script and no request.
 
 mod bench;
 mod page;
@@ -8,20 +8,38 @@ mod steps;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use self::{bench::bench, page::Origin, steps::steps};
+use std::io;
+use std::path::PathBuf;
 
-/// The rows that share each key. Keys and rows keep the order in which they came.
-fn grouped<'a, Row, Key: PartialEq>(
-    rows: impl IntoIterator<Item = &'a Row>,
-    key: impl Fn(&'a Row) -> Key,
-) -> Vec<(Key, Vec<&'a Row>)> {
-    let mut groups: Vec<(Key, Vec<_>)> = Vec::new();
-    for row in rows {
-        let key = key(row);
-        match groups.iter_mut().find(|(other, _)| *other == key) {
-            Some((_, group)) => group.push(row),
-            None => groups.push((key, vec![row])),
-        }
-    }
-    groups
+pub(crate) use self::{bench::bench, steps::steps};
+use crate::Error;
+use crate::output::OutputFile;
+use crate::results::Saved;
+
+const EXAMPLES: &str = "\
+Examples:
+  cas-harness bench --output results.json
+  cas-harness report results.json --output page.html";
+
+/// The arguments of `report`.
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// Results of `bench` or `steps`, as JSON or CSV
+    results: PathBuf,
+
+    /// The page to write
+    #[arg(long, value_name = "PAGE.html")]
+    output: PathBuf,
+}
+
+/// Draws saved results.
+pub fn run(args: Args) -> Result<(), Error> {
+    let file = OutputFile::for_page(&args.output)?;
+    file.keep_apart_from(&[&args.results], "this command reads")?;
+    let page = match Saved::open(&args.results)? {
+        Saved::Bench(results) => bench(&results),
+        Saved::Steps(results) => steps(&results),
+    };
+    Ok(file.write(page).map_err(io::Error::other)?)
 }

@@ -1,45 +1,13 @@
 //! The frame that both reports share. maud escapes all text that goes into it.
 
-use std::{env, iter};
-
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::plot::Plot;
-use crate::output::{Machine, Table, printable};
+use crate::output::{Table, printable};
+use crate::results::Origin;
 
 /// Has the browser itself refuse scripts and every request.
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
-
-/// Where a report's rows came from.
-#[derive(Debug)]
-pub(crate) struct Origin {
-    pub(super) command: String,
-    pub(super) machine: Machine,
-    /// Whether the run was cut short, so that rows are missing.
-    pub(super) interrupted: bool,
-}
-
-impl Origin {
-    /// This process, on this machine. `interrupted` says that the run was cut short.
-    pub(crate) fn this_run(interrupted: bool) -> Self {
-        let arguments = env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
-        Self { command: command_line(arguments), machine: Machine::detect(), interrupted }
-    }
-}
-
-/// The line to type for the same run. The program's own path stays out, since it tends to hold the
-/// user's name.
-fn command_line(arguments: impl Iterator<Item = String>) -> String {
-    let quoted = arguments.map(|word| {
-        let plain = |c: char| c.is_alphanumeric() || "-_.,/=:+".contains(c);
-        if !word.is_empty() && word.chars().all(plain) {
-            word
-        } else {
-            format!("'{}'", word.replace('\'', r"'\''"))
-        }
-    });
-    iter::once(env!("CARGO_PKG_NAME").to_owned()).chain(quoted).collect::<Vec<_>>().join(" ")
-}
 
 #[derive(Debug)]
 pub(super) struct Section {
@@ -47,13 +15,24 @@ pub(super) struct Section {
     pub(super) body: Markup,
 }
 
-/// The whole document: `origin`, then `introduction`, then links to the sections and the sections.
+/// What comes before the sections, in this order.
+#[derive(Debug, Default)]
+pub(super) struct Opening {
+    pub(super) answer: Markup,
+    /// Named facts, below those of the origin.
+    pub(super) facts: Vec<(&'static str, String)>,
+    pub(super) introduction: Markup,
+}
+
+/// The whole document: the opening, then links to the sections, and the sections.
 pub(super) fn document(
     title: &str,
     origin: &Origin,
-    introduction: Markup,
+    opening: Opening,
     sections: &[Section],
 ) -> String {
+    let machine = origin.machine.as_ref().map_or("not recorded".into(), ToString::to_string);
+    let date = origin.date.as_ref().map(|date| date.replace('T', " ").replace('Z', " UTC"));
     let page = html! {
         (DOCTYPE)
         html lang="en" {
@@ -66,19 +45,26 @@ pub(super) fn document(
             }
             body {
                 h1 { (title) }
-                dl {
-                    dt { "Command" } dd { code { (printable(&origin.command)) } }
-                    dt { "Machine" } dd { (printable(&origin.machine.to_string())) }
-                    dt { "Version" } dd { (env!("CARGO_PKG_VERSION")) }
-                }
                 @if sections.is_empty() {
                     p.warning { "The run ended before any row was finished." }
                 } @else {
-                    @if origin.interrupted {
+                    @if !origin.complete {
                         p.warning { "The run was interrupted. These are the rows that were finished." }
                     }
-                    (introduction)
+                    (opening.answer)
                 }
+                dl {
+                    @if let Some(date) = date { dt { "Date" } dd { (printable(&date)) } }
+                    @if let Some(command) = &origin.command {
+                        dt { "Command" } dd { code { (printable(command)) } }
+                    }
+                    dt { "Machine" } dd { (printable(&machine)) }
+                    @if let Some(version) = &origin.harness_version {
+                        dt { "Version" } dd { (printable(version)) }
+                    }
+                    @for (name, fact) in &opening.facts { dt { (name) } dd { (printable(fact)) } }
+                }
+                @if !sections.is_empty() { (opening.introduction) }
                 @if sections.len() > 1 {
                     nav {
                         @for (index, section) in sections.iter().enumerate() {
@@ -128,19 +114,5 @@ pub(super) fn table(table: &Table, marked: impl Fn(usize) -> bool) -> Markup {
                 }
             }
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_command_can_be_pasted_into_a_shell() {
-        let arguments = ["bench", "--threads=1,2", "it's $HOME.toml", ""].map(String::from);
-        assert_eq!(
-            command_line(arguments.into_iter()),
-            r"cas-harness bench --threads=1,2 'it'\''s $HOME.toml' ''"
-        );
     }
 }

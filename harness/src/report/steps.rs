@@ -3,24 +3,27 @@
 use maud::{Markup, html};
 
 use super::{
-    grouped,
-    page::{self, Origin, Section},
+    page::{self, Opening, Section},
     plot::{Axis, Plot, Series},
 };
 use crate::{
     Structure,
     output::{Cell, Format, Table, units},
-    steps::{Row, SpaceRow, step_table},
+    results::grouped,
+    results::steps::{Row, SpaceRow, StepResults, step_table},
 };
 
 /// The page for the steps and the space that `steps` counted.
-pub(crate) fn steps(rows: &[Row], space: &[SpaceRow], origin: &Origin) -> String {
+pub(crate) fn steps(results: &StepResults) -> String {
+    let StepResults { origin, seed, rows, space } = results;
     let mut sections: Vec<_> = grouped(rows, |row| row.structure)
         .into_iter()
         .map(|(structure, rows)| structure_section(structure, &rows))
         .collect();
     sections.extend(space_section(space));
-    page::document("CAS step count report", origin, introduction(rows), &sections)
+    let facts = seed.iter().map(|seed| ("Seed", seed.to_string())).collect();
+    let opening = Opening { facts, introduction: introduction(rows), ..Opening::default() };
+    page::document("CAS step count report", origin, opening, &sections)
 }
 
 fn introduction(rows: &[Row]) -> Markup {

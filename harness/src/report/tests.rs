@@ -2,41 +2,33 @@
 
 use roxmltree::{Document, Node};
 
-use super::*;
 use crate::{
     BackendKind::{self, Lock, Native, Paper, Simulated},
-    Structure, bench,
+    Structure,
     output::Machine,
-    steps::{self, Schedule, SpaceRow},
+    results::steps::{self, Schedule, SpaceRow, StepResults},
+    results::{BenchResults, Origin, Row, Warning},
 };
 
 const BLUE: &str = "#0072B2";
 const VERMILION: &str = "#D55E00";
 
 fn origin() -> Origin {
-    let machine = Machine { profile: "release", lock_free_128: true, ..Machine::detect() };
-    Origin { command: "cas-harness bench".to_owned(), machine, interrupted: false }
+    let machine = Machine { profile: "release".into(), lock_free_128: true, ..Machine::detect() };
+    Origin { machine: Some(machine), ..Origin::this_run(false) }
 }
 
-fn timed(workload: &str, backend: BackendKind, threads: usize, ops_per_sec: f64) -> bench::Row {
-    bench::Row {
-        structure: Structure::Map,
-        workload: workload.to_owned(),
-        threads,
-        backend,
-        ops_per_sec,
-        ops_per_sec_min: 0.9 * ops_per_sec,
-        ops_per_sec_max: 1.1 * ops_per_sec,
-        spread: 0.2,
-        ratio_to_native: None,
-        latency_p50_ns: 40,
-        latency_p99_ns: 900,
-        latency_p999_ns: 12_500,
-        latency_max_ns: 4_000_000,
-        fairness: 0.75,
-        peak_bytes: Some(3 << 20),
-        oversubscribed: threads > 2,
-    }
+fn bench(rows: &[Row], origin: &Origin) -> String {
+    super::bench(&BenchResults { origin: origin.clone(), rows: rows.into(), ..Default::default() })
+}
+
+fn steps(rows: &[steps::Row], space: &[SpaceRow], origin: &Origin) -> String {
+    let (origin, rows, space) = (origin.clone(), rows.into(), space.into());
+    super::steps(&StepResults { origin, seed: None, rows, space })
+}
+
+fn timed(workload: &str, backend: BackendKind, threads: usize, ops_per_sec: f64) -> Row {
+    Row::sample(workload, backend, threads, &[0.9, 1.0, 1.1].map(|share| share * ops_per_sec))
 }
 
 fn counted(threads: usize, max_steps_per_cas: u64) -> steps::Row {
@@ -51,7 +43,7 @@ fn counted(threads: usize, max_steps_per_cas: u64) -> steps::Row {
         steps_per_access: 2.5,
         max_steps_per_load: 1,
         max_steps_per_cas,
-        hazard_steps: 300,
+        hazard_steps: Some(300),
         bound: 8,
     }
 }
@@ -138,8 +130,8 @@ fn each_workload_gets_its_plots_and_its_table() {
     let page = Page::parse(&bench(rows.as_flattened(), &origin()));
 
     assert_eq!(page.texts("h2"), ["map: reads", "map: writes"]);
-    assert!(page.has_text("dd", &origin().machine.to_string()));
-    assert_eq!(page.count("section-1 svg"), 3);
+    assert!(page.has_text("dd", &origin().machine.unwrap().to_string()));
+    assert_eq!(page.count("section-1 svg"), 5);
     assert!(page.has_text("svg text", "Latency with 2 threads (lower is better)"));
     assert!(page.has_text("svg text", "Latency with 8 threads (lower is better)"));
     assert_eq!(
@@ -147,6 +139,24 @@ fn each_workload_gets_its_plots_and_its_table() {
         "1|lock|12.50|-|20%|40 ns|900 ns|12.5 µs|4 ms|0.75|3 MiB"
     );
     assert_eq!(page.count("warning"), 0);
+}
+
+#[test]
+fn the_page_opens_with_the_fastest_and_with_what_speaks_against_it() {
+    let noisy = Row { warnings: vec![Warning::Noisy], ..timed("w", Native, 2, 1.05e6) };
+    let rows =
+        vec![timed("w", Native, 1, 1e6), timed("w", Lock, 1, 2e6), noisy, timed("w", Lock, 2, 1e6)];
+    let definition = serde_json::from_str(r#"{"description": "<i>Logins", "mix": {"get": 100.0}}"#);
+    let workloads = [("w".into(), definition.unwrap())].into();
+    let results = BenchResults { origin: origin(), settings: None, workloads, rows };
+    let page = Page::parse(&super::bench(&results));
+
+    assert_eq!(page.rows("tbody tr")[0], "map|w|lock, 2.00x native|tie: native, lock !");
+    assert!(page.texts("answer warning")[0].contains("in 1 of 4 rows"));
+    assert_eq!(page.texts("section p"), ["<i>Logins", "mix = (get 100)"]);
+    assert!(page.has_text("dt", "Date"));
+    assert!(page.has_text("svg text", "Peak memory (lower is better)"));
+    assert!(page.has_text("svg text", "Fairness (1 is an equal share)"));
 }
 
 #[test]
@@ -175,7 +185,7 @@ fn only_more_threads_than_cores_are_marked() {
 #[test]
 fn markup_in_a_name_or_in_the_command_stays_text() {
     let name = "</svg>\"'><img>&lt;";
-    let origin = Origin { command: name.to_owned(), ..origin() };
+    let origin = Origin { command: Some(name.to_owned()), ..origin() };
     let rows = [timed(name, Native, 1, 1e6), timed("bell\u{7}", Native, 1, 1e6)];
     let page = Page::parse(&bench(&rows, &origin));
 
@@ -219,21 +229,21 @@ fn a_plot_has_its_own_background_and_legend() {
         first.attribute("fill") == Some("#FFFFFF")
             && ["width", "height"].iter().all(|&size| first.attribute(size) == svg.attribute(size))
     });
-    assert_eq!(covered, [true, true]);
-    assert_eq!(page.texts("svg text").iter().filter(|text| *text == "simulated").count(), 2);
+    assert_eq!(covered, [true; 3]);
+    assert_eq!(page.texts("svg text").iter().filter(|text| *text == "simulated").count(), 3);
 }
 
 #[test]
 fn figures_of_zero_and_missing_figures_still_plot() {
-    let zero = bench::Row { latency_p50_ns: 0, spread: f64::NAN, ..timed("w", Native, 1, 0.0) };
+    let zero = Row { latency_p50_ns: 0, spread: f64::NAN, ..timed("w", Native, 1, 0.0) };
     let text = bench(&[zero, timed("w", Lock, 1, f64::NAN)], &origin());
     assert!(!text.contains("NaN"));
-    assert_eq!(Page::parse(&text).count("svg"), 2);
+    assert_eq!(Page::parse(&text).count("svg"), 3);
 }
 
 #[test]
 fn a_run_that_was_cut_short_says_so() {
-    let origin = Origin { interrupted: true, ..origin() };
+    let origin = Origin { complete: false, ..origin() };
     for empty in [bench(&[], &origin), steps(&[], &[], &origin)] {
         let page = Page::parse(&empty);
         assert_eq!(page.texts("warning"), ["The run ended before any row was finished."]);
@@ -245,8 +255,11 @@ fn a_run_that_was_cut_short_says_so() {
 
 #[test]
 fn times_from_a_debug_build_or_from_locks_come_with_a_warning() {
-    let machine = Machine { profile: "debug", lock_free_128: false, ..Machine::detect() };
-    let page = Page::parse(&bench(&[timed("w", Paper, 1, 1e6)], &Origin { machine, ..origin() }));
+    let machine = Machine { profile: "debug".into(), lock_free_128: false, ..Machine::detect() };
+    let page = Page::parse(&bench(
+        &[timed("w", Paper, 1, 1e6)],
+        &Origin { machine: Some(machine), ..origin() },
+    ));
     let warnings = page.texts("warning");
     assert!(warnings[0].contains("debug build") && warnings[1].contains("locks"), "{warnings:?}");
 }

@@ -8,8 +8,8 @@ use cas_core::Backend;
 use cas_structures::checking::{MichaelScott, Treiber};
 
 use super::experiment::{Algorithm, Experiment, Threads};
-use super::{Row, Schedule};
 use crate::instrument::{self, Hashing, SteppedHost};
+use crate::results::steps::{Row, Schedule};
 use crate::{BackendKind, Error, Structure};
 
 /// The rounds of a run, shared out among its threads. Contention makes the work of a round grow with
@@ -44,7 +44,7 @@ pub(super) fn count(
         max_steps_per_load: counts.max_steps_per_load,
         max_steps_per_cas: counts.max_steps_per_cas,
         bound: counts.bound,
-        hazard_steps: counts.hazard_steps,
+        hazard_steps: Some(counts.hazard_steps),
     })
 }
 

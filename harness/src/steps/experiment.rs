@@ -6,10 +6,10 @@ use std::ops::RangeInclusive;
 use cas_core::Backend;
 use shuttle::scheduler::{RandomScheduler, RoundRobinScheduler, Scheduler};
 
-use super::row::Schedule;
 use crate::instrument::{
     self, Algorithm as _, BACKENDS, Scans, Settings, Stepped, Switches, run_schedules, with_backend,
 };
+use crate::results::steps::Schedule;
 use crate::{BackendKind, Error};
 
 /// Choosing the next thread takes time in proportion to their number.

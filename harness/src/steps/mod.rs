@@ -5,30 +5,24 @@
 mod count;
 mod experiment;
 mod print;
-mod row;
 mod space;
 
 use std::collections::BTreeSet;
+use std::io;
 use std::path::PathBuf;
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::SeqCst;
-use std::{io, process};
 
 use clap::ValueEnum;
 pub use experiment::{Algorithm, Counts, Experiment, Threads};
-use indicatif::{ProgressBar, ProgressFinish};
-pub(crate) use print::step_table;
+use indicatif::ProgressBar;
 use rayon::prelude::*;
-pub(crate) use row::{Row, Schedule, SpaceRow};
 
-use self::print::Results;
 use crate::instrument::BACKENDS;
 use crate::output::{Format, OutputFile, Stdout};
-use crate::{BackendKind, Error, Structure, report};
+use crate::results::Origin;
+use crate::results::steps::{Row, Schedule, SpaceRow, StepResults};
+use crate::{BackendKind, Error, Structure, interrupt, report};
 
 const THREADS: [usize; 9] = [1, 2, 4, 8, 16, 32, 64, 128, 256];
-
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 /// The flags of `steps`.
 #[derive(Debug, clap::Args)]
@@ -101,36 +95,30 @@ impl Args {
 /// [`Error::Usage`] if the flags ask for something that cannot be counted.
 pub fn run(args: Args) -> Result<(), Error> {
     args.check().map_err(Error::Usage)?;
-    let page = args.report.as_deref().map(OutputFile::check).transpose();
-    let page = page.map_err(|error| Error::Usage(error.to_string()))?;
+    let page = args.report.as_deref().map(OutputFile::for_page).transpose()?;
     // Before the handler's thread starts, whose allocations the meter would count.
     let space = space::measure_all(&args.backends(), &args.threads_or(&space::THREADS))?;
-    // Without the handler Ctrl-C still ends the program, only with no rows.
-    let _ = ctrlc::set_handler(|| {
-        if INTERRUPTED.swap(true, SeqCst) {
-            process::exit(130);
-        }
-    });
+    let (rows, ending) = count_until_interrupted(&args);
+    let interrupted = matches!(ending, Err(Error::Interrupted));
+    if ending.is_err() && !interrupted {
+        return ending;
+    }
+    let origin = Origin::this_run(interrupted);
+    let results = StepResults { origin, seed: Some(args.seed), rows, space };
 
-    let steps = if args.space_only { None } else { Some(count_all(&args)?) };
-    let results = Results { seed: args.seed, steps, space };
-    let interrupted = INTERRUPTED.load(SeqCst);
-
-    let saved = page.map_or(Ok(()), |page| {
-        let origin = report::Origin::this_run(interrupted);
-        page.write(report::steps(results.step_rows(), &results.space, &origin))
-    });
-    let printed = results.write(args.format, Stdout::new());
-    check_bounds(results.step_rows(), &results.space)?;
+    let saved = page.map_or(Ok(()), |page| page.write(report::steps(&results)));
+    let printed = print::write(&results, !args.space_only, args.format, Stdout::new());
+    check_bounds(&results.rows, &results.space)?;
     saved.map_err(io::Error::other)?;
     printed?;
-    if interrupted { Err(Error::Interrupted) } else { Ok(()) }
+    ending
 }
 
-fn count_all(args: &Args) -> Result<Vec<Row>, Error> {
+fn count_until_interrupted(args: &Args) -> (Vec<Row>, Result<(), Error>) {
     let chosen = |structure: &&_| args.structure.is_empty() || args.structure.contains(structure);
     let mut runs = Vec::new();
-    for &structure in Structure::value_variants().iter().filter(chosen) {
+    for &structure in Structure::value_variants().iter().filter(chosen).filter(|_| !args.space_only)
+    {
         for backend in args.backends() {
             for schedule in [Schedule::Random, Schedule::LockStep] {
                 let threads = args.threads_or(&THREADS).into_iter();
@@ -139,16 +127,20 @@ fn count_all(args: &Args) -> Result<Vec<Row>, Error> {
         }
     }
     // On standard error, and only if that is a terminal.
-    let bar = ProgressBar::new(runs.len() as u64).with_finish(ProgressFinish::AndClear);
+    let progress = ProgressBar::new(runs.len() as u64);
+    let (seed, bar) = (args.seed, progress.clone());
     // Each run is a simulation of its own, so its counts do not depend on what runs beside it.
-    runs.into_par_iter()
-        .with_max_len(1)
-        .filter(|_| !INTERRUPTED.load(SeqCst))
-        .map(|(structure, backend, schedule, threads)| {
-            count::count(structure, backend, schedule, threads, args.seed)
+    let (mut rows, ending) = interrupt::collect(move |send| {
+        runs.into_par_iter().with_max_len(1).enumerate().try_for_each(|(place, run)| {
+            let (structure, backend, schedule, threads) = run;
+            send((place, count::count(structure, backend, schedule, threads, seed)?));
+            bar.inc(1);
+            Ok(())
         })
-        .inspect(|_| bar.inc(1))
-        .collect()
+    });
+    progress.finish_and_clear();
+    rows.sort_by_key(|&(place, _)| place);
+    (rows.into_iter().map(|(_, row)| row).collect(), ending)
 }
 
 fn check_bounds(steps: &[Row], space: &[SpaceRow]) -> Result<(), Error> {
@@ -200,10 +192,13 @@ mod tests {
             for threads in [1, 4, 64] {
                 let row = counted(structure, BackendKind::Native, threads);
                 assert_eq!(row.steps, row.accesses, "{row:?}");
-                assert!((row.operations..3 * row.accesses).contains(&row.hazard_steps), "{row:?}");
+                assert!(
+                    (row.operations..3 * row.accesses).contains(&row.hazard_steps.unwrap()),
+                    "{row:?}"
+                );
             }
         }
-        assert_eq!(counted(Structure::Map, BackendKind::Native, 2).hazard_steps, 0);
+        assert_eq!(counted(Structure::Map, BackendKind::Native, 2).hazard_steps, Some(0));
     }
 
     #[test]

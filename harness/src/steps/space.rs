@@ -8,8 +8,8 @@ use std::{io, thread};
 use cas_core::algorithm::{Mailbox, Pair, max_or};
 use cas_core::{Backend, MaxOr, Paper, Simulated, slots};
 
-use super::SpaceRow;
 use crate::allocator::Meter;
+use crate::results::steps::SpaceRow;
 use crate::{BackendKind, Error};
 
 const REGISTERS: [usize; 3] = [1, 1_000, 1_000_000];

@@ -31,10 +31,15 @@ impl Problem {
         };
         let index = source.bytes().take(offset).filter(|&byte| byte == b'\n').count();
         let line = source.lines().nth(index).unwrap_or_default().trim();
-        let excerpt: String = line.chars().take(EXCERPT).collect();
+        let excerpt = excerpt(line);
         let (number, excerpt) = (index + 1, printable(&excerpt));
         WorkloadError(format!("{origin}, line {number}: {message}\n    {excerpt}"))
     }
+}
+
+/// As much of a user's text as a message repeats.
+pub(super) fn excerpt(text: &str) -> String {
+    text.chars().take(EXCERPT).collect()
 }
 
 /// The form in which names are compared.
@@ -44,7 +49,7 @@ pub(super) fn normalize(name: &str) -> String {
 
 /// Lists the `valid` names, after the one that `given` may be a slip for.
 pub(super) fn choices(given: &str, valid: &[&str]) -> String {
-    let given: String = normalize(given).chars().take(EXCERPT).collect();
+    let given = excerpt(&normalize(given));
     let scored = valid.iter().map(|name| (strsim::jaro_winkler(&given, &normalize(name)), name));
     let list = valid.join(", ");
     match scored.max_by(|a, b| a.0.total_cmp(&b.0)) {
@@ -105,7 +110,7 @@ pub(super) struct Field<'a> {
 impl<'a> Field<'a> {
     /// A problem on this field's line. `complaint` continues a sentence that starts with its name.
     pub(super) fn problem(&self, complaint: impl AsRef<str>) -> Problem {
-        let name: String = self.name.chars().take(EXCERPT).collect();
+        let name = excerpt(&self.name);
         Problem { offset: Some(self.offset), message: format!("`{name}` {}", complaint.as_ref()) }
     }
 
@@ -135,7 +140,11 @@ impl<'a> Field<'a> {
     }
 
     fn not_a(&self, number: &str) -> Problem {
-        let hint = if self.value.is_str() { ", without quotes" } else { "" };
+        let hint = match self.value.as_str() {
+            Some(text) if text.contains('%') => ", without quotes and without the % sign",
+            Some(_) => ", without quotes",
+            None => "",
+        };
         self.problem(format!("must be a {number}{hint}"))
     }
 

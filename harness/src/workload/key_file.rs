@@ -4,7 +4,8 @@ use std::path::Path;
 
 use hashbrown::HashMap;
 
-use super::{WorkloadError, limits, text};
+use super::{WorkloadError, limits};
+use crate::text;
 
 /// The lines of a file, without blank ones and without space at either end.
 #[derive(Debug, PartialEq)]
@@ -19,7 +20,7 @@ pub(crate) struct KeyFile {
 
 impl KeyFile {
     pub(crate) fn load(path: &Path) -> Result<Self, WorkloadError> {
-        let text = text::read(path, limits::KEY_FILE_BYTES)?;
+        let text = text::read(path, limits::KEY_FILE_BYTES).map_err(WorkloadError)?;
         let keys = || text.content.lines().map(str::trim).filter(|key| !key.is_empty());
         let (count, most) = (keys().count(), *limits::KEYS.end() as usize);
         if count == 0 {

@@ -7,8 +7,10 @@ pub(crate) const THREADS: RangeInclusive<u32> = 1..=1_024;
 pub(crate) const REPEATS: RangeInclusive<u32> = 1..=1_000;
 pub(crate) const DURATION: RangeInclusive<Duration> =
     Duration::from_millis(1)..=Duration::from_secs(3_600);
+pub(crate) const STALL: RangeInclusive<Duration> =
+    Duration::from_millis(1)..=Duration::from_secs(10);
 
-/// Keys of a map, lines of a key file, or registers.
+/// Keys of a map, lines of a key file or a trace, or registers.
 pub(crate) const KEYS: RangeInclusive<u32> = 1..=100_000_000;
 /// Items in a stack or queue.
 pub(crate) const PREFILL: RangeInclusive<u32> = 0..=100_000_000;
@@ -22,3 +24,4 @@ pub(crate) const ZIPF_EXPONENT: RangeInclusive<f64> = 0.0..=10.0;
 
 pub(crate) const WORKLOAD_FILE_BYTES: u64 = 1 << 20;
 pub(crate) const KEY_FILE_BYTES: u64 = 1 << 30;
+pub(crate) const TRACE_FILE_BYTES: u64 = 4 << 30;

@@ -2,23 +2,25 @@
 
 mod builtin;
 mod command;
+mod definition;
 mod fields;
 mod key_file;
 pub(crate) mod limits;
 mod parse;
 #[cfg(test)]
 mod tests;
-mod text;
+mod trace;
 
 use std::path::Path;
 use std::sync::Arc;
 
 pub use command::{Args, run};
 pub(crate) use key_file::KeyFile;
+pub(crate) use trace::{Operation, Trace};
 
-use crate::Structure;
+use crate::{Structure, text};
 
-/// A workload or key file cannot be used. The message names the place and the fix.
+/// A workload, a key file or a trace cannot be used. The message names the place and the fix.
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
 pub struct WorkloadError(String);
@@ -46,6 +48,7 @@ pub(crate) enum Shape {
     Register(RegisterShape),
     Collection(CollectionShape),
     Map(MapShape),
+    Trace(Arc<Trace>),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -122,10 +125,39 @@ impl Workload {
 
     /// Reads a workload file. It is named after the file unless it gives a name.
     pub fn load(path: &Path) -> Result<Self, WorkloadError> {
-        let source = text::read(path, limits::WORKLOAD_FILE_BYTES)?.content;
+        Ok(Self::read(path)?.0)
+    }
+
+    /// Like [`load`](Self::load), but also returns the first line that was not UTF-8.
+    pub(crate) fn read(path: &Path) -> Result<(Self, Option<usize>), WorkloadError> {
+        let text = text::read(path, limits::WORKLOAD_FILE_BYTES).map_err(WorkloadError)?;
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-        parse::workload(&stem, &source)
-            .map_err(|problem| problem.in_source(&path.to_string_lossy(), &source))
+        let workload = parse::workload(&stem, &text.content)
+            .map_err(|problem| problem.in_source(&path.to_string_lossy(), &text.content))?;
+        Ok((workload, text.first_legacy_line))
+    }
+
+    /// Returns the map workload that replays `trace`. Its `payload_bytes` is the largest value's.
+    pub(crate) fn of_trace(name: &str, trace: Trace) -> Self {
+        let (lines, keys) = (trace.requests.len(), trace.keys.len());
+        Self {
+            name: name.into(),
+            description: format!("A trace of {lines} operations on {keys} keys"),
+            structures: vec![Structure::Map],
+            payload_bytes: trace.largest.iter().max().map_or(8, |&bytes| bytes as usize),
+            local_work: 0,
+            shape: Shape::Trace(Arc::new(trace)),
+        }
+    }
+
+    /// Returns the number of different keys or registers. A stack or queue has none.
+    pub(crate) fn key_count(&self) -> u32 {
+        match &self.shape {
+            Shape::Register(shape) => shape.registers.count(),
+            Shape::Collection(_) => 0,
+            Shape::Map(shape) => shape.keys.count(),
+            Shape::Trace(trace) => trace.keys.len() as u32,
+        }
     }
 
     /// Returns the name that results carry.
@@ -162,6 +194,11 @@ impl Workload {
         assert!(limits::OPS_PER_PIN.contains(&ops), "it must be in {:?}", limits::OPS_PER_PIN);
         self.map_shape().ops_per_pin = ops;
         self
+    }
+
+    /// Returns whether a key file can take the place of its keys.
+    pub(crate) fn takes_keys(&self) -> bool {
+        matches!(self.shape, Shape::Map(_))
     }
 
     /// Makes a map workload replay the lines of `file` in place of its own keys.

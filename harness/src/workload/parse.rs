@@ -2,7 +2,7 @@
 
 use toml::de::DeTable;
 
-use super::fields::{Field, Fields, Problem, choices};
+use super::fields::{Field, Fields, Problem, choices, normalize};
 use super::{CollectionShape, Keys, MapShape, RegisterShape, Shape, Traffic, Workload, limits};
 use crate::Structure;
 
@@ -56,6 +56,19 @@ fn syntax(error: &toml::de::Error, source: &str) -> Problem {
         let start = source.get(..offset)?.rfind('\n').map_or(0, |newline| newline + 1);
         source[start..].lines().next()
     });
+    // The parser's advice for `90%` or `10k` is to put it in quotes, where no number may be.
+    if let Some((name, value)) = line.and_then(|line| line.split('#').next()?.split_once('='))
+        && !["name", "description"].contains(&&*normalize(name))
+        && value.trim().starts_with(|c: char| c.is_ascii_digit() || c == '.')
+        && !value.contains('\u{a0}')
+        && (value.contains('%') || error.message().contains("quoted"))
+    {
+        let fix = match value.contains('%') {
+            true => "leave out the % sign, as in `get = 90`",
+            false => "write a plain number, as in `keys = 10_000` or `get = 99.5`",
+        };
+        return Problem { offset, message: format!("this is not TOML: {fix}") };
+    }
     let hint = match line.unwrap_or_default() {
         line if line.contains(['“', '”', '„', '‘', '’']) => "; use straight quotes",
         line if line.contains('\u{a0}') => "; replace the no-break space with a plain one",
@@ -196,6 +209,15 @@ fn mix<const N: usize>(
     // Rounded, since decimal fractions do not add up exactly in binary.
     let round = |percent: f64| (percent * 1e6).round() / 1e6;
     let total = round(percents.iter().sum());
+    if (total - 1.0).abs() < 0.015 {
+        let shares = operations.iter().zip(percents).filter(|&(_, share)| share > 0.0);
+        let lines: Vec<_> =
+            shares.map(|(name, share)| format!("`{name} = {}`", round(100.0 * share))).collect();
+        return Err(field.problem(format!(
+            "adds up to {total}, but it takes percentages, not fractions; write {}",
+            lines.join(", ")
+        )));
+    }
     if total != 100.0 {
         let (verb, gap) = (if total < 100.0 { "add" } else { "take away" }, (100.0 - total).abs());
         let gap = round(gap);

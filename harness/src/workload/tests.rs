@@ -46,7 +46,7 @@ fn every_file_in_the_workloads_folder_is_built_in() {
 
 #[test]
 fn every_workload_in_the_manual_is_valid() {
-    let manual = Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs/harness.md");
+    let manual = Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs/workloads.md");
     let manual = fs::read_to_string(manual).unwrap();
     let examples: Vec<_> = manual.split("```toml").skip(1).collect();
     assert!(!examples.is_empty());
@@ -95,6 +95,10 @@ fn a_mistake_is_reported_with_its_line_and_the_fix() {
         ("keys = 100", "zipf_exponent = 1", "line 4: `zipf_exponent`", "distribution = \"zipf\""),
         ("get = 100", "get = 98\ninsert = 1", "line 5: `mix`", "99 percent, not 100; add 1"),
         ("get = 100", "get = 99\nremove = 1.1", "line 5: `mix`", "take away 0.1"),
+        ("get = 100", "get = 0.9\ninsert = 0.1", "line 5: `mix`", "`get = 90`, `insert = 10`"),
+        ("get = 100", "get = 100%", "line 6: this is not TOML: leave out", "the % sign"),
+        ("get = 100", "get = '100%'", "line 6: `get`", "without the % sign"),
+        ("keys = 100", "keys = 10k", "line 4: this is not TOML: write", "a plain number"),
         ("get = 100", "get = nan", "line 6: `get`", "from 0 to 100"),
         ("get = 100", "get = -1", "line 6: `get`", "from 0 to 100"),
         ("get = 100", "gets = 100", "line 6: `gets`", "did you mean `get`?"),

@@ -273,6 +273,14 @@ fn the_seed_alone_decides_the_operations() {
 }
 
 #[test]
+fn the_mix_of_an_outcome_is_what_the_map_was_asked() {
+    let mix = "prefill_percent = 0\n[mix]\nget = 50\ninsert = 30\nremove = 20";
+    let (outcome, logs) = spy_on_map(&plan("map", mix).observed(), 2, SHORT);
+    assert_eq!(outcome.mix[1..3], ["i", "r"].map(|letter| logs[0].count(letter)), "seed {SEED}");
+    assert_eq!(outcome.mix.iter().sum::<u64>(), outcome.ops());
+}
+
+#[test]
 fn growth_starts_each_round_of_fixed_size_with_an_empty_map() {
     let plan = plan("map", "keys = 1_000_000\nround_ops = 1024\n[mix]\ninsert = 100");
     let (outcome, logs) = spy_on_map(&plan, 1, Length::Ops(3_000));

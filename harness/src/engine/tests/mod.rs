@@ -2,6 +2,9 @@
 
 mod faults;
 mod method;
+#[cfg(unix)]
+mod stall;
+mod trace;
 
 use super::{Length, Plan};
 use crate::workload::Workload;

@@ -36,6 +36,12 @@ impl Axis {
         }
     }
 
+    /// A linear axis from 0 to 1.
+    pub(in crate::report) fn share() -> Self {
+        let ticks = [0.0, 0.25, 0.5, 0.75, 1.0].map(|tick: f64| (tick, tick.to_string()));
+        Self { logarithmic: false, range: 0.0..1.04, ticks: ticks.into() }
+    }
+
     /// A logarithmic axis over whole powers of `base`. Values below 1 are drawn at its foot.
     pub(in crate::report) fn powers(
         base: f64,

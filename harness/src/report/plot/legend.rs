@@ -9,7 +9,7 @@ use super::{
     Canvas, Drawn, MARGIN, WIDTH,
     style::{self, Pixel},
 };
-use crate::BackendKind;
+use crate::names::Contender;
 
 const ROW_HEIGHT: i32 = 19;
 const SYMBOL_WIDTH: i32 = 20;
@@ -18,7 +18,7 @@ const LETTER_WIDTH: i32 = 7;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Symbol {
-    Backend(BackendKind),
+    Backend(Contender),
     Dashes,
     Shade,
 }

@@ -14,7 +14,7 @@ use plotters::{coord::Shift, prelude::*};
 
 pub(super) use self::axis::Axis;
 use self::legend::{Legend, Symbol};
-use crate::{BackendKind, output::printable};
+use crate::{names::Contender, output::printable};
 
 /// Close to a phone's width, so that the lettering is legible there.
 const WIDTH: i32 = 400;
@@ -29,7 +29,7 @@ type Drawn = Result<(), DrawingAreaErrorKind<io::Error>>;
 /// What one backend contributes to a plot. Points may come in any order.
 #[derive(Debug)]
 pub(super) struct Series {
-    pub(super) backend: BackendKind,
+    pub(super) backend: Contender,
     /// The entry in the legend.
     pub(super) label: String,
     pub(super) points: Vec<(f64, f64)>,
@@ -40,7 +40,11 @@ pub(super) struct Series {
 }
 
 impl Series {
-    pub(super) fn new(backend: BackendKind, points: impl Iterator<Item = (f64, f64)>) -> Self {
+    pub(super) fn new(
+        backend: impl Into<Contender>,
+        points: impl Iterator<Item = (f64, f64)>,
+    ) -> Self {
+        let backend = backend.into();
         let (label, points) = (backend.to_string(), points.collect());
         Self { backend, label, points, bars: Vec::new(), reference: Vec::new() }
     }

@@ -2,7 +2,9 @@
 
 use plotters::prelude::{Color, FontStyle, IntoFont, RGBColor, ShapeStyle, TextStyle};
 
-use crate::BackendKind;
+use crate::BackendKind::{Lock, MaxOr, Native, Paper, Simulated};
+use crate::names::Contender::{self, Backend, Peer};
+use crate::names::Peer::{Dashmap, Lockfree, Papaya, Scc, Segqueue};
 
 pub(super) const INK: RGBColor = RGBColor(0x1f, 0x23, 0x28);
 pub(super) const MUTED: RGBColor = RGBColor(0x59, 0x63, 0x6e);
@@ -12,31 +14,38 @@ pub(super) const SHADE: RGBColor = RGBColor(0xfd, 0xf4, 0xdc);
 /// An offset or a position in pixels, with y pointing down.
 pub(super) type Pixel = (i32, i32);
 
-/// From Okabe and Ito's palette, whose colours stay apart under colour blindness.
-pub(super) fn colour(backend: BackendKind) -> RGBColor {
+/// From Okabe and Ito's palette, whose colours stay apart under colour blindness, and a
+/// purple. Crates that have no structure in common share a colour and a marker.
+pub(super) fn colour(backend: Contender) -> RGBColor {
     match backend {
-        BackendKind::Native => RGBColor(0x00, 0x72, 0xb2),
-        BackendKind::Simulated => RGBColor(0xd5, 0x5e, 0x00),
-        BackendKind::Paper => RGBColor(0xcc, 0x79, 0xa7),
-        BackendKind::MaxOr => RGBColor(0x00, 0x9e, 0x73),
-        BackendKind::Lock => RGBColor(0x33, 0x33, 0x33),
+        Backend(Native) => RGBColor(0x00, 0x72, 0xb2),
+        Backend(Simulated) => RGBColor(0xd5, 0x5e, 0x00),
+        Backend(Paper) => RGBColor(0xcc, 0x79, 0xa7),
+        Backend(MaxOr) => RGBColor(0x00, 0x9e, 0x73),
+        Backend(Lock) => RGBColor(0x33, 0x33, 0x33),
+        Peer(Papaya | Segqueue) => RGBColor(0xe6, 0x9f, 0x00),
+        Peer(Dashmap | Lockfree) => RGBColor(0x56, 0xb4, 0xe9),
+        Peer(Scc) => RGBColor(0x6a, 0x3d, 0x9a),
     }
 }
 
-pub(super) fn stroke(backend: BackendKind) -> ShapeStyle {
+pub(super) fn stroke(backend: Contender) -> ShapeStyle {
     colour(backend).stroke_width(2)
 }
 
 /// The corners of the backend's marker around `centre`. Shapes tell the lines apart without colour.
-pub(super) fn marker(backend: BackendKind, (x, y): Pixel) -> Vec<Pixel> {
+pub(super) fn marker(backend: Contender, (x, y): Pixel) -> Vec<Pixel> {
     let corners: &[Pixel] = match backend {
-        BackendKind::Native => {
+        Backend(Native) => {
             &[(-2, -4), (2, -4), (4, -2), (4, 2), (2, 4), (-2, 4), (-4, 2), (-4, -2)]
         }
-        BackendKind::Simulated => &[(-4, -4), (4, -4), (4, 4), (-4, 4)],
-        BackendKind::Paper => &[(0, -5), (5, 0), (0, 5), (-5, 0)],
-        BackendKind::MaxOr => &[(0, -6), (5, 4), (-5, 4)],
-        BackendKind::Lock => &[(0, 6), (-5, -4), (5, -4)],
+        Backend(Simulated) => &[(-4, -4), (4, -4), (4, 4), (-4, 4)],
+        Backend(Paper) => &[(0, -5), (5, 0), (0, 5), (-5, 0)],
+        Backend(MaxOr) => &[(0, -6), (5, 4), (-5, 4)],
+        Backend(Lock) => &[(0, 6), (-5, -4), (5, -4)],
+        Peer(Papaya | Segqueue) => &[(6, 0), (-4, -5), (-4, 5)],
+        Peer(Dashmap | Lockfree) => &[(-6, 0), (4, -5), (4, 5)],
+        Peer(Scc) => &[(-5, -5), (5, -5), (-5, 5), (5, 5)],
     };
     corners.iter().map(|(dx, dy)| (x + dx, y + dy)).collect()
 }

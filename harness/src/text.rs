@@ -1,4 +1,4 @@
-//! Reads a text file however it was saved. Workload files and key files both come through here.
+//! Reads a text file however it was saved. Every file that the harness reads comes through here.
 
 use std::fs::File;
 use std::io::Read;
@@ -6,30 +6,35 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::WorkloadError;
+use crate::memory;
 
 /// A file's text, with `\n` for every kind of line ending.
 #[derive(Debug)]
-pub(super) struct Text {
-    pub(super) content: String,
+pub(crate) struct Text {
+    pub(crate) content: String,
     /// The first line that was not UTF-8, and so was read as Windows-1252.
-    pub(super) first_legacy_line: Option<usize>,
+    pub(crate) first_legacy_line: Option<usize>,
 }
 
-pub(super) fn read(path: &Path, limit: u64) -> Result<Text, WorkloadError> {
+/// An error names the path and the cause.
+pub(crate) fn read(path: &Path, limit: u64) -> Result<Text, String> {
     read_bytes(path, limit)
         .and_then(decode)
-        .map_err(|cause| WorkloadError(format!("cannot read {path:?}: {cause}")))
+        .map_err(|cause| format!("cannot read {path:?}: {cause}"))
 }
 
 fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, String> {
     let too_large = || format!("it is larger than the limit of {} MiB", limit >> 20);
     let file = File::open(path).map_err(|error| error.to_string())?;
-    if file.metadata().is_ok_and(|metadata| metadata.len() > limit) {
+    let length = file.metadata().map_or(0, |metadata| metadata.len());
+    if length > limit {
         return Err(too_large());
     }
+    // Decoding makes a copy, or two from UTF-16.
+    memory::check(3 * length, 0).map_err(|shortage| format!("it {shortage}; cut the file"))?;
     // A pipe does not know its length.
     let mut bytes = Vec::new();
+    bytes.try_reserve_exact(length as usize).map_err(|error| error.to_string())?;
     file.take(limit + 1).read_to_end(&mut bytes).map_err(|error| error.to_string())?;
     if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
 }

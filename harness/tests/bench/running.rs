@@ -1,68 +1,8 @@
-//! The `bench` and `workloads` commands, run as a user runs them, outside the checkout.
-
-use std::fs;
-use std::process::{Command, Output};
+//! Workloads, key files and the three formats.
 
 use serde_json::{Value, json};
-use tempfile::TempDir;
 
-const QUICK: &str = "bench --duration 1ms --repeats 1";
-
-/// An empty working directory.
-struct Desk(TempDir);
-
-impl Desk {
-    fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
-    }
-
-    fn write(&self, name: &str, content: impl AsRef<[u8]>) {
-        fs::write(self.0.path().join(name), content).unwrap();
-    }
-
-    fn read(&self, name: &str) -> String {
-        fs::read_to_string(self.0.path().join(name)).unwrap()
-    }
-
-    fn command(&self, line: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_cas-harness"));
-        command.args(line.split(' ')).current_dir(&self.0);
-        command
-    }
-
-    fn stdout(&self, line: &str) -> String {
-        let output = self.command(line).output().unwrap();
-        assert!(output.status.success(), "{line}: {output:?}");
-        assert_eq!(complaints(&output), "", "{line}");
-        String::from_utf8(output.stdout).unwrap()
-    }
-
-    fn json(&self, flags: &str) -> Value {
-        serde_json::from_str(&self.stdout(&format!("{QUICK} --format json {flags}"))).unwrap()
-    }
-
-    /// Each run would take an hour, so a refusal that came after it would never be seen.
-    fn assert_refused(&self, flags: &str, part: &str) {
-        let duration = if flags.contains("--duration") { "" } else { " --duration 1h" };
-        let output = self.command(&format!("bench {flags}{duration}")).output().unwrap();
-        assert_eq!((output.status.code(), &*output.stdout), (Some(2), &[][..]), "{flags}");
-        assert!(complaints(&output).contains(part), "{flags}: {}", complaints(&output));
-    }
-}
-
-/// Standard error, without its notes.
-fn complaints(output: &Output) -> String {
-    let stderr = String::from_utf8_lossy(&output.stderr);
-    stderr.lines().filter(|line| !line.starts_with("note: ")).collect()
-}
-
-fn rows(json: &Value) -> &[Value] {
-    json["results"].as_array().unwrap()
-}
-
-fn column(json: &Value, key: &str) -> Value {
-    rows(json).iter().map(|row| row[key].clone()).collect()
-}
+use crate::desk::{Desk, QUICK, column, complaints, rows};
 
 #[test]
 fn by_default_every_workload_runs_on_three_backends_and_1_2_and_8_threads() {
@@ -78,7 +18,7 @@ fn by_default_every_workload_runs_on_three_backends_and_1_2_and_8_threads() {
 
 #[test]
 fn json_holds_consistent_figures_for_every_backend() {
-    let backends = "Native,simulated,paper,MAX-OR,lock,native";
+    let backends = "Native,simulated,paper,MAX-OR,max_or,lock,native";
     let json = Desk::new().json(&format!("--workload exchange --threads 2 --backend {backends}"));
     assert_eq!((&json["version"], &json["complete"]), (&json!(1), &json!(true)));
     assert_eq!(column(&json, "backend"), json!(["native", "simulated", "paper", "max-or", "lock"]));
@@ -120,10 +60,11 @@ fn csv_has_the_keys_of_json_and_the_manual_lists_them() {
     let mut header: Vec<_> = csv.lines().next().unwrap().split(',').collect();
     let json = desk.json(flags);
     let mut keys: Vec<_> = rows(&json)[0].as_object().unwrap().keys().collect();
+    assert_eq!(header.split_off(header.len() - 2), ["date", "definition"]);
     header.sort();
     keys.sort();
     assert_eq!(keys, header);
-    let manual = include_str!("../../docs/harness.md");
+    let manual = include_str!("../../../docs/results.md");
     assert!(keys.iter().all(|key| manual.contains(&format!("`{key}`"))));
 }
 
@@ -163,6 +104,8 @@ fn a_name_from_a_file_stays_text_in_csv_and_html() {
 fn bad_arguments_are_refused_before_the_run_with_the_valid_choices() {
     let desk = Desk::new();
     desk.write("keys.txt", "a\n");
+    desk.write("t.csv", "op,key\nget,a\n");
+    desk.write("typo.csv", "op,key\nget,a\ngte,a\n");
     desk.write("typo.toml", "version = 1\nstructure = 'stack'\nbrust = 2");
     desk.write("huge.toml", "version = 1\nstructure = 'stack'\nburst = 1e8\npayload_bytes = 1e6");
     for (flags, part) in [
@@ -184,6 +127,16 @@ fn bad_arguments_are_refused_before_the_run_with_the_valid_choices() {
         ("--report absent/r.html", "cannot write"),
         ("--report .", "cannot write"),
         ("--keys keys.txt --report ./keys.txt", "would replace"),
+        ("--report keys.txt", "would replace a file that is no report"),
+        ("--report -", "a page needs a file"),
+        ("--output keys.txt", "end the name in .json or .csv"),
+        ("--output -", "end the name in .json or .csv"),
+        ("--output r.json --report ./r.json", "that --output writes"),
+        ("--trace t.csv --output ./t.csv", "that this run reads"),
+        ("--trace t.csv --keys keys.txt", "only a trace"),
+        ("--trace typo.csv", "line 3: \"gte\" is no operation"),
+        ("--against flurry", "papaya, dashmap, scc, segqueue, lockfree, or all"),
+        ("--stall 1ms --threads 1", if cfg!(unix) { "--threads 2 or more" } else { "only Unix" }),
     ] {
         desk.assert_refused(flags, part);
     }
@@ -192,7 +145,7 @@ fn bad_arguments_are_refused_before_the_run_with_the_valid_choices() {
 
 #[test]
 fn help_has_examples() {
-    for line in ["--help", "bench --help", "workloads --help"] {
+    for line in ["--help", "bench --help", "workloads --help", "compare --help", "report --help"] {
         assert!(Desk::new().stdout(line).contains("Examples:\n"), "{line}");
     }
 }
@@ -208,31 +161,4 @@ fn a_closed_pipe_ends_quietly_and_the_report_is_still_written() {
         assert_eq!((output.status.code(), &*complaints(&output)), (Some(0), ""), "{line}");
     }
     assert!(desk.read("r.html").contains("increment-one"));
-}
-
-#[cfg(unix)]
-#[test]
-fn ctrl_c_gives_the_rows_that_are_finished() {
-    use std::process::Stdio;
-    use std::time::Duration;
-
-    let desk = Desk::new();
-    let threads: Vec<_> = (1..=1_000).map(|count| count.to_string()).collect();
-    let line = format!("{QUICK} --format json --report r.html --threads {}", threads.join(","));
-    // Nothing tells when the first row is finished, so wait longer until one was.
-    for wait in (7..16).map(|power| Duration::from_millis(1 << power)) {
-        let child = desk.command(&line).stdout(Stdio::piped()).stderr(Stdio::null()).spawn();
-        let child = child.unwrap();
-        std::thread::sleep(wait);
-        let kill = format!("kill -INT {}", child.id());
-        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
-        let output = child.wait_with_output().unwrap();
-        let json = serde_json::from_slice::<Value>(&output.stdout);
-        if let Some(json) = json.ok().filter(|json| !rows(json).is_empty()) {
-            assert_eq!((output.status.code(), &json["complete"]), (Some(130), &json!(false)));
-            assert!(desk.read("r.html").contains("increment-one"));
-            return;
-        }
-    }
-    panic!("no row was ever printed");
 }

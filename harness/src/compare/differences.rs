@@ -1,0 +1,75 @@
+//! What sets two runs apart besides the change, and so may explain their figures.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::results::{BenchResults, Definition, FEWEST_REPEATS, fields, grouped};
+
+/// Returns a sentence for each difference, and for each that cannot be ruled out.
+pub(super) fn differences(old: &BenchResults, new: &BenchResults) -> Vec<String> {
+    let mut found = Vec::new();
+    match (&old.origin.machine, &new.origin.machine) {
+        (Some(old), Some(new)) if old == new => {}
+        (Some(old), Some(new)) => {
+            found.push(format!("The machines differ. Old: {old}. New: {new}."))
+        }
+        _ => found.push("CSV records neither the machine nor the settings; JSON does.".into()),
+    }
+    if old.settings.is_some() == new.settings.is_some() {
+        found.extend(facts(old, new));
+    }
+    found.extend(workloads(old, new));
+    for (name, results) in [("old", old), ("new", new)] {
+        if !results.origin.complete {
+            found.push(format!("The {name} run was cut short."));
+        }
+        if results.rows.iter().any(|row| results.has_few_repeats(row)) {
+            found.push(format!(
+                "The {name} run has fewer than {FEWEST_REPEATS} repeats, which do not show its \
+                 noise, so only a large change counts."
+            ));
+        }
+    }
+    found
+}
+
+fn facts(old: &BenchResults, new: &BenchResults) -> Vec<String> {
+    let (old, new) = (old.facts(), new.facts());
+    let names: BTreeSet<_> = old.iter().chain(&new).map(|&(name, _)| name).collect();
+    let differing = names.into_iter().filter_map(|name| {
+        let [old, new] = [&old, &new]
+            .map(|facts| facts.iter().find(|fact| fact.0 == name).map_or("none", |(_, fact)| fact));
+        let name = name.to_lowercase();
+        (old != new).then(|| format!("The runs differ in their {name}. Old: {old}. New: {new}."))
+    });
+    differing.collect()
+}
+
+fn workloads(old: &BenchResults, new: &BenchResults) -> Vec<String> {
+    let (mut found, mut unknown) = (Vec::new(), false);
+    let old_names: BTreeSet<_> = old.rows.iter().map(|row| &row.workload).collect();
+    let names = grouped(&new.rows, |row| &row.workload).into_iter().map(|(name, _)| name);
+    for name in names.filter(|name| old_names.contains(name)) {
+        match old.workloads.get(name).zip(new.workloads.get(name)).map(changed_fields) {
+            Some(fields) if fields.is_empty() => {}
+            Some(fields) => {
+                found.push(format!("The workloads {name:?} differ: {}.", fields.join("; ")))
+            }
+            None => unknown = true,
+        }
+    }
+    if unknown {
+        found.push("A file does not record its workloads, so only their names are matched.".into());
+    }
+    found
+}
+
+fn changed_fields((old, new): (&Definition, &Definition)) -> Vec<String> {
+    let [old, new] = [old, new].map(|definition| fields(definition).collect::<BTreeMap<_, _>>());
+    let names: BTreeSet<_> = old.keys().chain(new.keys()).collect();
+    let changes = names.into_iter().filter_map(|name| {
+        let [old, new] =
+            [&old, &new].map(|fields| fields.get(name).map_or("not set", String::as_str));
+        (old != new).then(|| format!("`{name}` was {old} and is {new}"))
+    });
+    changes.collect()
+}

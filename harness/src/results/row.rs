@@ -1,0 +1,151 @@
+//! One line of the results of `bench`.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::Warning;
+use crate::Structure;
+use crate::names::Contender;
+use crate::output::{Cell, units};
+
+/// What was measured for one structure, workload, thread count and backend.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Row {
+    /// What ran.
+    pub(crate) structure: Structure,
+    /// The workload's name, which may come from a user's file.
+    pub(crate) workload: String,
+    /// The number of workers.
+    pub(crate) threads: usize,
+    /// What the structure was built on, or the other crate that it came from.
+    pub(crate) backend: Contender,
+    /// Operations a second, of all threads together: the median of the repeats.
+    pub(crate) ops_per_sec: f64,
+    /// The slowest repeat.
+    pub(crate) ops_per_sec_min: f64,
+    /// The fastest repeat.
+    pub(crate) ops_per_sec_max: f64,
+    /// The fastest repeat less the slowest, as a fraction of the median.
+    pub(crate) spread: f64,
+    /// `ops_per_sec` divided by that of the native backend, if that ran too.
+    pub(crate) ratio_to_native: Option<f64>,
+    /// The median time of one operation, in nanoseconds.
+    pub(crate) latency_p50_ns: u64,
+    /// The 99th percentile.
+    pub(crate) latency_p99_ns: u64,
+    /// The 99.9th percentile.
+    pub(crate) latency_p999_ns: u64,
+    /// The slowest operation of the latency pass.
+    pub(crate) latency_max_ns: u64,
+    /// The slowest thread's share of the work, where 1 is an equal share and 0 is starvation.
+    pub(crate) fairness: f64,
+    /// The most heap memory held at once, if the counting allocator is installed.
+    pub(crate) peak_bytes: Option<u64>,
+    /// Whether there were more threads than cores.
+    pub(crate) oversubscribed: bool,
+    /// The version of the other crate, if this is one.
+    pub(crate) backend_version: Option<String>,
+    /// Each repeat's operations a second, in the order in which they ran.
+    #[serde(default)]
+    pub(crate) ops_per_sec_repeats: Vec<f64>,
+    /// The percentage that each operation had in the repeats.
+    #[serde(default)]
+    pub(crate) mix: BTreeMap<String, f64>,
+    /// The threads that only pushed, if the workload has roles. 0 for a lone thread.
+    pub(crate) producers: Option<usize>,
+    /// The threads that only popped.
+    pub(crate) consumers: Option<usize>,
+    /// How long a repeat lasted: the median.
+    pub(crate) run_secs: Option<f64>,
+    /// The share of a repeat for which the average worker waited for a core: the median.
+    pub(crate) core_wait: Option<f64>,
+    /// How often a worker was suspended in the repeats together, with `--stall`.
+    pub(crate) stalls: Option<u64>,
+    /// Why the figures need care.
+    #[serde(default)]
+    pub(crate) warnings: Vec<Warning>,
+}
+
+impl Row {
+    /// The names of [`latencies`](Self::latencies).
+    pub(crate) const PERCENTILES: [&str; 4] = ["p50", "p99", "p99.9", "max"];
+
+    pub(crate) fn latencies(&self) -> [f64; 4] {
+        [self.latency_p50_ns, self.latency_p99_ns, self.latency_p999_ns, self.latency_max_ns]
+            .map(|nanoseconds| nanoseconds as f64)
+    }
+
+    /// Millions of operations a second.
+    pub(crate) fn throughput(&self) -> Cell {
+        // Heavy local work makes for rates that two decimals would show as zero.
+        Cell::decimal(self.ops_per_sec / 1e6, if self.ops_per_sec < 1e5 { 6 } else { 2 })
+    }
+
+    /// The headings of [`cells`](Self::cells).
+    pub(crate) fn headings() -> impl Iterator<Item = &'static str> {
+        let leading = ["threads", "backend", "Mops/s", "vs native", "spread"];
+        leading.into_iter().chain(Self::PERCENTILES).chain(["fairness", "peak memory", "warnings"])
+    }
+
+    /// All but the structure and the workload, for people to read.
+    pub(crate) fn cells(&self) -> impl Iterator<Item = Cell> {
+        let mark = if self.oversubscribed { "* " } else { "" };
+        let leading = [
+            Cell::number(self.threads as f64, format!("{mark}{}", self.threads)),
+            Cell::text(self.backend.to_string()),
+            self.throughput(),
+            self.ratio_to_native.map_or_else(Cell::missing, |ratio| Cell::decimal(ratio, 2)),
+            Cell::number(self.spread, format!("{:.0}%", 100.0 * self.spread)),
+        ];
+        let latencies = self.latencies().map(|time| Cell::number(time, units::nanoseconds(time)));
+        let peak = self.peak_bytes.map(|peak| Cell::number(peak as f64, units::bytes(peak as f64)));
+        let warnings: Vec<_> = self.warnings.iter().map(Warning::to_string).collect();
+        let trailing = [
+            Cell::decimal(self.fairness, 2),
+            peak.unwrap_or_else(Cell::missing),
+            Cell::text(warnings.join(", ")),
+        ];
+        leading.into_iter().chain(latencies).chain(trailing)
+    }
+}
+
+#[cfg(test)]
+impl Row {
+    /// A row of a map, as a quiet machine with two cores would give it for these sorted repeats.
+    pub(crate) fn sample(
+        workload: &str,
+        backend: impl Into<Contender>,
+        threads: usize,
+        repeats: &[f64],
+    ) -> Self {
+        let [min, median, max] = [0, repeats.len() / 2, repeats.len() - 1].map(|at| repeats[at]);
+        Self {
+            structure: Structure::Map,
+            workload: workload.to_owned(),
+            threads,
+            backend: backend.into(),
+            ops_per_sec: median,
+            ops_per_sec_min: min,
+            ops_per_sec_max: max,
+            spread: (max - min) / median,
+            ratio_to_native: None,
+            latency_p50_ns: 40,
+            latency_p99_ns: 900,
+            latency_p999_ns: 12_500,
+            latency_max_ns: 4_000_000,
+            fairness: 0.75,
+            peak_bytes: Some(3 << 20),
+            oversubscribed: threads > 2,
+            backend_version: None,
+            ops_per_sec_repeats: repeats.into(),
+            mix: [("get".into(), 100.0)].into(),
+            producers: None,
+            consumers: None,
+            run_secs: Some(0.04),
+            core_wait: Some(0.0),
+            stalls: None,
+            warnings: Vec::new(),
+        }
+    }
+}

@@ -1,0 +1,149 @@
+//! All that one run of `steps` found, and its two tables.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use super::Origin;
+use crate::output::{Cell, Format, Table};
+use crate::{BackendKind, Structure};
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct StepResults {
+    #[serde(flatten)]
+    pub(crate) origin: Origin,
+    /// `None` for results that were saved as CSV.
+    pub(crate) seed: Option<u64>,
+    #[serde(rename = "results")]
+    pub(crate) rows: Vec<Row>,
+    pub(crate) space: Vec<SpaceRow>,
+}
+
+/// The order in which simulated threads take their steps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Schedule {
+    /// Each step goes to a thread drawn at random.
+    Random,
+    /// The threads take one step each, in turn, so that they all contend at once.
+    LockStep,
+}
+
+impl fmt::Display for Schedule {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Random => "random",
+            Self::LockStep => "lock-step",
+        })
+    }
+}
+
+/// What was counted in one run.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Row {
+    /// What ran.
+    pub(crate) structure: Structure,
+    /// What it was built on. Never the lock.
+    pub(crate) backend: BackendKind,
+    /// The order of the steps.
+    pub(crate) schedule: Schedule,
+    /// n, the number of simulated threads.
+    pub(crate) threads: usize,
+    /// The structure's own operations, such as pushes, of all threads together.
+    pub(crate) operations: u64,
+    /// T, the loads and CASes that those operations issued.
+    pub(crate) accesses: u64,
+    /// The primitive steps that those loads and CASes took.
+    pub(crate) steps: u64,
+    /// `steps` divided by `accesses`.
+    pub(crate) steps_per_access: f64,
+    /// The most steps that any one load took.
+    pub(crate) max_steps_per_load: u64,
+    /// The most steps that any one CAS took.
+    pub(crate) max_steps_per_cas: u64,
+    /// The most steps that the backend allows a CAS, whatever n.
+    pub(crate) bound: u64,
+    /// The word operations and fences of a stack's or queue's hazard pointers. Not among `steps`.
+    /// The first release did not count them.
+    pub(crate) hazard_steps: Option<u64>,
+}
+
+/// The memory that m registers took while n threads used them.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct SpaceRow {
+    /// What the registers were built on. Never native or the lock.
+    pub(crate) backend: BackendKind,
+    /// m, the number of registers.
+    pub(crate) registers: usize,
+    /// n, the number of live threads.
+    pub(crate) threads: usize,
+    /// The heap memory allocated for the registers and by their use, measured.
+    pub(crate) register_bytes: u64,
+    /// The table of slots that all registers share, measured.
+    pub(crate) slot_bytes: u64,
+    /// The two together.
+    pub(crate) total_bytes: u64,
+    /// What a separate A and R for each register would bring the total to, calculated.
+    pub(crate) separate_bytes: u64,
+}
+
+/// A column's key in CSV, its heading for people, and its cell.
+type Column<R> = (&'static str, &'static str, fn(&R) -> Cell);
+
+const STEP_COLUMNS: [Column<Row>; 12] = [
+    ("structure", "structure", |row| Cell::text(row.structure.to_string())),
+    ("backend", "backend", |row| Cell::text(row.backend.to_string())),
+    ("schedule", "schedule", |row| Cell::text(row.schedule.to_string())),
+    ("threads", "n", |row| Cell::count(row.threads as u64)),
+    ("operations", "operations", |row| Cell::count(row.operations)),
+    ("accesses", "T", |row| Cell::count(row.accesses)),
+    ("steps", "steps", |row| Cell::count(row.steps)),
+    ("steps_per_access", "steps/T", |row| Cell::decimal(row.steps_per_access, 2)),
+    ("max_steps_per_load", "max/load", |row| Cell::count(row.max_steps_per_load)),
+    ("max_steps_per_cas", "max/CAS", |row| Cell::count(row.max_steps_per_cas)),
+    ("bound", "bound", |row| Cell::count(row.bound)),
+    ("hazard_steps", "hazard", |row| row.hazard_steps.map_or_else(Cell::missing, Cell::count)),
+];
+
+const SPACE_COLUMNS: [Column<SpaceRow>; 7] = [
+    ("backend", "backend", |row| Cell::text(row.backend.to_string())),
+    ("registers", "m", |row| Cell::count(row.registers as u64)),
+    ("threads", "n", |row| Cell::count(row.threads as u64)),
+    ("register_bytes", "registers", |row| Cell::count(row.register_bytes)),
+    ("slot_bytes", "slots", |row| Cell::count(row.slot_bytes)),
+    ("total_bytes", "total", |row| Cell::count(row.total_bytes)),
+    ("separate_bytes", "separate A and R", |row| Cell::count(row.separate_bytes)),
+];
+
+pub(crate) fn step_table<'a>(rows: impl IntoIterator<Item = &'a Row>, format: Format) -> Table {
+    table(&STEP_COLUMNS, rows, format)
+}
+
+pub(crate) fn space_table(rows: &[SpaceRow], format: Format) -> Table {
+    table(&SPACE_COLUMNS, rows, format)
+}
+
+fn table<'a, R: 'a>(
+    columns: &[Column<R>],
+    rows: impl IntoIterator<Item = &'a R>,
+    format: Format,
+) -> Table {
+    let name = |&(key, heading, _): &Column<R>| if format == Format::Csv { key } else { heading };
+    let mut table = Table::new(columns.iter().map(name));
+    for row in rows {
+        table.push(columns.iter().map(|(_, _, cell)| cell(row)));
+    }
+    table
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn released_keys_keep_their_places() {
+        let released = "structure,backend,schedule,threads,operations,accesses,steps,\
+            steps_per_access,max_steps_per_load,max_steps_per_cas,bound,hazard_steps";
+        assert!(STEP_COLUMNS.map(|(key, ..)| key).join(",").starts_with(released));
+    }
+}

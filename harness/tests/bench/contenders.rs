@@ -1,0 +1,64 @@
+//! Other crates, traces and stalls. Every run checks itself, so a row shows that its adapter works.
+
+use serde_json::{Value, json};
+
+use crate::desk::{Desk, QUICK, column, rows};
+
+#[test]
+fn each_crate_runs_the_structures_that_it_has_and_gives_its_version() {
+    let desk = Desk::new();
+    desk.write("q.toml", "version = 1\nstructure = ['stack', 'queue']\npayload_bytes = 20");
+    let mix = "[mix]\nget = 20\ninsert = 20\nremove = 20\nupdate = 20\nupsert = 20";
+    desk.write("m.toml", format!("version = 1\nstructure = 'map'\nkeys = 50\n{mix}"));
+    let flags = "--workload increment-one,q.toml,m.toml --threads 2 --backend lock";
+    let json = desk.json(&format!("{flags} --against SCC,all"));
+    let of = |structure| {
+        let rows = rows(&json).iter().filter(|row| row["structure"] == structure);
+        rows.map(|row| row["backend"].as_str().unwrap()).collect::<Vec<_>>().join(" ")
+    };
+    assert_eq!(
+        ["register", "stack", "queue", "map"].map(of),
+        ["lock", "lock scc lockfree", "lock scc segqueue lockfree", "lock scc papaya dashmap"]
+    );
+    assert_eq!(json["complete"], true);
+    for row in rows(&json) {
+        assert_eq!(row["backend_version"].is_string(), row["backend"] != "lock", "{row}");
+    }
+}
+
+#[test]
+fn the_table_ends_on_the_fastest() {
+    let flags = "--workload pairs --structure queue --threads 1 --against segqueue,papaya";
+    let (code, text) = Desk::new().outcome(&format!("{QUICK} {flags}"));
+    let (screen, notes) = text.split_once("\nnote: ").unwrap();
+    assert!(code == 0 && notes.contains("--against papaya adds no row"), "{text}");
+    assert!(screen.contains("Other crates: crossbeam-queue 0."), "{screen}");
+    let last = screen.lines().last().unwrap();
+    assert!(last.starts_with("queue") && (last.contains("tie: ") || last.contains("x ")), "{last}");
+}
+
+#[test]
+fn a_trace_runs_on_every_map_and_is_the_same_in_either_format() {
+    let desk = Desk::new();
+    desk.write("log.csv", "Key;Op;Value size\r\na;GET;\r\nb;set;100\r\nb;Add;9\r\nb;delete;\r\n");
+    desk.write(
+        "cluster",
+        "0,a,1,0,1,gets,0\n0,b,1,100,1,set,9\n1,b,1,9,2,add,9\n1,b,1,0,2,delete,0",
+    );
+    let json = desk.json("--trace log.csv --trace cluster --threads 2 --against all");
+    let maps = ["native", "simulated", "lock", "papaya", "dashmap", "scc"];
+    assert_eq!(column(&json, "backend"), json!(maps.repeat(2)));
+    assert_eq!(json["workloads"]["log"], json["workloads"]["cluster"]);
+    assert_eq!(json["workloads"]["log"]["trace"]["lines"], 4);
+    let mix = json!({"get": 25.0, "insert": 25.0, "add": 25.0, "remove": 25.0, "update": 0.0, "upsert": 0.0});
+    assert_eq!(column(&json, "mix"), Value::from(vec![mix; 12]));
+}
+
+#[cfg(unix)]
+#[test]
+fn a_stall_is_recorded_and_needs_a_second_thread() {
+    let json = Desk::new().json("--workload pairs,exchange --threads 1,2 --stall 2ms");
+    assert_eq!(json["settings"]["stall_secs"], 0.002);
+    assert_eq!(column(&json, "threads"), json!([2].repeat(9)));
+    assert!(rows(&json).iter().all(|row| row["stalls"].as_u64() >= Some(1)), "{json}");
+}

@@ -1,0 +1,7 @@
+//! `bench`, `workloads`, `compare` and `report`, run as a user runs them, outside the checkout.
+
+mod contenders;
+mod desk;
+mod running;
+mod saved;
+mod trouble;

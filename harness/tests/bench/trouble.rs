@@ -1,0 +1,112 @@
+//! Runs that do not go as asked: each says so, and loses nothing.
+
+use serde_json::json;
+
+use crate::desk::{Desk, QUICK, rows};
+
+#[test]
+fn what_ran_otherwise_than_asked_is_said_in_every_format() {
+    let desk = Desk::new();
+    for (fields, warning, part) in [
+        ("'queue'\nmax_backlog = 64\n[mix]\npush = 100", "other-mix", "% pop, "),
+        ("'queue'\nproducers = 4\nconsumers = 1", "other-roles", "ran 1:1 on 2 threads"),
+        ("'queue'\n[mix]\npush = 0.000001\npop = 99.999999", "few-operations", "share of `push`"),
+        (
+            "'map'\nround_ops = 1000\nlocal_work = 400_000\n[mix]\nget = 100",
+            "overran",
+            "whole round",
+        ),
+    ] {
+        desk.write("w.toml", format!("version = 1\nstructure = {fields}"));
+        let format = if warning == "other-mix" { "table" } else { "csv" };
+        let flags = format!("--workload w.toml --threads 2 --backend lock --format {format}");
+        let (code, text) = desk.outcome(&format!("{QUICK} {flags} --output r.json"));
+        assert!(
+            code == 0 && text.contains(&format!("{warning}: ")) && text.contains(part),
+            "{text}"
+        );
+        let json = serde_json::from_str(&desk.read("r.json")).unwrap();
+        assert!(rows(&json)[0]["warnings"].as_array().unwrap().contains(&json!(warning)));
+    }
+}
+
+#[test]
+fn a_legacy_encoding_gets_its_note_in_every_kind_of_file() {
+    let desk = Desk::new();
+    desk.write("--workload", b"version = 1\nname = '\xea\xfd\xf8'\nstructure = 'register'");
+    desk.write("--trace", b"op,key\nget,\xea\xfd\xf8");
+    for flag in ["--workload", "--trace"] {
+        let (_, text) =
+            desk.outcome(&format!("{QUICK} --threads 1 --backend lock {flag} ./{flag}"));
+        assert!(text.contains("is not UTF-8 at line 2"), "{text}");
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_workload_beyond_ulimit_is_refused_and_a_small_one_runs() {
+    let desk = Desk::new();
+    let big = "keys = 20_000\npayload_bytes = 100_000\n[mix]\ninsert = 100";
+    desk.write("big.toml", format!("version = 1\nstructure = 'map'\n{big}"));
+    for (limit, workload, code) in
+        [("-v", "big.toml", 2), ("-d", "big.toml", 2), ("-v", "pairs", 0)]
+    {
+        let line = format!("ulimit {limit} 600000; exec \"$0\" {QUICK} --workload {workload}");
+        let mut shell = std::process::Command::new("sh");
+        shell.args(["-c", &line, env!("CARGO_BIN_EXE_cas-harness")]).current_dir(&desk.0);
+        let output = shell.output().unwrap();
+        let refused = String::from_utf8_lossy(&output.stderr).contains("under `ulimit`");
+        assert_eq!((output.status.code(), refused), (Some(code), code == 2), "{output:?}");
+    }
+}
+
+#[cfg(unix)]
+mod ctrl_c {
+    use std::process::Stdio;
+    use std::time::Duration;
+    use std::{fs, thread};
+
+    use nix::sys::signal::{Signal, kill};
+    use nix::unistd::Pid;
+    use serde_json::Value;
+
+    use super::*;
+
+    /// Presses Ctrl-C three times in quick succession, once `line` has finished a row.
+    fn interrupt(desk: &Desk, line: &str) {
+        // Nothing tells when the first row is finished, so wait longer until one was.
+        for wait in (7..16).map(|power| Duration::from_millis(1 << power)) {
+            let child = desk.command(line).stdout(Stdio::piped()).stderr(Stdio::null()).spawn();
+            let child = child.unwrap();
+            thread::sleep(wait);
+            for _ in 0..3 {
+                kill(Pid::from_raw(child.id().cast_signed()), Signal::SIGINT).unwrap();
+                thread::sleep(Duration::from_millis(1));
+            }
+            let output = child.wait_with_output().unwrap();
+            let json = serde_json::from_slice::<Value>(&output.stdout);
+            if let Some(json) = json.ok().filter(|json| !rows(json).is_empty()) {
+                assert_eq!((output.status.code(), &json["complete"]), (Some(130), &json!(false)));
+                return assert!(desk.read("r.html").contains("The run was interrupted"));
+            }
+        }
+        panic!("no row was ever printed");
+    }
+
+    #[test]
+    fn bench_gives_the_finished_rows_and_leaves_no_draft() {
+        let desk = Desk::new();
+        let threads: Vec<_> = (1..=1_000).map(|count| count.to_string()).collect();
+        let flags = "--workload increment-one --format json --report r.html --output r.csv";
+        interrupt(&desk, &format!("{QUICK} {flags} --threads {}", threads.join(",")));
+        assert!(desk.read("r.csv").contains("increment-one"));
+        assert_eq!(fs::read_dir(&desk.0).unwrap().count(), 2);
+    }
+
+    #[test]
+    fn steps_says_that_it_is_incomplete() {
+        let threads: Vec<_> = (1..=256).map(|count| count.to_string()).collect();
+        let flags = format!("--backend native --threads {}", threads.join(","));
+        interrupt(&Desk::new(), &format!("steps {flags} --format json --report r.html"));
+    }
+}
