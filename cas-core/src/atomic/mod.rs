@@ -14,13 +14,13 @@ macro_rules! emulated_atomics {
         type Backing = $backend;
 
         macro_rules! inner {
-                                    (AtomicPtr<$param:ident>) => {
-                                        Emulated<register!(usize), *mut $param>
-                                    };
-                                    ($name:ident, $value:ty) => {
-                                        Emulated<register!($value), $value>
-                                    };
-                                }
+                                            (AtomicPtr<$param:ident>) => {
+                                                Emulated<register!(usize), *mut $param>
+                                            };
+                                            ($name:ident, $value:ty) => {
+                                                Emulated<register!($value), $value>
+                                            };
+                                        }
 
         macro_rules! new_inner {
             (AtomicPtr, $pointer:expr, $address:expr) => {

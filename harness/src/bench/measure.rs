@@ -8,7 +8,7 @@ use indicatif::ProgressBar;
 use super::agenda::Agenda;
 use super::scrutiny;
 use crate::allocator::Meter;
-use crate::engine::{CheckFailed, Length, Outcome, Plan, Pool, Trial};
+use crate::engine::{CheckFailed, Length, Outcome, Plan, Pool, Trial, free_leftovers};
 use crate::names::Contender;
 use crate::output::printable;
 use crate::results::Row;
@@ -70,6 +70,7 @@ impl Group<'_> {
 
         // The warm-up is also the memory pass: counting slows it, and its speed is not used.
         let mut entries = Vec::new();
+        free_leftovers();
         for backend in self.agenda.contenders_for(self.structure) {
             let meter = Meter::start();
             let mut trial = trial(backend);

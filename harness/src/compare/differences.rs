@@ -16,6 +16,8 @@ pub(super) fn differences(old: &BenchResults, new: &BenchResults) -> Vec<String>
     }
     if old.settings.is_some() == new.settings.is_some() {
         found.extend(facts(old, new));
+    } else if old.is_stalled() != new.is_stalled() {
+        found.push("Only one of the runs had --stall.".into());
     }
     found.extend(workloads(old, new));
     for (name, results) in [("old", old), ("new", new)] {

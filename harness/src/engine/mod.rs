@@ -57,5 +57,6 @@ mod tests;
 pub use contender::{Collection, Key, Map, Payload};
 pub use ledger::CheckFailed;
 pub use outcome::{Latency, Outcome};
+pub(crate) use peers::free_leftovers;
 pub use plan::{Plan, Trial};
 pub use pool::{Length, Pool};

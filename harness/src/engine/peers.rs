@@ -8,6 +8,15 @@ use dashmap::DashMap;
 use super::replay::Cache;
 use super::{Collection, Key, Map, Payload};
 
+/// Frees what scc's dropped structures have left to its global collector. It would otherwise do so
+/// in its next run, where a meter would take that memory off the new structure's.
+pub(crate) fn free_leftovers() {
+    // Each guard may start a new epoch. Garbage ripens in three, and dropping it may make more.
+    for _ in 0..1_024 {
+        scc::Guard::new().accelerate();
+    }
+}
+
 /// The methods of a collection that returns its items by value.
 macro_rules! owning {
     ($($collection:ty),*) => {$(

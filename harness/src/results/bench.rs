@@ -67,6 +67,10 @@ impl fmt::Display for Settings {
 }
 
 impl BenchResults {
+    pub(crate) fn is_stalled(&self) -> bool {
+        self.rows.iter().any(|row| row.stalls.is_some())
+    }
+
     /// Returns the settings and the [`extras`](Self::extras), each with its name.
     pub(crate) fn facts(&self) -> Vec<(&'static str, String)> {
         let settings = self.settings.iter().map(|settings| ("Settings", settings.to_string()));
@@ -81,7 +85,7 @@ impl BenchResults {
         {
             extras.push(("Key file", format!("{lines} lines, {distinct} distinct")));
         }
-        if self.rows.iter().any(|row| row.stalls.is_some()) {
+        if self.is_stalled() {
             let length = settings.and_then(|all| all.stall_secs);
             let length = length.map(|secs| format!(" for {}", units::nanoseconds(secs * 1e9)));
             let length = length.unwrap_or_default();

@@ -45,8 +45,11 @@ impl BenchResults {
         if first.ops_per_sec == 0.0 {
             return None;
         }
+        let entered = rivals.len();
         rivals.retain(|row| self.band(row).against(self.band(first)) != Verdict::Slower);
-        let text = if rivals.len() > 1 {
+        let text = if rivals.len() == entered && entered > 3 {
+            format!("tie: all {entered}")
+        } else if rivals.len() > 1 {
             let names: Vec<_> = rivals.iter().map(|row| row.backend.to_string()).collect();
             format!("tie: {}", names.join(", "))
         } else if second.ops_per_sec == 0.0 {

@@ -65,8 +65,8 @@ impl BenchResults {
                     100.0 * MOST_SPREAD,
                 ),
                 SharedCore => format!(
-                    "in {count} the threads waited for a core, so they did not really run side by \
-                     side. Close other programs, or give fewer --threads."
+                    "in {count} the threads waited for a core that another thread or program \
+                     had. Close other programs, or give fewer --threads."
                 ),
                 FewOperations => format!(
                     "in {count} a run did too few operations to measure, or none. Give a longer \

@@ -27,6 +27,16 @@ fn each_crate_runs_the_structures_that_it_has_and_gives_its_version() {
 }
 
 #[test]
+fn garbage_of_an_earlier_row_is_not_taken_off_a_crates_memory() {
+    let flags = "--workload bursts,read-heavy,exchange --threads 1,2,3 --backend lock";
+    let json = Desk::new().json(&format!("{flags} --against all"));
+    for row in rows(&json).iter().filter(|row| row["structure"] == "map") {
+        // The prefill alone is 2,048 entries of 16 bytes.
+        assert!(row["peak_bytes"].as_u64() > Some(32_768), "{row}");
+    }
+}
+
+#[test]
 fn the_table_ends_on_the_fastest() {
     let flags = "--workload pairs --structure queue --threads 1 --against segqueue,papaya";
     let (code, text) = Desk::new().outcome(&format!("{QUICK} {flags}"));

@@ -65,7 +65,7 @@ impl Layout {
                 let fields = fields(&record, delimiter);
                 let header = Header::new(&fields, delimiter);
                 let header = header.map_err(|problem| on_line(text, start, &problem))?;
-                if header.is_some() || is_from_twitter(&fields) {
+                if header.is_some() || is_from_twitter(&fields, delimiter) {
                     return Ok(Self { start, delimiter, header });
                 }
             }
@@ -174,7 +174,11 @@ fn heading(field: &str) -> String {
 }
 
 /// Goes by the sizes and the TTL, so that an unknown operation on the first line is reported too.
-fn is_from_twitter(fields: &[&str]) -> bool {
+/// A line that starts with a timestamp and is one field short is damaged, and no title.
+fn is_from_twitter(fields: &[&str], delimiter: u8) -> bool {
+    if delimiter != b' ' && fields.len() == TWITTER_FIELDS - 1 {
+        return [fields[0], fields[2]].iter().all(|field| formatted(field).is_some());
+    }
     let [_, _, .., key_size, value_size, _, _, ttl] = fields else { return false };
     [key_size, value_size, ttl].iter().all(|field| formatted(field).is_some())
 }

@@ -40,6 +40,7 @@ fn a_bad_line_is_named_with_its_cause() {
         ("title\nop,key\n\n\nget,a\n\ngte,b\n", ", line 7: \"gte\" is no operation"),
         ("0,a,1,0,7,touch,0\n", ", line 1: \"touch\" is no operation"),
         ("0,a,1,0,7,get,0\n0,a,1\n", ", line 2: it has 3 fields"),
+        ("0,a,1,0,7,get\n0,a,1,0,7,get,0\n", ", line 1: it has 6 fields"),
         ("op,key\nget,\n", ", line 2: the key is missing"),
         ("op,key\nget,a,b\n", ", line 2: it has 3 fields and the header has 2"),
         ("op,key,note\nget,a,\"x\nget,b,y\n", ", line 2: a quotation mark is never closed"),
