@@ -81,6 +81,9 @@ impl ValueEnum for Fault {
 
 /// Runs the checks and prints what they covered.
 ///
+/// A search that `--thorough` has to cut short, for lack of time or memory, is no error. The last line
+/// then starts with `INCOMPLETE`.
+///
 /// # Errors
 ///
 /// [`Error::Check`] on the first violation, which is what `--fault` asks for.
@@ -92,14 +95,28 @@ pub fn run(args: Args) -> Result<(), Error> {
             Fault::Structures(fault) => structures::show_fault(fault, args.seed, out),
         };
     }
+    check_parts(&args, &cas::Plan::new(args.thorough), out)
+}
+
+fn check_parts(args: &Args, plan: &cas::Plan, out: &mut impl Write) -> Result<(), Error> {
+    let mut cut_short = 0;
     for part in Part::value_variants() {
         if args.part.is_empty() || args.part.contains(part) {
             match part {
-                Part::Cas => cas::check(args.thorough, out)?,
+                Part::Cas => cut_short = cas::check(plan, out)?,
                 Part::Structures => structures::check(args.thorough, args.seed, out)?,
             }
             writeln!(out)?;
         }
     }
-    Ok(writeln!(out, "No violation found.")?)
+    match cut_short {
+        0 => writeln!(out, "No violation found.")?,
+        _ => writeln!(
+            out,
+            "INCOMPLETE: time or memory ran out, and cut short {cut_short} of {} searches (marked \
+             UNFINISHED above). What did run showed no violation.",
+            plan.searches()
+        )?,
+    }
+    Ok(())
 }

@@ -27,6 +27,7 @@ use indicatif::{HumanCount, ProgressBar};
 
 pub(super) use self::fault::Fault;
 use self::machine::Machine;
+pub(super) use self::plan::Plan;
 use self::scope::Scope;
 use self::search::{Limits, Searched, Verdict, search};
 use crate::Error;
@@ -44,20 +45,17 @@ const COLUMNS: [(&str, usize); 8] = [
     ("result", 12),
 ];
 
-/// Searches the correct algorithms, and then each fault.
-pub(super) fn check(thorough: bool, out: &mut impl Write) -> Result<(), Error> {
-    let limits = plan::limits();
+/// Searches the correct algorithms, and then each fault. Returns how many searches were cut short.
+pub(super) fn check(plan: &Plan, out: &mut impl Write) -> Result<usize, Error> {
     writeln!(out, "Every interleaving of the CAS, with calls and arguments chosen freely")?;
     writeln!(out, "(calls: for each thread; CAS steps: the most taken, of the most allowed)\n")?;
-    check_scopes(plan::DEFAULT, None, out)?;
+    check_scopes(plan.always, None, out)?;
     writeln!(out, "\nFaults in the CAS, which must be caught (`--fault NAME` shows how)\n")?;
     check_faults(out)?;
-    if thorough {
-        let gigabytes = limits.bytes as f64 / 1e9;
-        writeln!(out, "\nWider bounds, as far as time and {gigabytes:.1} GB allow\n")?;
-        check_scopes(plan::THOROUGH, Some(limits), out)?;
-    }
-    Ok(())
+    let Some((scopes, limits)) = plan.wider else { return Ok(0) };
+    let gigabytes = limits.bytes as f64 / 1e9;
+    writeln!(out, "\nWider bounds, as far as time and {gigabytes:.1} GB allow\n")?;
+    check_scopes(scopes, Some(limits), out)
 }
 
 /// Prints a short schedule in which `fault` does harm.
@@ -73,12 +71,12 @@ pub(super) fn show_fault(fault: Fault, out: &mut impl Write) -> Result<(), Error
     Err(Error::Check(format!("the fault {fault} was caught")))
 }
 
-/// Prints each row as its search ends, since one can take minutes.
+/// Prints each row as its search ends, since one can take minutes. Returns how many were cut short.
 fn check_scopes(
     scopes: &[Scope],
     limits: Option<Limits>,
     out: &mut impl Write,
-) -> Result<(), Error> {
+) -> Result<usize, Error> {
     let header = COLUMNS.map(|(name, _)| name.to_owned());
     write_row(header, out)?;
     write_row(COLUMNS.map(|(_, width)| "-".repeat(width)), out)?;
@@ -121,7 +119,7 @@ fn check_scopes(
             scopes.len(),
         )?;
     }
-    Ok(())
+    Ok(unfinished)
 }
 
 fn write_row(cells: [String; COLUMNS.len()], out: &mut impl Write) -> io::Result<()> {

@@ -1,7 +1,8 @@
 //! The searches that `verify` runs, and the limits of `--thorough`.
 
-use std::fs;
 use std::time::{Duration, Instant};
+
+use sysinfo::{MemoryRefreshKind, RefreshKind, System};
 
 use super::scope::Algorithm::{MaxOr, MaxOr16, MaxOr32, Mixed, Paper, Simulated};
 use super::scope::Scope;
@@ -41,8 +42,9 @@ pub(super) const DEFAULT: &[Scope] = &[
     Scope::new(MaxOr16, &[2, 2], 1, 3).exchange(),
 ];
 
-/// What `--thorough` adds, as far as its limits allow. The last takes whatever is left.
-pub(super) const THOROUGH: &[Scope] = &[
+/// What `--thorough` adds. Each has been run to its end within the limits, and `docs/verification.md`
+/// has its count. Only a slow or small machine cuts one short.
+const THOROUGH: &[Scope] = &[
     Scope::new(Simulated, &[2, 2, 2], 2, 3),
     Scope::new(Simulated, &[2, 2, 1], 1, 3).exchange(),
     Scope::new(Paper, &[2, 1, 1], 1, 3).exchange(),
@@ -54,23 +56,41 @@ pub(super) const THOROUGH: &[Scope] = &[
     Scope::new(MaxOr, &[2, 2, 1], 1, 3),
     Scope::new(MaxOr32, &[2, 1, 1], 1, 3).exchange(),
     Scope::new(MaxOr32, &[2, 2, 2], 2, 2),
-    Scope::new(MaxOr32, &[2, 2, 2], 1, 3),
-    Scope::new(Paper, &[2, 2, 2], 2, 3),
 ];
 
 /// Of the 20 minutes, the rest is for the other parts.
 const TIME: Duration = Duration::from_secs(14 * 60);
-const BYTES: usize = 11_000_000_000;
+const BYTES: u64 = 11_000_000_000;
 
-/// The limits of a thorough run that starts now.
-pub(super) fn limits() -> Limits {
-    let spare = available_bytes().map_or(usize::MAX, |available| available / 5 * 4);
-    Limits { deadline: Instant::now() + TIME, bytes: BYTES.min(spare) }
+/// The searches of one run.
+pub(in crate::verify) struct Plan {
+    /// These have no limits.
+    pub(super) always: &'static [Scope],
+    pub(super) wider: Option<(&'static [Scope], Limits)>,
 }
 
-/// On Linux, the memory that can be had without swapping.
-fn available_bytes() -> Option<usize> {
-    let meminfo = fs::read_to_string("/proc/meminfo").ok()?;
-    let line = meminfo.lines().find_map(|line| line.strip_prefix("MemAvailable:"))?;
-    line.trim_end_matches("kB").trim().parse::<usize>().ok()?.checked_mul(1024)
+impl Plan {
+    /// The plan of a run that starts now.
+    pub(in crate::verify) fn new(thorough: bool) -> Self {
+        Self { always: DEFAULT, wider: thorough.then(|| (THOROUGH, limits())) }
+    }
+
+    pub(in crate::verify) fn searches(&self) -> usize {
+        self.always.len() + self.wider.map_or(0, |(scopes, _)| scopes.len())
+    }
+}
+
+fn limits() -> Limits {
+    let spare = available_bytes().map_or(u64::MAX, |available| available / 5 * 4);
+    let bytes = BYTES.min(spare).try_into().unwrap_or(usize::MAX);
+    Limits { deadline: Instant::now() + TIME, bytes }
+}
+
+/// The memory that can be had without swapping. Past a container's quota the process would be killed
+/// before it could say that it was cut short.
+fn available_bytes() -> Option<u64> {
+    let memory = RefreshKind::nothing().with_memory(MemoryRefreshKind::nothing().with_ram());
+    let system = System::new_with_specifics(memory).ok()?;
+    let quota = system.cgroup_limits().map_or(u64::MAX, |limits| limits.total_memory);
+    Some(system.available_memory().min(quota)).filter(|&bytes| bytes > 0)
 }

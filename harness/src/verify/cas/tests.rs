@@ -117,3 +117,24 @@ fn a_search_that_meets_a_limit_is_not_called_linearizable() {
         assert!(!out.contains("linearizable"), "{out}");
     }
 }
+
+#[test]
+fn the_last_line_says_whether_a_search_was_cut_short() {
+    use crate::verify::{Args, Part, check_parts};
+    const SMALL: &[Scope] = &[Scope::new(Paper, &[1, 1], 1, 2), Scope::new(MaxOr, &[1, 1], 1, 2)];
+    let cut_short = "INCOMPLETE: time or memory ran out, and cut short 2 of 4 searches";
+    let (now, later) = (Instant::now(), Instant::now() + Duration::from_secs(3600));
+    for (deadline, bytes, expected) in [
+        (later, usize::MAX, "No violation found."),
+        (now, usize::MAX, cut_short),
+        (later, 0, cut_short),
+    ] {
+        let args = Args { part: vec![Part::Cas], thorough: true, fault: None, seed: 0 };
+        let plan = Plan { always: SMALL, wider: Some((SMALL, Limits { deadline, bytes })) };
+        let mut out = Vec::new();
+        check_parts(&args, &plan, &mut out).expect("the exit code stays 0");
+        let out = String::from_utf8(out).unwrap();
+        assert!(out.lines().last().unwrap().starts_with(expected), "{out}");
+        assert_eq!(out.contains("No violation found."), expected != cut_short, "{out}");
+    }
+}
