@@ -4,11 +4,13 @@ use std::any::Any;
 use std::fs;
 use std::process::{Command, Output};
 use std::sync::Mutex;
+use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::SeqCst;
 
 use cas_core::Backend;
 use cas_harness::steps::{Algorithm, Experiment, Threads};
 use cas_harness::{BackendKind, Error};
+use cas_structures::Queue;
 use serde_json::Value;
 
 fn steps(arguments: &[&str]) -> Output {
@@ -119,6 +121,8 @@ enum Mine {
     WaitsForEver,
     Panics,
     Nests,
+    /// Builds on a public structure, whose thread-local state the simulated threads then share.
+    Queues,
     /// Loads the register that it finds here, and leaves one if there is none.
     Keeps(&'static Mutex<Option<Box<dyn Any + Send>>>),
 }
@@ -141,6 +145,16 @@ impl Algorithm for Mine {
             Self::Nests => {
                 let inner = Experiment::new(BackendKind::Native, 1).count(Self::Idles);
                 assert!(matches!(inner, Err(Error::Usage(_))));
+            }
+            Self::Queues => {
+                let (queue, sum) = (Queue::<u64, B>::new(), AtomicU64::new(0));
+                threads.race(|_| {
+                    for number in 1..=100 {
+                        queue.push(number);
+                        sum.fetch_add(queue.pop().unwrap(), SeqCst);
+                    }
+                });
+                assert_eq!(sum.into_inner(), 5050 * count as u64);
             }
             Self::Keeps(kept) => {
                 let cell = kept.lock().unwrap().take().unwrap_or_else(|| Box::new(cell));
@@ -207,4 +221,18 @@ fn a_register_cannot_be_carried_into_another_experiment() {
     let run = || Experiment::new(BackendKind::Simulated, 1).count(Mine::Keeps(&KEPT));
     run().unwrap();
     assert!(run().unwrap_err().to_string().contains("outside its simulation"));
+}
+
+#[test]
+fn an_algorithm_may_build_on_the_public_structures() {
+    for seed in 0..4 {
+        let counts = Experiment::new(BackendKind::Simulated, 3).random(seed).count(Mine::Queues);
+        assert_eq!(counts.unwrap().max_steps_per_cas, 8, "seed {seed}");
+    }
+}
+
+#[test]
+fn the_manual_shows_the_example_that_is_compiled() {
+    let (_header, code) = include_str!("../examples/count_steps.rs").split_once("\n\n").unwrap();
+    assert!(include_str!("../../docs/steps.md").contains(&format!("```rust\n{code}```")));
 }

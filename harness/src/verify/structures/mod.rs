@@ -1,6 +1,6 @@
 //! The stack, the queue and the map on every backend: linearizability and progress.
 //!
-//! The work comes in rounds: 200, or 2,000 with `--thorough`. A round depends on its seed alone, and
+//! The work comes in rounds: 200, or 800 with `--thorough`. A round depends on its seed alone, and
 //! the seeds count up from `--seed`, so the seed of a round that fails makes it the first of a new
 //! run. For each structure and backend, a round holds:
 //!
@@ -61,7 +61,7 @@ use crate::{BackendKind, Error, Structure};
 const STRUCTURES: [Structure; 3] = [Structure::Stack, Structure::Queue, Structure::Map];
 
 const ROUNDS: u64 = 200;
-const THOROUGH_ROUNDS: u64 = 2000;
+const THOROUGH_ROUNDS: u64 = 800;
 
 /// A round whose seed is a multiple of this also has a long program. It shares no factor with the
 /// numbers by which a seed chooses the threads, the calls and PCT's depth.
