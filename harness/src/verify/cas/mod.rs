@@ -22,7 +22,6 @@ mod threads;
 
 use std::io::{self, Write};
 
-use clap::ValueEnum;
 use indicatif::{HumanCount, ProgressBar};
 
 pub(super) use self::fault::Fault;
@@ -51,7 +50,7 @@ pub(super) fn check(plan: &Plan, out: &mut impl Write) -> Result<usize, Error> {
     writeln!(out, "(calls: for each thread; CAS steps: the most taken, of the most allowed)\n")?;
     check_scopes(plan.always, None, out)?;
     writeln!(out, "\nFaults in the CAS, which must be caught (`--fault NAME` shows how)\n")?;
-    check_faults(out)?;
+    check_faults(plan.faults, out)?;
     let Some((scopes, limits)) = plan.wider else { return Ok(0) };
     let gigabytes = limits.bytes as f64 / 1e9;
     writeln!(out, "\nWider bounds, as far as time and {gigabytes:.1} GB allow\n")?;
@@ -133,9 +132,9 @@ fn write_row(cells: [String; COLUMNS.len()], out: &mut impl Write) -> io::Result
     writeln!(out, "{}", line.trim_end())
 }
 
-fn check_faults(out: &mut impl Write) -> Result<(), Error> {
+fn check_faults(faults: &[Fault], out: &mut impl Write) -> Result<(), Error> {
     let mut table = Table::new(["fault", "algorithm", "calls", "values", "result"]);
-    for &fault in Fault::value_variants() {
+    for &fault in faults {
         for scope in fault.scopes() {
             let searched = search_with_spinner(&mut Machine::new(scope, Some(fault)), None);
             let Verdict::Violated(path, _) = searched.verdict else {

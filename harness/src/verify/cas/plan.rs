@@ -2,8 +2,10 @@
 
 use std::time::{Duration, Instant};
 
+use clap::ValueEnum;
 use sysinfo::{MemoryRefreshKind, RefreshKind, System};
 
+use super::fault::Fault;
 use super::scope::Algorithm::{MaxOr, MaxOr16, MaxOr32, Mixed, Paper, Simulated};
 use super::scope::Scope;
 use super::search::Limits;
@@ -66,13 +68,15 @@ const BYTES: u64 = 11_000_000_000;
 pub(in crate::verify) struct Plan {
     /// These have no limits.
     pub(super) always: &'static [Scope],
+    pub(super) faults: &'static [Fault],
     pub(super) wider: Option<(&'static [Scope], Limits)>,
 }
 
 impl Plan {
     /// The plan of a run that starts now.
     pub(in crate::verify) fn new(thorough: bool) -> Self {
-        Self { always: DEFAULT, wider: thorough.then(|| (THOROUGH, limits())) }
+        let wider = thorough.then(|| (THOROUGH, limits()));
+        Self { always: DEFAULT, faults: Fault::value_variants(), wider }
     }
 
     pub(in crate::verify) fn searches(&self) -> usize {

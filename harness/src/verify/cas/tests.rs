@@ -1,6 +1,8 @@
 use std::collections::HashSet;
 use std::time::{Duration, Instant};
 
+use clap::ValueEnum;
+
 use super::machine::Violation;
 use super::scope::Algorithm::{self, MaxOr, MaxOr16, MaxOr32, Mixed, Paper, Simulated};
 use super::*;
@@ -130,7 +132,8 @@ fn the_last_line_says_whether_a_search_was_cut_short() {
         (later, 0, cut_short),
     ] {
         let args = Args { part: vec![Part::Cas], thorough: true, fault: None, seed: 0 };
-        let plan = Plan { always: SMALL, wider: Some((SMALL, Limits { deadline, bytes })) };
+        let wider = Some((SMALL, Limits { deadline, bytes }));
+        let plan = Plan { always: SMALL, faults: &[Fault::HalfMaxIgnored], wider };
         let mut out = Vec::new();
         check_parts(&args, &plan, &mut out).expect("the exit code stays 0");
         let out = String::from_utf8(out).unwrap();
