@@ -7,6 +7,7 @@ mod surface;
 
 /// Declares the atomics of a backend that has only load and `compare_and_set`. The module provides
 /// `register!`, which names the register for a type of value.
+#[rustfmt::skip] // Each run of rustfmt would indent `inner!` further.
 macro_rules! emulated_atomics {
     ($backend:ty) => {
         use super::emulated::{Emulated, bits};
@@ -14,13 +15,13 @@ macro_rules! emulated_atomics {
         type Backing = $backend;
 
         macro_rules! inner {
-                                            (AtomicPtr<$param:ident>) => {
-                                                Emulated<register!(usize), *mut $param>
-                                            };
-                                            ($name:ident, $value:ty) => {
-                                                Emulated<register!($value), $value>
-                                            };
-                                        }
+            (AtomicPtr<$param:ident>) => {
+                Emulated<register!(usize), *mut $param>
+            };
+            ($name:ident, $value:ty) => {
+                Emulated<register!($value), $value>
+            };
+        }
 
         macro_rules! new_inner {
             (AtomicPtr, $pointer:expr, $address:expr) => {

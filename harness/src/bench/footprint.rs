@@ -90,8 +90,8 @@ impl Footprint<'_> {
 
     /// Returns what all the maps take, if each entry has `content` bytes of key and value.
     fn maps(&self, entries: u64, content: u64) -> u64 {
-        // One link in the node, and up to two in the table of buckets.
-        let entry = |link| 3 * link + BLOCK + content;
+        // One link in the node, and up to four in the table of buckets.
+        let entry = |link| 5 * link + BLOCK + content;
         let held = entries.saturating_mul(self.links().map(entry).sum());
 
         // A map frees nothing while a thread stands still in it.

@@ -25,7 +25,7 @@ pub(super) fn all(
     for &(structure, ref workload) in &agenda.jobs {
         let plan = Plan::new(workload, agenda.seed).observed();
         for &threads in &agenda.threads {
-            // A new pool each time: the idle threads of a larger one would slow reclamation.
+            // A new pool each time: the idle threads of a larger one would lengthen every scan.
             let pool = match agenda.stall {
                 Some(stall) => Pool::stalling(threads, stall)?,
                 None => Pool::new(threads)?,
