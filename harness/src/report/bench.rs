@@ -46,7 +46,21 @@ fn answer(results: &BenchResults) -> Markup {
             @if machine.is_some_and(|machine| !machine.lock_free_128) {
                 p.warning { "This processor has no 128-bit atomics, so " b { "simulated" } " and " b { "paper" } " fall back to locks." }
             }
-            @for advice in results.advice() { p.warning { (printable(&advice)) } }
+            @for advice in results.advice() { p.warning { (with_code(&printable(&advice))) } }
+        }
+    }
+}
+
+/// Sets the flags and the `fields` in a sentence for the terminal as code.
+fn with_code(sentence: &str) -> Markup {
+    html! {
+        @for piece in sentence.split_inclusive(' ') {
+            @let word = piece.trim_end_matches([' ', ',', '.', ':']);
+            @let field = word.strip_prefix('`').and_then(|word| word.strip_suffix('`'));
+            @match field.or(word.starts_with("--").then_some(word)) {
+                Some(name) => { code { (name) } (piece[word.len()..]) }
+                None => (piece),
+            }
         }
     }
 }

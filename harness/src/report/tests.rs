@@ -160,6 +160,14 @@ fn the_page_opens_with_the_fastest_and_with_what_speaks_against_it() {
 }
 
 #[test]
+fn advice_shows_flags_and_fields_as_code() {
+    let row = Row { warnings: vec![Warning::FewOperations], ..timed("w", Native, 1, 1.0) };
+    let page = bench(&[row], &origin());
+    let advice = "a longer <code>--duration</code>, less <code>local_work</code> or a larger";
+    assert!(page.contains(advice) && !page.contains('`'), "{page}");
+}
+
+#[test]
 fn a_line_shows_its_own_backend_from_fewest_threads_to_most() {
     let rows = [(Simulated, 2, 5e6), (Native, 2, 9e6), (Simulated, 1, 7e6), (Native, 1, 7e6)]
         .map(|(backend, threads, rate)| timed("w", backend, threads, rate));

@@ -13,7 +13,8 @@ use crate::names::Contender;
 
 const ROW_HEIGHT: i32 = 19;
 const SYMBOL_WIDTH: i32 = 20;
-/// The viewer picks the font, so text cannot be measured. This is enough for the wide ones.
+/// The viewer picks the font, so text cannot be measured. This is enough for the wide ones, if
+/// `m` and `w` count twice.
 const LETTER_WIDTH: i32 = 7;
 
 #[derive(Clone, Copy, Debug)]
@@ -31,7 +32,8 @@ impl Legend {
     pub(super) fn new(entries: impl Iterator<Item = (Symbol, String)>) -> Self {
         let (mut x, mut y) = (MARGIN, ROW_HEIGHT / 2);
         let place = |(symbol, label): (Symbol, String)| {
-            let width = SYMBOL_WIDTH + 5 + LETTER_WIDTH * label.chars().count() as i32;
+            let letters = label.chars().count() + label.matches(['m', 'w']).count();
+            let width = SYMBOL_WIDTH + 5 + LETTER_WIDTH * letters as i32;
             if x > MARGIN && x + width > WIDTH - MARGIN {
                 (x, y) = (MARGIN, y + ROW_HEIGHT);
             }
@@ -70,5 +72,19 @@ impl Legend {
             canvas.draw(&Text::new(label.as_str(), (end + 5, y), &lettering))?;
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_label_of_wide_letters_stays_clear_of_the_next_symbol() {
+        /// Of "dashmap" in DejaVu Sans, the widest of the usual fonts.
+        const PIXELS: i32 = 56;
+        let legend = Legend::new(["dashmap", "scc"].into_iter().map(|s| (Symbol::Shade, s.into())));
+        let [first, second] = [0, 1].map(|entry| legend.0[entry].0.0);
+        assert!(second - (first + SYMBOL_WIDTH + 5 + PIXELS) >= 8);
     }
 }
