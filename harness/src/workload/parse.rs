@@ -59,7 +59,7 @@ fn syntax(error: &toml::de::Error, source: &str) -> Problem {
     // The parser's advice for `90%` or `10k` is to put it in quotes, where no number may be.
     if let Some((name, value)) = line.and_then(|line| line.split('#').next()?.split_once('='))
         && !["name", "description"].contains(&&*normalize(name))
-        && value.trim().starts_with(|c: char| c.is_ascii_digit() || c == '.')
+        && starts_with_a_number(value)
         && !value.contains('\u{a0}')
         && (value.contains('%') || error.message().contains("quoted"))
     {
@@ -75,6 +75,13 @@ fn syntax(error: &toml::de::Error, source: &str) -> Problem {
         _ => "; write a field once, as in `keys = 10_000`, `get = 99.5` or `structure = \"map\"`",
     };
     Problem { offset, message: format!("this is not TOML: {}{hint}", error.message()) }
+}
+
+/// In a table on one line, such as `{ get = 90 }`, the first field's value counts.
+fn starts_with_a_number(value: &str) -> bool {
+    let inner = value.trim().strip_prefix('{').and_then(|table| table.split_once('='));
+    let value = inner.map_or(value, |(_, first)| first);
+    value.trim().starts_with(|c: char| c.is_ascii_digit() || c == '.')
 }
 
 /// A required field is missing. If another looks like a slip for it, that one is the problem.

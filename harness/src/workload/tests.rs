@@ -97,6 +97,7 @@ fn a_mistake_is_reported_with_its_line_and_the_fix() {
         ("get = 100", "get = 99\nremove = 1.1", "line 5: `mix`", "take away 0.1"),
         ("get = 100", "get = 0.9\ninsert = 0.1", "line 5: `mix`", "`get = 90`, `insert = 10`"),
         ("get = 100", "get = 100%", "line 6: this is not TOML: leave out", "the % sign"),
+        ("[mix]\nget = 100", "mix = { get = 100% }", "line 5: this is not TOML: leave", "% sign"),
         ("get = 100", "get = '100%'", "line 6: `get`", "without the % sign"),
         ("keys = 100", "keys = 10k", "line 4: this is not TOML: write", "a plain number"),
         ("get = 100", "get = nan", "line 6: `get`", "from 0 to 100"),
