@@ -1,6 +1,8 @@
 //! Ctrl-C ends a command at once, and keeps what it has finished.
 
 use std::panic::{self, AssertUnwindSafe};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::SeqCst;
 use std::sync::mpsc;
 use std::time::Duration;
 use std::{mem, thread};
@@ -10,6 +12,38 @@ use crate::output::{exit_between_writes, note};
 
 /// How long the results have to get out after a second Ctrl-C. Only a stuck reader needs longer.
 const GRACE: Duration = Duration::from_secs(3);
+
+/// Set by a Ctrl-C between [`watch`] and [`collect`].
+static PRESSED: AtomicBool = AtomicBool::new(false);
+
+/// Has Ctrl-C only noted, for work that asks [`pressed`] and is followed by [`collect`]. Unlike
+/// that, it starts no thread and allocates nothing, so memory can be measured meanwhile.
+#[cfg(unix)]
+pub(crate) fn watch() {
+    use nix::sys::signal::{SaFlags, SigAction, SigHandler, SigSet, Signal, sigaction};
+
+    extern "C" fn press(_: std::ffi::c_int) {
+        PRESSED.store(true, SeqCst);
+    }
+    let action = SigAction::new(SigHandler::Handler(press), SaFlags::SA_RESTART, SigSet::empty());
+    // SAFETY: the handler only stores to an atomic. A former handler is never called here, but
+    // put back as it was.
+    unsafe {
+        if let Ok(former) = sigaction(Signal::SIGINT, &action)
+            && !matches!(former.handler(), SigHandler::SigDfl | SigHandler::SigIgn)
+        {
+            let _ = sigaction(Signal::SIGINT, &former);
+        }
+    }
+}
+
+#[cfg(not(unix))]
+pub(crate) fn watch() {}
+
+/// Returns whether Ctrl-C has come since [`watch`].
+pub(crate) fn pressed() -> bool {
+    PRESSED.load(SeqCst)
+}
 
 enum Event<T> {
     Finished(T),
@@ -25,7 +59,7 @@ pub(crate) fn collect<T: Send + 'static>(
     // Sending fails only once the receiver has all that it wants.
     let send = move |event| drop(sender.send(event));
 
-    let (interrupt, mut pressed_before) = (send.clone(), false);
+    let (interrupt, mut pressed_before) = (send.clone(), pressed());
     let handler = ctrlc::set_handler(move || {
         if mem::replace(&mut pressed_before, true) {
             thread::sleep(GRACE);
@@ -35,6 +69,9 @@ pub(crate) fn collect<T: Send + 'static>(
     });
     if let Err(error) = handler {
         note(format_args!("Ctrl-C will not print the finished rows: {error}"));
+    }
+    if PRESSED.swap(false, SeqCst) {
+        return (Vec::new(), Err(Error::Interrupted));
     }
 
     let working = thread::Builder::new().spawn(move || {

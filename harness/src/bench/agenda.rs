@@ -53,7 +53,7 @@ impl Agenda {
             key_file,
             inputs,
         };
-        let threads = agenda.threads.iter().copied().max().unwrap_or(1);
+        let threads = agenda.most_threads();
         for (structure, workload) in &agenda.jobs {
             let contenders = &agenda.contenders_for(*structure);
             Footprint { workload, contenders, threads, cores, stall: args.stall }.check()?;
@@ -66,6 +66,10 @@ impl Agenda {
     pub(super) fn contenders_for(&self, structure: Structure) -> Vec<Contender> {
         let has = |each: &_| !matches!(each, Contender::Peer(peer) if !peer.has(structure));
         self.contenders.iter().copied().filter(has).collect()
+    }
+
+    pub(super) fn most_threads(&self) -> usize {
+        self.threads.iter().copied().max().unwrap_or(1)
     }
 
     pub(super) fn rows(&self) -> usize {

@@ -16,7 +16,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use self::agenda::Agenda;
 use crate::output::{Format, Machine, OutputFile, Stdout, note};
 use crate::results::{BenchResults, KeyCounts, Origin, Row, Settings};
-use crate::{Error, interrupt, report};
+use crate::{Error, interrupt, memory, report};
 
 /// Runs the benchmarks. After Ctrl-C it gives the rows that are finished, and leaves the run that
 /// was under way to end with the process.
@@ -32,6 +32,12 @@ pub fn run(args: Args) -> Result<(), Error> {
     }
     if cfg!(debug_assertions) {
         note("this is a debug build; use --release for figures that mean something");
+    }
+    if memory::share_heaps(agenda.most_threads()) {
+        note(
+            "`ulimit -v` has no room for a heap for each thread, so they may share some, which \
+             slows allocation; raise it for figures that compare with other runs",
+        );
     }
 
     let (rows, ending) = measure_until_interrupted(&agenda);

@@ -10,13 +10,14 @@ use cas_core::{Backend, MaxOr, Paper, Simulated, slots};
 
 use crate::allocator::Meter;
 use crate::results::steps::SpaceRow;
-use crate::{BackendKind, Error};
+use crate::{BackendKind, Error, interrupt};
 
 const REGISTERS: [usize; 3] = [1, 1_000, 1_000_000];
 
 pub(super) const THREADS: [usize; 5] = [1, 4, 16, 64, 256];
 
 /// Measures those backends that have slots. It must come before anything else in the process uses one.
+/// After Ctrl-C it returns the rows that are finished.
 pub(super) fn measure_all(
     backends: &[BackendKind],
     thread_counts: &BTreeSet<usize>,
@@ -24,9 +25,12 @@ pub(super) fn measure_all(
     let (wide, narrow) = (size_of::<Mailbox<Pair>>(), size_of::<max_or::Mailbox<u64>>());
     let mut rows = Vec::new();
     // In rising order, because the table of slots never shrinks.
-    for &threads in thread_counts {
+    'rows: for &threads in thread_counts {
         for registers in REGISTERS {
             for &backend in backends {
+                if interrupt::pressed() {
+                    break 'rows;
+                }
                 rows.push(match backend {
                     BackendKind::Simulated => {
                         measure::<Simulated>(backend, wide, registers, threads)?

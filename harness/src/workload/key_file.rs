@@ -5,7 +5,10 @@ use std::path::Path;
 use hashbrown::HashMap;
 
 use super::{WorkloadError, limits};
-use crate::text;
+use crate::{memory, text};
+
+/// The most that a distinct key takes beyond its text, while the file is read.
+const KEY_BYTES: usize = 176;
 
 /// The lines of a file, without blank ones and without space at either end.
 #[derive(Debug, PartialEq)]
@@ -30,15 +33,23 @@ impl KeyFile {
             return Err(WorkloadError(format!("{path:?} has {count} keys; the limit is {most}")));
         }
 
-        let mut places = HashMap::new();
-        let mut distinct = Vec::new();
-        let place = |key| {
-            *places.entry(key).or_insert_with(|| {
+        let (mut places, mut distinct, mut lines) = (HashMap::new(), Vec::new(), Vec::new());
+        let (available, mut needed) = (memory::available().unwrap_or(u64::MAX), 0);
+        for key in keys() {
+            // A list that doubles takes up to twice its content.
+            needed += 2 * size_of::<u32>() as u64;
+            lines.push(*places.entry(key).or_insert_with(|| {
+                needed += (key.len() + KEY_BYTES) as u64;
                 distinct.push(String::from(key));
                 distinct.len() as u32 - 1
-            })
-        };
-        let lines = keys().map(place).collect();
+            }));
+            if needed > available {
+                return Err(WorkloadError(format!(
+                    "{path:?} has {count} keys, and the available memory ends after {}; cut the file",
+                    lines.len(),
+                )));
+            }
+        }
         Ok(Self { distinct, lines, first_legacy_line: text.first_legacy_line })
     }
 }

@@ -51,13 +51,41 @@ fn a_workload_beyond_ulimit_is_refused_and_a_small_one_runs() {
     for (limit, workload, code) in
         [("-v", "big.toml", 2), ("-d", "big.toml", 2), ("-v", "pairs", 0)]
     {
-        let line = format!("ulimit {limit} 600000; exec \"$0\" {QUICK} --workload {workload}");
-        let mut shell = std::process::Command::new("sh");
-        shell.args(["-c", &line, env!("CARGO_BIN_EXE_cas-harness")]).current_dir(&desk.0);
-        let output = shell.output().unwrap();
-        let refused = String::from_utf8_lossy(&output.stderr).contains("under `ulimit`");
-        assert_eq!((output.status.code(), refused), (Some(code), code == 2), "{output:?}");
+        let (found, text) =
+            limited(&desk, &format!("{limit} 600000"), &format!("--workload {workload}"));
+        assert_eq!((found, text.contains("under `ulimit`")), (Some(code), code == 2), "{text}");
     }
+}
+
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+#[test]
+fn threads_share_heaps_where_ulimit_has_no_room_for_one_each() {
+    let desk = Desk::new();
+    desk.write("w.toml", "version = 1\nstructure = 'stack'\nburst = 50_000");
+    let flags = "--workload w.toml --backend native --threads 8";
+    for (limit, shared) in [("-v 300000", true), ("-v 3000000", false), ("-d 300000", false)] {
+        let (code, text) = limited(&desk, limit, flags);
+        assert_eq!((code, text.contains("a heap for each")), (Some(0), shared), "{limit}: {text}");
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn more_distinct_keys_than_ulimit_holds_are_refused() {
+    let desk = Desk::new();
+    desk.write("keys.txt", String::from_iter((0..2_000_000).map(|key| format!("{key}\n"))));
+    let (code, text) = limited(&desk, "-v 150000", "--keys keys.txt");
+    assert!(code == Some(2) && text.contains("the available memory ends"), "{code:?}: {text}");
+}
+
+/// Runs `bench` under `ulimit`, and returns its exit code and standard error.
+#[cfg(target_os = "linux")]
+fn limited(desk: &Desk, limit: &str, flags: &str) -> (Option<i32>, String) {
+    let line = format!("ulimit {limit}; exec \"$0\" {QUICK} {flags}");
+    let mut shell = std::process::Command::new("sh");
+    shell.args(["-c", &line, env!("CARGO_BIN_EXE_cas-harness")]).current_dir(&desk.0);
+    let output = shell.output().unwrap();
+    (output.status.code(), String::from_utf8_lossy(&output.stderr).into())
 }
 
 #[cfg(unix)]
@@ -72,8 +100,9 @@ mod ctrl_c {
 
     use super::*;
 
-    /// Presses Ctrl-C three times in quick succession, once `line` has finished a row.
-    fn interrupt(desk: &Desk, line: &str) {
+    /// Presses Ctrl-C three times in quick succession, once `line` has finished a row of the list
+    /// `key`, and returns what it printed.
+    fn interrupt(desk: &Desk, line: &str, key: &str) -> Value {
         // Nothing tells when the first row is finished, so wait longer until one was.
         for wait in (7..16).map(|power| Duration::from_millis(1 << power)) {
             let child = desk.command(line).stdout(Stdio::piped()).stderr(Stdio::null()).spawn();
@@ -85,9 +114,10 @@ mod ctrl_c {
             }
             let output = child.wait_with_output().unwrap();
             let json = serde_json::from_slice::<Value>(&output.stdout);
-            if let Some(json) = json.ok().filter(|json| !rows(json).is_empty()) {
+            if let Some(json) = json.ok().filter(|json| json[key][0].is_object()) {
                 assert_eq!((output.status.code(), &json["complete"]), (Some(130), &json!(false)));
-                return assert!(desk.read("r.html").contains("The run was interrupted"));
+                assert!(desk.read("r.html").contains("The run was interrupted"));
+                return json;
             }
         }
         panic!("no row was ever printed");
@@ -98,7 +128,7 @@ mod ctrl_c {
         let desk = Desk::new();
         let threads: Vec<_> = (1..=1_000).map(|count| count.to_string()).collect();
         let flags = "--workload increment-one --format json --report r.html --output r.csv";
-        interrupt(&desk, &format!("{QUICK} {flags} --threads {}", threads.join(",")));
+        interrupt(&desk, &format!("{QUICK} {flags} --threads {}", threads.join(",")), "results");
         assert!(desk.read("r.csv").contains("increment-one"));
         assert_eq!(fs::read_dir(&desk.0).unwrap().count(), 2);
     }
@@ -107,6 +137,14 @@ mod ctrl_c {
     fn steps_says_that_it_is_incomplete() {
         let threads: Vec<_> = (1..=256).map(|count| count.to_string()).collect();
         let flags = format!("--backend native --threads {}", threads.join(","));
-        interrupt(&Desk::new(), &format!("steps {flags} --format json --report r.html"));
+        interrupt(&Desk::new(), &format!("steps {flags} --format json --report r.html"), "results");
+    }
+
+    #[test]
+    fn steps_keeps_the_space_that_it_has_measured() {
+        let threads: Vec<_> = (1..=256).map(|count| count.to_string()).collect();
+        let line = format!("steps --format json --report r.html --threads {}", threads.join(","));
+        let json = interrupt(&Desk::new(), &line, "space");
+        assert!(json["space"].as_array().unwrap().len() < 256 * 9 && rows(&json).is_empty());
     }
 }
