@@ -45,7 +45,7 @@ impl<N, B: Backend> Buckets<N, B> {
             cursors: CachePadded::default(),
         };
         *buckets.segments[0].get_mut() = Box::into_raw(first).cast();
-        let shape = Shape::LEAST.grown_to(buckets_for(capacity));
+        let shape = Shape::LEAST.grown_to(buckets_for::<B>(capacity));
         buckets.allocate(shape);
         buckets.shape = Link::new(shape);
         buckets

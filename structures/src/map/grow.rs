@@ -29,7 +29,7 @@ impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
     /// If the table's size would overflow.
     pub(super) fn grow_for(&self, entries: usize) {
         // SAFETY: we are pinned.
-        unsafe { self.table.buckets.grow_to(buckets_for(entries)) };
+        unsafe { self.table.buckets.grow_to(buckets_for::<B>(entries)) };
     }
 
     /// `count` is the number of inserts that this view's stripe has counted.

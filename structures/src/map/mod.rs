@@ -125,7 +125,7 @@ impl<K, V, B: Backend, S> HashMap<K, V, B, S> {
     /// Returns the number of entries that the map can hold before its table grows, which is at least
     /// [`len`](Self::len). Wait-free, except on `MaxOr`, where it is lock-free.
     pub fn capacity(&self) -> usize {
-        shape::capacity_of(self.table.buckets.shape().buckets()).max(self.len())
+        shape::capacity_of::<B>(self.table.buckets.shape().buckets()).max(self.len())
     }
 
     /// Shrinks the table as far as the entries allow, and gives up any capacity that was reserved.

@@ -4,6 +4,8 @@
 //! to 2^(k+1). A table that shrinks gives up its top level. It may have to grow again while views can
 //! still reach that segment, so each level has two *generations*, which it uses in turn.
 
+use cas_core::Backend;
+
 use super::order::Order;
 use crate::link::Bits;
 
@@ -14,25 +16,30 @@ pub(super) const LEVELS: usize = if usize::BITS < 64 { usize::BITS as usize - 4 
 const MIN_BUCKETS: usize = 4;
 const ROOMY_BUCKETS: usize = 1 << 14;
 
-/// The buckets for so many entries: at least two for each. An entry of a chain costs a cache
-/// miss, and a head only one link's worth of memory.
+/// The fewest buckets for two entries of a large table. An entry of a chain costs a cache miss, and a
+/// head one link's worth of memory, so a backend with wide links gets fewer.
+const fn buckets_for_two<B: Backend>() -> usize {
+    if size_of::<B::Cell>() <= size_of::<u64>() { 4 } else { 3 }
+}
+
+/// The buckets for so many entries.
 ///
 /// # Panics
 ///
 /// If a table cannot have that many.
-pub(super) fn buckets_for(entries: usize) -> usize {
+pub(super) fn buckets_for<B: Backend>(entries: usize) -> usize {
     // A table that fits in the cache can afford more, and spares lookups mispredicted branches.
     let roomy = entries.saturating_mul(3).clamp(MIN_BUCKETS, ROOMY_BUCKETS);
     entries
-        .checked_mul(2)
-        .and_then(|twice| twice.max(roomy).checked_next_power_of_two())
+        .checked_mul(buckets_for_two::<B>())
+        .and_then(|twice| twice.div_ceil(2).max(roomy).checked_next_power_of_two())
         .filter(|&buckets| buckets <= 1 << LEVELS)
         .expect("capacity overflow")
 }
 
 /// The most entries for which [`buckets_for`] gives no more than `buckets`.
-pub(super) fn capacity_of(buckets: usize) -> usize {
-    if buckets < ROOMY_BUCKETS { buckets / 3 } else { buckets / 2 }
+pub(super) fn capacity_of<B: Backend>(buckets: usize) -> usize {
+    if buckets < ROOMY_BUCKETS { buckets / 3 } else { 2 * buckets / buckets_for_two::<B>() }
 }
 
 /// A bucket head, or the end of the list.
@@ -159,13 +166,26 @@ impl Bits for Shape {
 
 #[cfg(test)]
 mod tests {
+    use cas_core::{Native, Simulated};
+
     use super::*;
 
     #[test]
     fn a_capacity_is_the_most_that_fits() {
-        for buckets in (2..LEVELS - 1).map(|level| 1 << level) {
-            assert_eq!(buckets_for(capacity_of(buckets)), buckets);
-            assert_eq!(buckets_for(capacity_of(buckets) + 1), 2 * buckets);
+        fn check<B: Backend>() {
+            for buckets in (2..LEVELS - 1).map(|level| 1 << level) {
+                assert_eq!(buckets_for::<B>(capacity_of::<B>(buckets)), buckets);
+                assert_eq!(buckets_for::<B>(capacity_of::<B>(buckets) + 1), 2 * buckets);
+            }
+        }
+        check::<Native>();
+        check::<Simulated>();
+    }
+
+    #[test]
+    fn a_large_table_of_wide_links_has_at_most_three_for_each_entry() {
+        for entries in (ROOMY_BUCKETS..20_000_000).step_by(9_973) {
+            assert!(buckets_for::<Simulated>(entries) <= 3 * entries, "{entries} entries");
         }
     }
 

@@ -48,8 +48,8 @@ struct Job {
 }
 
 impl Shrinking {
-    pub(super) fn new(capacity: usize) -> Self {
-        let floor = AtomicUsize::new(buckets_for(capacity));
+    pub(super) fn new<B: Backend>(capacity: usize) -> Self {
+        let floor = AtomicUsize::new(buckets_for::<B>(capacity));
         Self { floor, unfinished: AtomicBool::new(false), job: Mutex::default() }
     }
 }
@@ -65,13 +65,13 @@ enum Aim {
 impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
     /// Makes room for so many entries in all, and keeps it.
     pub(super) fn reserve(&self, entries: usize) {
-        let buckets = buckets_for(entries);
+        let buckets = buckets_for::<B>(entries);
         self.table.shrinking.floor.update(SeqCst, SeqCst, |floor| floor.max(buckets));
         self.grow_for(entries);
     }
 
     pub(super) fn shrink_to_fit(&self) {
-        self.table.shrinking.floor.store(buckets_for(0), SeqCst);
+        self.table.shrinking.floor.store(buckets_for::<B>(0), SeqCst);
         self.shrink(Aim::Tight, usize::MAX);
     }
 
@@ -99,7 +99,7 @@ impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
 
     fn is_too_large(&self, buckets: usize, aim: Aim) -> bool {
         let floor = self.table.shrinking.floor.load(SeqCst);
-        let needed = || buckets_for(self.table.pool.len());
+        let needed = || buckets_for::<B>(self.table.pool.len());
         match aim {
             Aim::Roomy => buckets > floor.max(SMALL_BUCKETS) && buckets > 2 * needed(),
             Aim::Tight => buckets > floor && buckets > needed(),

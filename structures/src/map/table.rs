@@ -34,7 +34,7 @@ impl<K, V, B: Backend> Table<K, V, B> {
         Self {
             buckets: Buckets::new(capacity),
             pool: Pool::new(),
-            shrinking: Shrinking::new(capacity),
+            shrinking: Shrinking::new::<B>(capacity),
             shares: PhantomData,
             taken: Taken { segment: 0, offset: 0, rest: Next::END },
         }
