@@ -48,7 +48,7 @@ impl<'l, K, V, B: Backend> Walk<'l, K, V, B> {
         let shape = buckets.shape();
         // Reserved buckets that were never needed are not in the list, and need no visit.
         let linked = buckets.cursors.linked_ahead.load(SeqCst).next_power_of_two();
-        let mask = shape.mask() & (linked.max(4 * buckets_for(len)) - 1);
+        let mask = shape.mask() & (linked.max(4 * buckets_for::<B>(len)) - 1);
         // Starting where the last scan found its first entry spares a loop that takes the first entry
         // and removes it from crossing ever more empty buckets. It is a hint, and pairs with nothing.
         let first = buckets.cursors.first_found.load(Relaxed) & mask;
