@@ -41,10 +41,17 @@ macro_rules! with_each_import {
 
             #[test]
             fn a_queue_can_stand_in_a_static() {
-                static QUEUE: Queue<u64> = Queue::new();
-                assert_eq!((QUEUE.pop(), QUEUE.peek(), QUEUE.len()), (None, None, 0));
-                crate::fixtures::together(4, &|thread| QUEUE.push(thread));
-                assert_eq!(crate::fixtures::sorted(QUEUE.drain()), [0, 1, 2, 3]);
+                use std::sync::RwLock;
+
+                static UNUSED: Queue<u64> = Queue::new();
+                assert_eq!((UNUSED.pop(), UNUSED.peek(), UNUSED.len()), (None, None, 0));
+
+                // A queue that was used keeps a node, which a leak checker cannot find behind a
+                // `max_or` link. The lock lets the test drop the queue in the end.
+                static QUEUE: RwLock<Queue<u64>> = RwLock::new(Queue::new());
+                crate::fixtures::together(4, &|thread| QUEUE.read().unwrap().push(thread));
+                assert_eq!(crate::fixtures::sorted(QUEUE.read().unwrap().drain()), [0, 1, 2, 3]);
+                *QUEUE.write().unwrap() = Queue::new();
             }
 
             #[test]
