@@ -24,9 +24,18 @@ pub(crate) fn check(needed: u64, threads: usize) -> Result<(), String> {
     }
 }
 
-/// Returns the bytes that are there, if the system tells.
-pub(crate) fn available() -> Option<u64> {
-    tightest_limit(0).map(|(bytes, _)| bytes)
+/// What is left of the available memory while a file is read.
+pub(crate) struct Budget(u64);
+
+impl Budget {
+    pub(crate) fn new() -> Self {
+        Self(tightest_limit(0).map_or(u64::MAX, |(bytes, _)| bytes))
+    }
+
+    /// Returns whether `bytes` were left to take.
+    pub(crate) fn take(&mut self, bytes: usize) -> bool {
+        self.0.checked_sub(bytes as u64).map(|left| self.0 = left).is_some()
+    }
 }
 
 /// Makes `threads` that are yet to start share their heaps, if `ulimit -v` has no room for one each.
@@ -37,12 +46,11 @@ pub(crate) fn available() -> Option<u64> {
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 pub(crate) fn share_heaps(threads: usize) -> bool {
     use nix::libc::{M_ARENA_MAX, mallopt};
-    use nix::sys::resource::{RLIM_INFINITY, Resource, getrlimit};
+    use nix::sys::resource::Resource::RLIMIT_AS;
 
-    let limit = getrlimit(Resource::RLIMIT_AS).ok().filter(|&(soft, _)| soft != RLIM_INFINITY);
-    let (Some((limit, _)), Some((system, id))) = (limit, survey()) else { return false };
-    #[allow(clippy::unnecessary_cast, reason = "its type depends on the target")]
-    let (_, reserved) = divide(limit as u64, system.process(id), threads);
+    let Some(limit) = soft_limit(RLIMIT_AS) else { return false };
+    let Some((system, id)) = survey() else { return false };
+    let (_, reserved) = divide(limit, system.process(id), threads);
     let heaps = reserved / ARENA;
     if heaps >= (threads + HELPERS) as u64 {
         return false;
@@ -95,12 +103,18 @@ fn tightest_limit(threads: usize) -> Option<(u64, &'static str)> {
 /// Returns the lower of `ulimit -v` and `ulimit -d`.
 #[cfg(any(target_os = "linux", target_os = "macos"))]
 fn ulimit() -> Option<u64> {
-    use nix::sys::resource::{RLIM_INFINITY, Resource, getrlimit};
+    use nix::sys::resource::Resource::{RLIMIT_AS, RLIMIT_DATA};
 
-    let limits = [Resource::RLIMIT_AS, Resource::RLIMIT_DATA].map(getrlimit);
-    let lowest = limits.into_iter().flatten().map(|(soft, _)| soft).min()?;
+    [RLIMIT_AS, RLIMIT_DATA].into_iter().filter_map(soft_limit).min()
+}
+
+#[cfg(any(target_os = "linux", target_os = "macos"))]
+fn soft_limit(resource: nix::sys::resource::Resource) -> Option<u64> {
+    use nix::sys::resource::{RLIM_INFINITY, getrlimit};
+
+    let (soft, _) = getrlimit(resource).ok()?;
     #[allow(clippy::unnecessary_cast, reason = "its type depends on the target")]
-    (lowest != RLIM_INFINITY).then_some(lowest as u64)
+    (soft != RLIM_INFINITY).then_some(soft as u64)
 }
 
 #[cfg(not(any(target_os = "linux", target_os = "macos")))]

@@ -96,8 +96,8 @@ impl Args {
 pub fn run(args: Args) -> Result<(), Error> {
     args.check().map_err(Error::Usage)?;
     let page = args.report.as_deref().map(OutputFile::for_page).transpose()?;
-    // Before the handler's thread starts, whose allocations the meter would count.
     interrupt::watch();
+    // Before the handler's thread starts, whose allocations the meter would count.
     let space = space::measure_all(&args.backends(), &args.threads_or(&space::THREADS))?;
     let (rows, ending) = count_until_interrupted(&args);
     let interrupted = matches!(ending, Err(Error::Interrupted));

@@ -34,16 +34,16 @@ impl KeyFile {
         }
 
         let (mut places, mut distinct, mut lines) = (HashMap::new(), Vec::new(), Vec::new());
-        let (available, mut needed) = (memory::available().unwrap_or(u64::MAX), 0);
+        let mut budget = memory::Budget::new();
         for key in keys() {
             // A list that doubles takes up to twice its content.
-            needed += 2 * size_of::<u32>() as u64;
+            let mut needed = 2 * size_of::<u32>();
             lines.push(*places.entry(key).or_insert_with(|| {
-                needed += (key.len() + KEY_BYTES) as u64;
+                needed += key.len() + KEY_BYTES;
                 distinct.push(String::from(key));
                 distinct.len() as u32 - 1
             }));
-            if needed > available {
+            if !budget.take(needed) {
                 return Err(WorkloadError(format!(
                     "{path:?} has {count} keys, and the available memory ends after {}; cut the file",
                     lines.len(),

@@ -119,16 +119,15 @@ impl Trace {
     pub(crate) fn parse(text: &str) -> Result<Self, String> {
         let (mut trace, mut places) = (Self::default(), HashTable::new());
         let hasher = DefaultHashBuilder::default();
-        let (available, mut needed) = (memory::available().unwrap_or(u64::MAX), 0);
+        let mut budget = memory::Budget::new();
         Layout::find(text)?.read(text, |entry| {
             let keys = trace.keys.len();
             trace.push(&entry, &mut places, &hasher)?;
             let new_key = trace.keys.get(keys).map_or(0, |key| key.len() + KEY_BYTES);
             // A list that doubles takes up to twice its content.
-            needed += (2 * size_of::<Request>() + new_key) as u64;
-            match needed > available {
-                true => Err("the available memory ends here; cut the file".into()),
-                false => Ok(()),
+            match budget.take(2 * size_of::<Request>() + new_key) {
+                true => Ok(()),
+                false => Err("the available memory ends here; cut the file".into()),
             }
         })?;
         if trace.requests.is_empty() {
