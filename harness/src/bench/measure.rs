@@ -153,6 +153,13 @@ impl Group<'_> {
             core_wait: waits.map(|waits| summary(waits.into_iter())[1]),
             stalls: repeats.iter().map(Outcome::stalls).sum(),
             warnings: Vec::new(),
+            occasional_threads: None,
+            occasional_ops: None,
+            occasional_p50_ns: None,
+            occasional_p99_ns: None,
+            occasional_p999_ns: None,
+            occasional_max_ns: None,
+            occasional_p99_ns_repeats: Vec::new(),
         };
         Row { warnings: scrutiny::warnings(&row, self.workload, self.agenda.duration), ..row }
     }

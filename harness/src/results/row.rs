@@ -65,6 +65,22 @@ pub(crate) struct Row {
     /// Why the figures need care.
     #[serde(default)]
     pub(crate) warnings: Vec<Warning>,
+    /// The threads that paused between operations, if the workload has any. 0 for a lone thread,
+    /// whose row then has none of the figures below.
+    pub(crate) occasional_threads: Option<usize>,
+    /// How many operations they did in the repeats together. Each was timed.
+    pub(crate) occasional_ops: Option<u64>,
+    /// The median time of one of these, in nanoseconds: the median of the repeats.
+    pub(crate) occasional_p50_ns: Option<u64>,
+    /// The 99th percentile, likewise.
+    pub(crate) occasional_p99_ns: Option<u64>,
+    /// The 99.9th percentile, likewise.
+    pub(crate) occasional_p999_ns: Option<u64>,
+    /// The slowest in any repeat.
+    pub(crate) occasional_max_ns: Option<u64>,
+    /// Each repeat's 99th percentile, in the order in which they ran.
+    #[serde(default)]
+    pub(crate) occasional_p99_ns_repeats: Vec<u64>,
 }
 
 impl Row {
@@ -146,6 +162,13 @@ impl Row {
             core_wait: Some(0.0),
             stalls: None,
             warnings: Vec::new(),
+            occasional_threads: None,
+            occasional_ops: None,
+            occasional_p50_ns: None,
+            occasional_p99_ns: None,
+            occasional_p999_ns: None,
+            occasional_max_ns: None,
+            occasional_p99_ns_repeats: Vec::new(),
         }
     }
 }

@@ -9,7 +9,9 @@ use crate::output::{Cell, Table};
 const COLUMNS: &str = "structure workload threads backend ops_per_sec ops_per_sec_min \
     ops_per_sec_max spread ratio_to_native latency_p50_ns latency_p99_ns latency_p999_ns \
     latency_max_ns fairness peak_bytes oversubscribed backend_version ops_per_sec_repeats mix \
-    producers consumers run_secs core_wait stalls warnings date definition";
+    producers consumers run_secs core_wait stalls warnings date definition occasional_threads \
+    occasional_ops occasional_p50_ns occasional_p99_ns occasional_p999_ns occasional_max_ns \
+    occasional_p99_ns_repeats";
 
 /// The columns that are text, even where they look like a number.
 const TEXT: [&str; 2] = ["workload", "backend_version"];

@@ -60,7 +60,7 @@ fn csv_has_the_keys_of_json_and_the_manual_lists_them() {
     let mut header: Vec<_> = csv.lines().next().unwrap().split(',').collect();
     let json = desk.json(flags);
     let mut keys: Vec<_> = rows(&json)[0].as_object().unwrap().keys().collect();
-    assert_eq!(header.split_off(header.len() - 2), ["date", "definition"]);
+    assert_eq!(header.drain(25..27).as_slice(), ["date", "definition"]);
     header.sort();
     keys.sort();
     assert_eq!(keys, header);
