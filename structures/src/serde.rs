@@ -8,7 +8,8 @@ use cas_core::Backend;
 use serde::de::{MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::{HashMap, HashSet};
+use crate::map::HashMap;
+use crate::set::HashSet;
 
 // Both gather their references first. Some formats write the length before the elements, and it
 // must be right even if other threads change the collection.

@@ -5,12 +5,10 @@ use std::iter::FusedIterator;
 
 use cas_core::Backend;
 
-use super::HashMap;
-use super::table::Table;
-use super::walk::Walk;
+use super::raw::{IntoEntries, Walk};
 
 macro_rules! walker {
-    ($(#[$doc:meta])* $name:ident, $item:ty, |$node:ident| $pick:expr) => {
+    ($(#[$doc:meta])* $name:ident, $item:ty, |$entry:ident| $pick:expr) => {
         $(#[$doc])*
         #[must_use = "iterators are lazy"]
         pub struct $name<'v, K, V, B: Backend>(pub(super) Walk<'v, K, V, B>);
@@ -20,7 +18,7 @@ macro_rules! walker {
 
             #[inline]
             fn next(&mut self) -> Option<$item> {
-                self.0.next().map(|$node| $pick)
+                self.0.next().map(|$entry| $pick)
             }
         }
 
@@ -45,47 +43,37 @@ macro_rules! walker {
 
 walker! {
     /// A map's entries. See [`View::iter`](super::View::iter).
-    Iter, (&'v K, &'v V), |node| node.pair()
+    Iter, (&'v K, &'v V), |entry| entry
 }
 walker! {
     /// A map's keys. See [`View::keys`](super::View::keys).
-    Keys, &'v K, |node| &node.key
+    Keys, &'v K, |entry| entry.0
 }
 walker! {
     /// A map's values. See [`View::values`](super::View::values).
-    Values, &'v V, |node| &node.value
+    Values, &'v V, |entry| entry.1
 }
 
 #[cfg(feature = "rayon")]
 impl<K, V, B: Backend> Iter<'_, K, V, B> {
     /// Halves an iterator.
-    pub(crate) fn split(mut self) -> (Self, Option<Self>) {
+    pub(super) fn split(mut self) -> (Self, Option<Self>) {
         let second = self.0.split_off().map(Self);
         (self, second)
     }
 }
 
-/// Owns a [`HashMap`], and yields its entries in no particular order.
+/// Owns a [`HashMap`](super::HashMap), and yields its entries in no particular order.
 pub struct IntoIter<K, V, B: Backend> {
-    table: Table<K, V, B>,
-    len: usize,
-}
-
-impl<K, V, B: Backend, S> IntoIterator for HashMap<K, V, B, S> {
-    type Item = (K, V);
-    type IntoIter = IntoIter<K, V, B>;
-
-    fn into_iter(self) -> IntoIter<K, V, B> {
-        IntoIter { len: self.len(), table: self.table }
-    }
+    pub(super) entries: IntoEntries<K, V, B>,
+    pub(super) len: usize,
 }
 
 impl<K, V, B: Backend> Iterator for IntoIter<K, V, B> {
     type Item = (K, V);
 
     fn next(&mut self) -> Option<(K, V)> {
-        // SAFETY: the iterator owns the table, and does nothing else with it.
-        let entry = unsafe { self.table.take_entry() };
+        let entry = self.entries.next();
         self.len = self.len.saturating_sub(1);
         entry
     }

@@ -3,160 +3,20 @@
 //! All entries lie in one sorted list, and buckets are shortcuts into it. Doubling or halving the
 //! table moves no entry, so no operation ever waits for a resize.
 
-mod buckets;
-mod change;
-mod grow;
+// All unsafe code is in `raw`.
+mod hash_map;
 mod iter;
-mod list;
-mod node;
-mod order;
 pub(crate) mod outcome;
-mod shape;
-mod shrink;
-mod table;
+#[cfg(feature = "rayon")]
+mod parallel;
+mod raw;
 mod threads;
 mod traits;
-mod upkeep;
 mod view;
-mod walk;
 
-use cas_core::{Backend, Native};
+pub use hash_map::HashMap;
 pub use iter::{IntoIter, Iter, Keys, Values};
-use list::List;
-use table::Table;
+#[cfg(feature = "rayon")]
+pub use parallel::ParIter;
 pub use threads::{AnyThread, OneThread, Threads};
 pub use view::{OwnedView, View};
-
-use crate::DefaultHashBuilder;
-#[cfg(feature = "rayon")]
-pub use crate::rayon::map::ParIter;
-
-/// A lock-free hash map that grows and shrinks as needed. It is read and changed through
-/// [`pin`](Self::pin).
-///
-/// ```
-/// use cas_structures::native::HashMap;
-///
-/// let ages = HashMap::new();
-/// std::thread::scope(|scope| {
-///     scope.spawn(|| ages.pin().insert(String::from("oak"), 300).is_none());
-/// });
-/// let view = ages.pin();
-/// let age = view.get("oak").unwrap();
-/// view.remove("oak");
-/// assert_eq!(*age, 300); // lives as long as the view
-/// ```
-pub struct HashMap<K, V, B: Backend = Native, S = DefaultHashBuilder> {
-    table: Table<K, V, B>,
-    hasher: S,
-}
-
-impl<K, V, B: Backend> HashMap<K, V, B> {
-    /// Returns an empty map.
-    pub fn new() -> Self {
-        Self::with_capacity(0)
-    }
-
-    /// Returns an empty map with buckets for `capacity` entries. It does not shrink below that by
-    /// itself.
-    ///
-    /// # Panics
-    ///
-    /// If the size of the table would overflow.
-    pub fn with_capacity(capacity: usize) -> Self {
-        Self::with_capacity_and_hasher(capacity, DefaultHashBuilder::default())
-    }
-}
-
-impl<K, V, B: Backend, S> HashMap<K, V, B, S> {
-    /// Returns an empty map that hashes keys with `hasher`.
-    pub fn with_hasher(hasher: S) -> Self {
-        Self::with_capacity_and_hasher(0, hasher)
-    }
-
-    /// Returns an empty map with buckets for `capacity` entries, that hashes keys with `hasher`.
-    ///
-    /// # Panics
-    ///
-    /// If the size of the table would overflow.
-    pub fn with_capacity_and_hasher(capacity: usize, hasher: S) -> Self {
-        Self { table: Table::new(capacity), hasher }
-    }
-
-    /// Returns a view for reading and changing the map. Lock-free.
-    #[inline]
-    pub fn pin(&self) -> View<'_, K, V, B, S> {
-        View::new(self)
-    }
-
-    /// Returns a view that is `Send` and `Sync`, so that a task can hold it across an `.await`. Each
-    /// write through it takes a locked instruction or two more. Lock-free.
-    ///
-    /// ```
-    /// use cas_structures::native::HashMap;
-    ///
-    /// async fn greet(names: &HashMap<u32, String>, id: u32) -> Option<String> {
-    ///     let view = names.pin_owned();
-    ///     let name = view.get(&id)?;
-    ///     std::future::ready(()).await;
-    ///     Some(format!("hello, {name}"))
-    /// }
-    ///
-    /// fn can_be_spawned(_: impl Future + Send) {}
-    /// can_be_spawned(greet(&HashMap::new(), 7));
-    /// ```
-    #[inline]
-    pub fn pin_owned(&self) -> OwnedView<'_, K, V, B, S> {
-        View::new(self)
-    }
-
-    /// Returns the number of entries: exact at rest, and otherwise too high by at most the
-    /// entries that overlapping operations try to add or remove. Wait-free.
-    pub fn len(&self) -> usize {
-        self.table.pool.len()
-    }
-
-    /// Tells whether [`len`](Self::len) is 0. If so, the map was empty at some moment during the
-    /// call. Wait-free.
-    pub fn is_empty(&self) -> bool {
-        self.len() == 0
-    }
-
-    /// Returns the number of entries that the map can hold before its table grows, which is at least
-    /// [`len`](Self::len). Wait-free, except on `MaxOr`, where it is lock-free.
-    pub fn capacity(&self) -> usize {
-        shape::capacity_of::<B>(self.table.buckets.shape().buckets()).max(self.len())
-    }
-
-    /// Shrinks the table as far as the entries allow, and gives up any capacity that was reserved.
-    ///
-    /// Lock-free, so the table may stay larger while other threads resize it, or while a view still
-    /// holds back buckets that were given up earlier.
-    pub fn shrink_to_fit(&self) {
-        List::<K, V, B, OneThread>::pin(&self.table).shrink_to_fit_and_free();
-    }
-
-    /// Returns the map's hasher.
-    pub fn hasher(&self) -> &S {
-        &self.hasher
-    }
-
-    /// Drops removed and replaced entries, finishes shrinking, and frees the memory kept for reuse.
-    /// This also happens bit by bit without being asked. Lock-free.
-    ///
-    /// With no view open and no other call under way, it drops all that was removed. It drops nothing
-    /// while this thread is panicking, or inside a destructor that this map is running.
-    ///
-    /// ```
-    /// use std::sync::Arc;
-    ///
-    /// let value = Arc::new(());
-    /// let map = cas_structures::native::HashMap::from([(1, value.clone())]);
-    /// map.pin().remove(&1);
-    /// map.reclaim();
-    /// assert_eq!(Arc::strong_count(&value), 1);
-    /// ```
-    pub fn reclaim(&self) {
-        List::<K, V, B, OneThread>::pin(&self.table).reclaim();
-    }
-}

@@ -5,8 +5,10 @@ use std::hash::{BuildHasher, Hash};
 
 use cas_core::Backend;
 
-use super::list::List;
-use super::{HashMap, OneThread};
+use super::hash_map::HashMap;
+use super::iter::IntoIter;
+use super::raw::List;
+use super::threads::OneThread;
 
 impl<K, V, B: Backend, S: Default> Default for HashMap<K, V, B, S> {
     fn default() -> Self {
@@ -102,5 +104,14 @@ where
 impl<K: Hash + Eq, V, B: Backend, const N: usize> From<[(K, V); N]> for HashMap<K, V, B> {
     fn from(entries: [(K, V); N]) -> Self {
         Self::from_iter(entries)
+    }
+}
+
+impl<K, V, B: Backend, S> IntoIterator for HashMap<K, V, B, S> {
+    type Item = (K, V);
+    type IntoIter = IntoIter<K, V, B>;
+
+    fn into_iter(self) -> IntoIter<K, V, B> {
+        IntoIter { len: self.len(), entries: self.table.into_entries() }
     }
 }

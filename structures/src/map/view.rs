@@ -3,20 +3,17 @@
 use std::convert::Infallible;
 use std::fmt;
 use std::hash::{BuildHasher, Hash};
-use std::ptr;
 
 use cas_core::Backend;
+use hashbrown::Equivalent;
 
-use super::HashMap;
 use super::iter::{Iter, Keys, Values};
-use super::list::List;
-use super::node::Node;
-use super::order::Order;
 use super::outcome::{Compute, OccupiedError, Operation};
+use super::raw::{List, Order, Table};
 use super::threads::{AnyThread, OneThread, Threads};
-use crate::{DefaultHashBuilder, Equivalent};
+use crate::hasher::DefaultHashBuilder;
 
-/// Access to a [`HashMap`], from [`HashMap::pin`] or [`HashMap::pin_owned`].
+/// Access to a [`HashMap`](super::HashMap), from [`HashMap::pin`](super::HashMap::pin) or [`HashMap::pin_owned`](super::HashMap::pin_owned).
 ///
 /// References that it returns live as long as it does, even if their entry is removed or replaced.
 /// For that, nothing that is removed from its map meanwhile is freed until the view is dropped or
@@ -26,27 +23,27 @@ use crate::{DefaultHashBuilder, Equivalent};
 /// Every operation on one key is linearizable and lock-free. A closure may call the map, but one
 /// that changes the very entry it is asked about, each time it runs, is run for ever.
 pub struct View<'m, K, V, B: Backend, S = DefaultHashBuilder, M: Threads = OneThread> {
-    map: &'m HashMap<K, V, B, S>,
+    hasher: &'m S,
     list: List<'m, K, V, B, M>,
 }
 
-/// A [`View`] that is `Send` and `Sync`, from [`HashMap::pin_owned`].
+/// A [`View`] that is `Send` and `Sync`, from [`HashMap::pin_owned`](super::HashMap::pin_owned).
 pub type OwnedView<'m, K, V, B, S = DefaultHashBuilder> = View<'m, K, V, B, S, AnyThread>;
 
 impl<'m, K, V, B: Backend, S, M: Threads> View<'m, K, V, B, S, M> {
     #[inline(always)]
-    pub(super) fn new(map: &'m HashMap<K, V, B, S>) -> Self {
-        Self { map, list: List::pin(&map.table) }
+    pub(super) fn new(table: &'m Table<K, V, B>, hasher: &'m S) -> Self {
+        Self { hasher, list: List::pin(table) }
     }
 
-    /// The same as [`HashMap::len`]. Wait-free.
+    /// The same as [`HashMap::len`](super::HashMap::len). Wait-free.
     pub fn len(&self) -> usize {
-        self.map.len()
+        self.list.table.len()
     }
 
-    /// The same as [`HashMap::is_empty`]. Wait-free.
+    /// The same as [`HashMap::is_empty`](super::HashMap::is_empty). Wait-free.
     pub fn is_empty(&self) -> bool {
-        self.map.is_empty()
+        self.len() == 0
     }
 
     /// Gives up all references, so that what this view has held back can be freed: the same as
@@ -56,12 +53,12 @@ impl<'m, K, V, B: Backend, S, M: Threads> View<'m, K, V, B, S, M> {
         self.list.refresh();
     }
 
-    /// The same as [`HashMap::capacity`].
+    /// The same as [`HashMap::capacity`](super::HashMap::capacity).
     pub fn capacity(&self) -> usize {
-        self.map.capacity()
+        self.list.table.capacity()
     }
 
-    /// The same as [`HashMap::shrink_to_fit`], but the memory is freed only after this view has
+    /// The same as [`HashMap::shrink_to_fit`](super::HashMap::shrink_to_fit), but the memory is freed only after this view has
     /// ended. Lock-free.
     pub fn shrink_to_fit(&self) {
         self.list.shrink_to_fit();
@@ -100,7 +97,7 @@ impl<'m, K, V, B: Backend, S, M: Threads> View<'m, K, V, B, S, M> {
 impl<K: Hash + Eq, V, B: Backend, S: BuildHasher, M: Threads> View<'_, K, V, B, S, M> {
     #[inline(always)]
     fn order<Q: Hash + ?Sized>(&self, key: &Q) -> Order {
-        Order::of_hash(self.map.hasher.hash_one(key))
+        Order::of_hash(self.hasher.hash_one(key))
     }
 
     /// Returns the value of `key`, which may be any borrowed form of the key type. Lock-free.
@@ -118,7 +115,7 @@ impl<K: Hash + Eq, V, B: Backend, S: BuildHasher, M: Threads> View<'_, K, V, B, 
     where
         Q: Equivalent<K> + Hash + ?Sized,
     {
-        self.list.get(self.order(key), |other| key.equivalent(other)).map(Node::pair)
+        self.list.get(self.order(key), |other| key.equivalent(other))
     }
 
     /// Tells whether `key` is present. Lock-free.
@@ -330,42 +327,21 @@ impl<K: Hash + Eq, V, B: Backend, S: BuildHasher, M: Threads> View<'_, K, V, B, 
     ///
     /// With the entry, if it was to stay.
     #[inline]
-    pub fn remove_if<Q, F>(
-        &self,
-        key: &Q,
-        mut should_remove: F,
-    ) -> Result<Option<(&K, &V)>, (&K, &V)>
+    pub fn remove_if<Q, F>(&self, key: &Q, should_remove: F) -> Result<Option<(&K, &V)>, (&K, &V)>
     where
         Q: Equivalent<K> + Hash + ?Sized,
         F: FnMut(&K, &V) -> bool,
     {
-        let matches = |other: &K| key.equivalent(other);
-        let condemns = |node: &Node<K, V, B>| should_remove(&node.key, &node.value);
-        self.list
-            .remove_if(self.order(key), matches, condemns, |count| self.list.after_removal(count))
-            .map(|removed| removed.map(Node::pair))
-            .map_err(Node::pair)
+        self.list.remove_if(self.order(key), |other| key.equivalent(other), should_remove)
     }
 
     /// Removes the entries for which `f` returns `false`, among those that [`iter`](Self::iter)
     /// would see. An entry that is replaced meanwhile is judged again. Lock-free, and not atomic.
-    pub fn retain<F>(&self, mut f: F)
+    pub fn retain<F>(&self, f: F)
     where
         F: FnMut(&K, &V) -> bool,
     {
-        for judged in self.list.walk() {
-            if !f(&judged.key, &judged.value) {
-                // An `Err` is a replacement that is to stay.
-                let _ = self.list.remove_if(
-                    judged.order,
-                    |key| ptr::eq(key, &judged.key) || *key == judged.key,
-                    |node| ptr::eq(node, judged) || !f(&node.key, &node.value),
-                    // The table shrinks at the end, or the walk would lose its heads.
-                    |_| {},
-                );
-            }
-        }
-        self.list.shrink_fully();
+        self.list.retain(f);
     }
 
     /// Removes the entries that [`iter`](Self::iter) would see. Lock-free, and not atomic.

@@ -1,4 +1,5 @@
-//! The `rayon` feature: `collect` and `par_extend` for all structures, and `par_iter` on views.
+//! The `rayon` feature: `collect` and `par_extend` for stacks and queues, and what the map and the set
+//! share with them.
 
 /// Derives `par_extend` on an owned structure, and `collect`, from `par_extend` on a reference.
 macro_rules! collect_through_reference {
@@ -27,6 +28,6 @@ macro_rules! collect_through_reference {
     };
 }
 
-pub(crate) mod map;
+pub(crate) use collect_through_reference;
+
 mod sequence;
-pub(crate) mod set;

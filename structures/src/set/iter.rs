@@ -5,7 +5,6 @@ use std::iter::FusedIterator;
 
 use cas_core::Backend;
 
-use super::HashSet;
 use crate::map;
 
 /// A set's elements. See [`View::iter`](super::View::iter).
@@ -35,17 +34,8 @@ impl<T: fmt::Debug, B: Backend> fmt::Debug for Iter<'_, T, B> {
     }
 }
 
-/// Owns a [`HashSet`], and yields its elements in no particular order.
-pub struct IntoIter<T, B: Backend>(map::IntoIter<T, (), B>);
-
-impl<T, B: Backend, S> IntoIterator for HashSet<T, B, S> {
-    type Item = T;
-    type IntoIter = IntoIter<T, B>;
-
-    fn into_iter(self) -> IntoIter<T, B> {
-        IntoIter(self.0.into_iter())
-    }
-}
+/// Owns a [`HashSet`](super::HashSet), and yields its elements in no particular order.
+pub struct IntoIter<T, B: Backend>(pub(super) map::IntoIter<T, (), B>);
 
 impl<T, B: Backend> Iterator for IntoIter<T, B> {
     type Item = T;

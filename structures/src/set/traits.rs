@@ -5,7 +5,8 @@ use std::hash::{BuildHasher, Hash};
 
 use cas_core::Backend;
 
-use super::HashSet;
+use super::hash_set::HashSet;
+use super::iter::IntoIter;
 
 impl<T, B: Backend, S: Default> Default for HashSet<T, B, S> {
     fn default() -> Self {
@@ -72,5 +73,14 @@ impl<T: Hash + Eq, B: Backend, S: BuildHasher + Default> FromIterator<T> for Has
 impl<T: Hash + Eq, B: Backend, const N: usize> From<[T; N]> for HashSet<T, B> {
     fn from(values: [T; N]) -> Self {
         Self::from_iter(values)
+    }
+}
+
+impl<T, B: Backend, S> IntoIterator for HashSet<T, B, S> {
+    type Item = T;
+    type IntoIter = IntoIter<T, B>;
+
+    fn into_iter(self) -> IntoIter<T, B> {
+        IntoIter(self.0.into_iter())
     }
 }

@@ -4,15 +4,16 @@ use std::fmt;
 use std::hash::{BuildHasher, Hash};
 
 use cas_core::Backend;
+use hashbrown::Equivalent;
 
-use super::Iter;
-use crate::map::{AnyThread, OneThread, Threads};
-use crate::{DefaultHashBuilder, Equivalent, map};
+use super::iter::Iter;
+use crate::hasher::DefaultHashBuilder;
+use crate::map::{self, AnyThread, OneThread, Threads};
 
 /// Access to a [`HashSet`](super::HashSet). All that holds for a
 /// [map's view](map::View) holds for this one.
 pub struct View<'s, T, B: Backend, S = DefaultHashBuilder, M: Threads = OneThread>(
-    pub(crate) map::View<'s, T, (), B, S, M>,
+    pub(super) map::View<'s, T, (), B, S, M>,
 );
 
 /// A [`View`] that is `Send` and `Sync`, from [`HashSet::pin_owned`](super::HashSet::pin_owned).

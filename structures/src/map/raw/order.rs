@@ -5,14 +5,14 @@
 /// A bucket head's place is its index. An entry's is its hash with 10 as the top bits, so it
 /// comes after the head of its bucket, and equals no head and not the end.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Order(u64);
+pub(crate) struct Order(u64);
 
 impl Order {
     /// Precedes nothing, and is no bucket.
     pub(super) const END: Self = Self(u64::MAX);
 
     #[inline]
-    pub(super) fn of_hash(hash: u64) -> Self {
+    pub(crate) fn of_hash(hash: u64) -> Self {
         // Buckets are chosen by the low bits, which in a weak hash may all be alike. Folding a
         // product with an odd constant (2^64 over the golden ratio) brings every bit down to them.
         let product = u128::from(hash) * 0x9e37_79b9_7f4a_7c15;

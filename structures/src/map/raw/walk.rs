@@ -19,7 +19,7 @@ use super::node::{AHEAD, Next, Node, Target};
 use super::order::Order;
 use super::shape::{Shape, buckets_for};
 
-pub(super) struct Walk<'l, K, V, B: Backend> {
+pub(crate) struct Walk<'l, K, V, B: Backend> {
     buckets: &'l Buckets<Node<K, V, B>, B>,
     shape: Shape,
     /// At most the shape's.
@@ -69,7 +69,7 @@ impl<'l, K, V, B: Backend> Walk<'l, K, V, B> {
 
     /// Gives away the second half of the buckets that have not been begun, if there are several.
     #[cfg(feature = "rayon")]
-    pub(super) fn split_off(&mut self) -> Option<Self> {
+    pub(crate) fn split_off(&mut self) -> Option<Self> {
         let middle = self.rest.start + self.rest.len() / 2;
         (middle > self.rest.start).then(|| {
             let rest = middle..std::mem::replace(&mut self.rest.end, middle);
@@ -102,10 +102,17 @@ impl<'l, K, V, B: Backend> Walk<'l, K, V, B> {
 }
 
 impl<'l, K, V, B: Backend> Iterator for Walk<'l, K, V, B> {
-    type Item = &'l Node<K, V, B>;
+    type Item = (&'l K, &'l V);
 
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
+        self.next_node().map(Node::pair)
+    }
+}
+
+impl<'l, K, V, B: Backend> Walk<'l, K, V, B> {
+    #[inline]
+    pub(super) fn next_node(&mut self) -> Option<&'l Node<K, V, B>> {
         loop {
             // SAFETY: all is reached from a live head under the pin that `new` was promised.
             let target = unsafe { self.next.target() };

@@ -9,10 +9,8 @@
 //! those heads, delays only the shrinking, and a backend's panic while linking one may end it for
 //! good. The table can grow at any moment.
 
-use std::ops::Range;
+use std::sync::TryLockError;
 use std::sync::atomic::Ordering::SeqCst;
-use std::sync::atomic::{AtomicBool, AtomicUsize};
-use std::sync::{Mutex, TryLockError};
 
 use cas_core::Backend;
 
@@ -21,8 +19,8 @@ use super::list::List;
 use super::node::{AHEAD, Next};
 use super::order::{Order, parent};
 use super::shape::{Segment, Shape, buckets_for};
-use super::threads::Threads;
-use crate::reclaim::epoch::Grace;
+use super::shrinking::Shrinking;
+use crate::map::threads::Threads;
 
 /// One removal in so many adds up the count.
 const COUNT_EVERY: usize = 64;
@@ -30,29 +28,6 @@ const COUNT_EVERY: usize = 64;
 const HEADS_PER_REMOVAL: usize = 16;
 /// A table this small is not worth shrinking unasked.
 const SMALL_BUCKETS: usize = 64;
-
-pub(super) struct Shrinking {
-    /// The buckets that the user has asked for.
-    floor: AtomicUsize,
-    /// Whether there is work left, for any view to do as it ends.
-    unfinished: AtomicBool,
-    job: Mutex<Job>,
-}
-
-#[derive(Default)]
-struct Job {
-    /// The segment that is in step 2, and the offsets of the heads that are left.
-    dying: Option<(Segment, Range<usize>)>,
-    /// The segments in step 3.
-    dead: Vec<(Segment, Grace)>,
-}
-
-impl Shrinking {
-    pub(super) fn new<B: Backend>(capacity: usize) -> Self {
-        let floor = AtomicUsize::new(buckets_for::<B>(capacity));
-        Self { floor, unfinished: AtomicBool::new(false), job: Mutex::default() }
-    }
-}
 
 /// How far to shrink.
 #[derive(Clone, Copy)]
@@ -64,13 +39,13 @@ enum Aim {
 
 impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
     /// Makes room for so many entries in all, and keeps it.
-    pub(super) fn reserve(&self, entries: usize) {
+    pub(crate) fn reserve(&self, entries: usize) {
         let buckets = buckets_for::<B>(entries);
         self.table.shrinking.floor.update(SeqCst, SeqCst, |floor| floor.max(buckets));
         self.grow_for(entries);
     }
 
-    pub(super) fn shrink_to_fit(&self) {
+    pub(crate) fn shrink_to_fit(&self) {
         self.table.shrinking.floor.store(buckets_for::<B>(0), SeqCst);
         self.shrink(Aim::Tight, usize::MAX);
     }

@@ -7,14 +7,14 @@ use cas_core::Backend;
 use super::buckets::Buckets;
 use super::node::{AHEAD, Next, Node, Target};
 use super::order::Order;
-use super::shape::{LEVELS, Segment};
-use super::shrink::Shrinking;
+use super::shape::{LEVELS, Segment, capacity_of};
+use super::shrinking::Shrinking;
 use crate::drop_each::drop_each;
 use crate::reclaim::epoch::Pool;
 
 /// `Send` if keys and values are, and `Sync` if they are both `Send` and `Sync`: threads share
 /// references to them, and any thread may drop them.
-pub(super) struct Table<K, V, B: Backend> {
+pub(crate) struct Table<K, V, B: Backend> {
     pub(super) buckets: Buckets<Node<K, V, B>, B>,
     pub(super) pool: Pool<Node<K, V, B>>,
     pub(super) shrinking: Shrinking,
@@ -30,7 +30,7 @@ struct Taken<N> {
 }
 
 impl<K, V, B: Backend> Table<K, V, B> {
-    pub(super) fn new(capacity: usize) -> Self {
+    pub(crate) fn new(capacity: usize) -> Self {
         Self {
             buckets: Buckets::new(capacity),
             pool: Pool::new(),
@@ -40,13 +40,25 @@ impl<K, V, B: Backend> Table<K, V, B> {
         }
     }
 
+    pub(crate) fn len(&self) -> usize {
+        self.pool.len()
+    }
+
+    pub(crate) fn capacity(&self) -> usize {
+        capacity_of::<B>(self.buckets.shape().buckets()).max(self.len())
+    }
+
+    pub(crate) fn into_entries(self) -> IntoEntries<K, V, B> {
+        IntoEntries(self)
+    }
+
     /// Takes out the next live entry. It goes by the heads as they lie in memory, which is kinder to
     /// the cache than the order of the list. Nothing changes before a load that may panic.
     ///
     /// # Safety
     ///
     /// From the first call on, the table is only taken further apart or dropped.
-    pub(super) unsafe fn take_entry(&mut self) -> Option<(K, V)> {
+    unsafe fn take_entry(&mut self) -> Option<Box<Node<K, V, B>>> {
         let Taken { segment, offset, rest } = &mut self.taken;
         while *segment < 2 * LEVELS {
             // SAFETY: `rest` is the end, or comes from a link in the list.
@@ -66,7 +78,7 @@ impl<K, V, B: Backend> Table<K, V, B> {
                     Box::from_raw(entry.as_ptr())
                 };
                 if rest.is_live() {
-                    return Some((node.key, node.value));
+                    return Some(node);
                 }
             } else if let [head, later @ ..] = &self.buckets.heads_mut(Segment(*segment))[*offset..]
             {
@@ -89,5 +101,17 @@ impl<K, V, B: Backend> Drop for Table<K, V, B> {
     fn drop(&mut self) {
         // SAFETY: the table is being dropped.
         drop_each(|| unsafe { self.take_entry() });
+    }
+}
+
+/// A table that is being taken apart.
+pub(crate) struct IntoEntries<K, V, B: Backend>(Table<K, V, B>);
+
+impl<K, V, B: Backend> Iterator for IntoEntries<K, V, B> {
+    type Item = (K, V);
+
+    fn next(&mut self) -> Option<(K, V)> {
+        // SAFETY: this type does nothing else with its table.
+        unsafe { self.0.take_entry() }.map(|node| (node.key, node.value))
     }
 }

@@ -7,10 +7,10 @@ use cas_core::Backend;
 use rayon::iter::plumbing::UnindexedConsumer;
 use rayon::prelude::*;
 
-use super::map;
-use crate::HashSet;
-use crate::map::Threads;
-use crate::set::View;
+use super::hash_set::HashSet;
+use super::view::View;
+use crate::map::{self, Threads};
+use crate::rayon::collect_through_reference;
 
 /// A set's elements in parallel, from `par_iter` on a [`View`].
 #[must_use = "iterators are lazy"]

@@ -4,14 +4,16 @@
 //! without asking the caller's closure again, so that a closure which itself changes neighbours
 //! cannot keep them going for ever.
 
+use std::ptr;
+
 use cas_core::Backend;
 
 use super::list::List;
 use super::node::Node;
 use super::order::Order;
-use super::outcome::{Compute, Operation};
-use super::threads::Threads;
 use crate::backoff::Backoff;
+use crate::map::outcome::{Compute, Operation};
+use crate::map::threads::Threads;
 
 /// `Ok` with the removed entry, if there was one, or `Err` with an entry that was to stay.
 type Removal<'l, N> = Result<Option<&'l N>, &'l N>;
@@ -20,7 +22,7 @@ impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
     /// Does what `decide` says about the key's entry. If that entry changes first, it asks again,
     /// and hands back the value that did not go in.
     #[inline]
-    pub(super) fn compute<'l, T>(
+    pub(crate) fn compute<'l, T>(
         &'l self,
         order: Order,
         mut key: K,
@@ -67,10 +69,54 @@ impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
         }
     }
 
+    /// Removes the entry whose key `matches`, if `condemns` says so of that very entry.
+    #[inline]
+    pub(crate) fn remove_if(
+        &self,
+        order: Order,
+        matches: impl Fn(&K) -> bool,
+        mut condemns: impl FnMut(&K, &V) -> bool,
+    ) -> Result<Option<(&K, &V)>, (&K, &V)> {
+        let condemns = |node: &Node<K, V, B>| condemns(&node.key, &node.value);
+        self.remove_node(order, matches, condemns, |count| self.after_removal(count))
+            .map(|removed| removed.map(Node::pair))
+            .map_err(Node::pair)
+    }
+
+    /// Removes the entries that a walk sees and `keeps` refuses. A replacement is judged again.
+    pub(crate) fn retain(&self, mut keeps: impl FnMut(&K, &V) -> bool)
+    where
+        K: Eq,
+    {
+        let mut walk = self.walk();
+        while let Some(judged) = walk.next_node() {
+            if !keeps(&judged.key, &judged.value) {
+                self.remove_walked(judged, |node| {
+                    ptr::eq(node, judged) || !keeps(&node.key, &node.value)
+                });
+            }
+        }
+        self.shrink_fully();
+    }
+
+    /// Removes the entry that has the key of `walked`, if `condemns` says so. The table must shrink
+    /// later, or the walk would lose its heads.
+    pub(super) fn remove_walked(
+        &self,
+        walked: &Node<K, V, B>,
+        condemns: impl FnMut(&Node<K, V, B>) -> bool,
+    ) -> Option<&Node<K, V, B>>
+    where
+        K: Eq,
+    {
+        let matches = |key: &K| ptr::eq(key, &walked.key) || *key == walked.key;
+        self.remove_node(walked.order, matches, condemns, |_| {}).unwrap_or(None)
+    }
+
     /// Removes the entry whose key `matches`, if `condemns` says so of that very entry. Then it
     /// gives `afterwards` the count for [`after_removal`](Self::after_removal).
     #[inline]
-    pub(super) fn remove_if(
+    fn remove_node(
         &self,
         order: Order,
         matches: impl Fn(&K) -> bool,

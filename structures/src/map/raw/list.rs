@@ -15,19 +15,19 @@ use cas_core::Backend;
 
 use super::buckets::ListLink;
 use super::node::{Next, Node, Target};
-use super::order::Order;
+use super::order::{Order, parent};
 use super::shape::Shape;
 use super::table::Table;
-use super::threads::Threads;
 use super::walk::Walk;
 use crate::link::Link;
+use crate::map::threads::Threads;
 use crate::reclaim::epoch::{Pinned, Stripe};
 
 /// A view's hold on a list. Entries that it finds live as long as they borrow from it.
 ///
 /// It is `Sync` only if `M::SHARED`, which is what the calls on `pinned` must be promised.
-pub(super) struct List<'a, K, V, B: Backend, M: Threads> {
-    pub(super) table: &'a Table<K, V, B>,
+pub(crate) struct List<'a, K, V, B: Backend, M: Threads> {
+    pub(crate) table: &'a Table<K, V, B>,
     pub(super) pinned: Pinned<'a, Node<K, V, B>>,
     threads: PhantomData<M>,
 }
@@ -94,11 +94,11 @@ impl<'l, K, V, B: Backend> Position<'l, K, V, B> {
 
 impl<'a, K, V, B: Backend, M: Threads> List<'a, K, V, B, M> {
     #[inline(always)]
-    pub(super) fn pin(table: &'a Table<K, V, B>) -> Self {
+    pub(crate) fn pin(table: &'a Table<K, V, B>) -> Self {
         Self { table, pinned: table.pool.pin(), threads: PhantomData }
     }
 
-    pub(super) fn walk(&self) -> Walk<'_, K, V, B> {
+    pub(crate) fn walk(&self) -> Walk<'_, K, V, B> {
         // SAFETY: the walk borrows the pin.
         unsafe { Walk::new(&self.table.buckets, self.table.pool.len()) }
     }
@@ -106,7 +106,7 @@ impl<'a, K, V, B: Backend, M: Threads> List<'a, K, V, B, M> {
     /// Finds the live entry at `order` whose key `matches`. It passes over what is dead, and leaves
     /// that for writers to unlink.
     #[inline(always)]
-    pub(super) fn get(&self, order: Order, matches: impl Fn(&K) -> bool) -> Option<&Node<K, V, B>> {
+    pub(crate) fn get(&self, order: Order, matches: impl Fn(&K) -> bool) -> Option<(&K, &V)> {
         let (_, mut next) = self.start(self.table.buckets.shape(), order);
         loop {
             // SAFETY: all is reached from a live head while pinned.
@@ -117,7 +117,7 @@ impl<'a, K, V, B: Backend, M: Threads> List<'a, K, V, B, M> {
                         next = node.next.load();
                         if node.order == order {
                             if next.is_live() && matches(&node.key) {
-                                return Some(node);
+                                return Some(node.pair());
                             }
                         } else if order.precedes(node.order) {
                             return None;
@@ -289,5 +289,42 @@ impl<'a, K, V, B: Backend, M: Threads> List<'a, K, V, B, M> {
         let head = unsafe { self.table.buckets.head(shape.head_for(order)) };
         let seen = head.load();
         if seen.is_live() { (head, seen) } else { self.link_head_for(order) }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn link_head_for(&self, order: Order) -> Seen<'_, Node<K, V, B>, B> {
+        self.link_head(self.table.buckets.shape(), order);
+        // SAFETY: the result borrows the pin.
+        unsafe { self.table.buckets.live_head_for(order) }
+    }
+
+    /// Puts the head for `order` into the list, unless another thread has claimed that job, which is
+    /// not waited for, or the head has died. `shape` was read under this pin.
+    #[inline]
+    pub(super) fn link_head(&self, shape: Shape, order: Order) {
+        let id = shape.head_for(order);
+        // SAFETY: the head is made from the shape.
+        let head = unsafe { self.table.buckets.head(id) };
+        let mut held = head.load();
+        if held != Next::UNCLAIMED {
+            return;
+        }
+        // Bucket 0, which has no parent, is never unclaimed.
+        let origin = parent(id.order);
+        loop {
+            let at = self.search_from(self.start(shape, origin), origin, id.order, |_| false);
+            // The first of these CASes is the claim. After it, nobody else writes to the head until
+            // it is in the list.
+            if held != at.seen.pending() && !head.compare_and_set(held, at.seen.pending()) {
+                return;
+            }
+            held = at.seen.pending();
+            if at.link.compare_and_set(at.seen, Next::head(id)) {
+                // If this fails, a thread that came through the list has made the head live.
+                head.compare_and_set(held, held.live());
+                return;
+            }
+        }
     }
 }

@@ -7,8 +7,11 @@ use cas_core::Backend;
 use rayon::iter::plumbing::UnindexedConsumer;
 use rayon::prelude::*;
 
-use crate::HashMap;
-use crate::map::{Iter, Threads, View};
+use super::hash_map::HashMap;
+use super::iter::Iter;
+use super::threads::Threads;
+use super::view::View;
+use crate::rayon::collect_through_reference;
 
 /// A map's entries in parallel, from `par_iter` on a [`View`]. It sees what [`View::iter`] sees,
 /// and divides the work by ranges of buckets.

@@ -1,12 +1,11 @@
-//! Growing the table, and putting its new heads into the list.
+//! Growing the table, and linking its new heads before they are needed.
 
 use cas_core::Backend;
 
-use super::list::{List, Seen};
-use super::node::{Next, Node};
+use super::list::List;
 use super::order::{Order, parent};
 use super::shape::{Shape, buckets_for};
-use super::threads::Threads;
+use crate::map::threads::Threads;
 
 /// Adding up the count is dear, so one insert in so many does it.
 const COUNT_EVERY: usize = 256;
@@ -27,7 +26,7 @@ impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
     /// # Panics
     ///
     /// If the table's size would overflow.
-    pub(super) fn grow_for(&self, entries: usize) {
+    pub(crate) fn grow_for(&self, entries: usize) {
         // SAFETY: we are pinned.
         unsafe { self.table.buckets.grow_to(buckets_for::<B>(entries)) };
     }
@@ -63,43 +62,6 @@ impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
         }
         for order in heads.map(Order::of_bucket) {
             self.link_head(shape, order);
-        }
-    }
-
-    #[cold]
-    #[inline(never)]
-    pub(super) fn link_head_for(&self, order: Order) -> Seen<'_, Node<K, V, B>, B> {
-        self.link_head(self.table.buckets.shape(), order);
-        // SAFETY: the result borrows the pin.
-        unsafe { self.table.buckets.live_head_for(order) }
-    }
-
-    /// Puts the head for `order` into the list, unless another thread has claimed that job, which is
-    /// not waited for, or the head has died. `shape` was read under this pin.
-    #[inline]
-    fn link_head(&self, shape: Shape, order: Order) {
-        let id = shape.head_for(order);
-        // SAFETY: the head is made from the shape.
-        let head = unsafe { self.table.buckets.head(id) };
-        let mut held = head.load();
-        if held != Next::UNCLAIMED {
-            return;
-        }
-        // Bucket 0, which has no parent, is never unclaimed.
-        let origin = parent(id.order);
-        loop {
-            let at = self.search_from(self.start(shape, origin), origin, id.order, |_| false);
-            // The first of these CASes is the claim. After it, nobody else writes to the head until
-            // it is in the list.
-            if held != at.seen.pending() && !head.compare_and_set(held, at.seen.pending()) {
-                return;
-            }
-            held = at.seen.pending();
-            if at.link.compare_and_set(at.seen, Next::head(id)) {
-                // If this fails, a thread that came through the list has made the head live.
-                head.compare_and_set(held, held.live());
-                return;
-            }
         }
     }
 }

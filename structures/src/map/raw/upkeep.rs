@@ -3,17 +3,17 @@
 use cas_core::Backend;
 
 use super::list::List;
-use super::threads::Threads;
+use crate::map::threads::Threads;
 
 impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
     /// Ends the view and begins another.
-    pub(super) fn refresh(&mut self) {
+    pub(crate) fn refresh(&mut self) {
         self.pinned.refresh(M::SHARED);
         self.continue_shrinking();
     }
 
     /// Frees all that no other view can reach.
-    pub(super) fn reclaim(&mut self) {
+    pub(crate) fn reclaim(&mut self) {
         // A segment that still waits may keep its twin from being given up.
         for _ in 0..2 {
             self.shrink_fully();
@@ -23,7 +23,7 @@ impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
     }
 
     /// Shrinks, and frees the buckets unless another view can reach them.
-    pub(super) fn shrink_to_fit_and_free(&mut self) {
+    pub(crate) fn shrink_to_fit_and_free(&mut self) {
         // Twice, for the same reason.
         for _ in 0..2 {
             self.shrink_to_fit();
