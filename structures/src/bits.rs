@@ -1,6 +1,6 @@
 //! A word as a set of small numbers.
 
-use std::iter;
+use core::iter;
 
 /// The positions of the bits that are set, lowest first.
 #[inline]

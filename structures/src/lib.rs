@@ -1,12 +1,18 @@
 #![doc = include_str!("../README.md")]
 
+extern crate alloc;
+
 mod backoff;
 mod bits;
+pub mod bounded_queue;
 mod drop_each;
+mod end;
 mod hasher;
 mod link;
 pub mod map;
+mod marked;
 mod once_box;
+mod owns;
 mod prefetch;
 pub mod queue;
 #[cfg(feature = "rayon")]
@@ -17,12 +23,14 @@ mod sequence;
 mod serde;
 pub mod set;
 pub mod stack;
+mod turns;
 
 #[doc(no_inline)]
 pub use hashbrown::Equivalent;
 pub use hasher::{DefaultHashBuilder, DefaultHasher};
 #[doc(inline)]
 pub use {
+    bounded_queue::BoundedQueue,
     map::HashMap,
     map::outcome::{Compute, OccupiedError, Operation},
     queue::Queue,
@@ -34,9 +42,10 @@ pub use {
 /// of their own. It is no part of the interface, and may change in any release.
 #[doc(hidden)]
 pub mod checking {
+    pub use crate::queue::bounded::Bounded;
     pub use crate::queue::michael_scott::MichaelScott;
-    pub use crate::reclaim::hazard::{Domain, Event, Host, Limits, Local, Word};
-    pub use crate::stack::treiber::{Chain, Treiber};
+    pub use crate::reclaim::hazard::{Domain, Event, Host, Limits, Local, Machine, Word};
+    pub use crate::stack::treiber::Treiber;
 }
 
 macro_rules! aliases {
@@ -49,6 +58,8 @@ macro_rules! aliases {
             pub type Stack<T> = crate::Stack<T, $backend>;
             /// A Michael-Scott [queue](crate::Queue) on this module's backend.
             pub type Queue<T> = crate::Queue<T, $backend>;
+            /// A [queue with a capacity](crate::BoundedQueue) on this module's backend.
+            pub type BoundedQueue<T> = crate::BoundedQueue<T, $backend>;
             /// A split-ordered [hash map](crate::HashMap) on this module's backend.
             pub type HashMap<K, V, S = DefaultHashBuilder> = crate::HashMap<K, V, $backend, S>;
             /// A split-ordered [hash set](crate::HashSet) on this module's backend.

@@ -1,8 +1,9 @@
 //! The only way in which a structure reaches its backend.
 
-use std::marker::PhantomData;
-use std::ptr;
-use std::sync::atomic::Ordering;
+use alloc::boxed::Box;
+use core::marker::PhantomData;
+use core::ptr;
+use core::sync::atomic::Ordering;
 
 use cas_core::Backend;
 

@@ -1,7 +1,39 @@
 //! The methods, iterators and traits that the stack and the queue share. Each wraps its algorithm.
 
 macro_rules! sequence_api {
-    ($name:ident) => {
+    ($name:ident, $chain:ty) => {
+        #[doc = concat!("Owns the elements that [`", stringify!($name), "::take_all`] took, and yields them")]
+        /// as `pop` would have. Each step is lock-free. Dropping it drops the rest.
+        pub struct TakeAll<'a, T, B: Backend> {
+            chain: $chain,
+            source: core::marker::PhantomData<&'a Borrowed<T, B>>,
+        }
+
+        /// It makes `T` outlive the borrow, and has no effect on the auto traits.
+        type Borrowed<T, B> = fn() -> (T, B);
+
+        impl<T, B: Backend> Iterator for TakeAll<'_, T, B> {
+            type Item = T;
+
+            #[inline]
+            fn next(&mut self) -> Option<T> {
+                self.chain.next()
+            }
+
+            fn size_hint(&self) -> (usize, Option<usize>) {
+                self.chain.size_hint()
+            }
+        }
+
+        impl<T, B: Backend> ExactSizeIterator for TakeAll<'_, T, B> {}
+        impl<T, B: Backend> core::iter::FusedIterator for TakeAll<'_, T, B> {}
+
+        impl<T, B: Backend> core::fmt::Debug for TakeAll<'_, T, B> {
+            fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+                f.debug_struct("TakeAll").field("len", &self.len()).finish_non_exhaustive()
+            }
+        }
+
         #[doc = concat!("Pops until it finds no element. See [`", stringify!($name), "::drain`].")]
         #[must_use = "it pops only as it is iterated"]
         pub struct Drain<'a, T, B: Backend>(&'a $name<T, B>);
@@ -32,7 +64,7 @@ macro_rules! sequence_api {
         }
 
         impl<T, B: Backend> ExactSizeIterator for IntoIter<T, B> {}
-        impl<T, B: Backend> std::iter::FusedIterator for IntoIter<T, B> {}
+        impl<T, B: Backend> core::iter::FusedIterator for IntoIter<T, B> {}
 
         impl<T, B: Backend> IntoIterator for $name<T, B> {
             type Item = T;
@@ -118,20 +150,20 @@ macro_rules! sequence_api {
         }
 
         /// Shows the length only: another thread may pop and drop an element at any moment.
-        impl<T, B: Backend> std::fmt::Debug for $name<T, B> {
-            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        impl<T, B: Backend> core::fmt::Debug for $name<T, B> {
+            fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
                 f.debug_struct(stringify!($name)).field("len", &self.len()).finish_non_exhaustive()
             }
         }
 
-        impl<T, B: Backend> std::fmt::Debug for Drain<'_, T, B> {
-            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        impl<T, B: Backend> core::fmt::Debug for Drain<'_, T, B> {
+            fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
                 f.debug_tuple("Drain").field(self.0).finish()
             }
         }
 
-        impl<T, B: Backend> std::fmt::Debug for IntoIter<T, B> {
-            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        impl<T, B: Backend> core::fmt::Debug for IntoIter<T, B> {
+            fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
                 f.debug_struct("IntoIter").field("len", &self.len()).finish_non_exhaustive()
             }
         }

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::{self, Relaxed};
 
-use cas_structures::checking::{Domain, Event, Host, Limits, Local, Word};
+use cas_structures::checking::{Domain, Event, Host, Limits, Local, Machine, Word};
 
 use super::arena::Usage;
 use super::defect::Defect;
@@ -60,20 +60,12 @@ impl Word for HostWord {
 }
 
 // SAFETY: a simulation stays on one system thread and switches only between steps, so words and fences
-// are sequentially consistent. The arena gives out a node's memory to one owner at a time. A structure
-// stays in its run, whose one domain is closed only after every thread has exited. A `Defect` breaks
-// the contract on purpose. What it then lets a thread reach is the arena's memory, which outlives the
-// run, and `observe` unwinds before a pointer is followed that does not lead to a live node.
-unsafe impl Host for SteppedHost {
+// are sequentially consistent. The arena gives out a node's memory to one owner at a time. A `Defect`
+// breaks the contract on purpose. What it then lets a thread reach is the arena's memory, which
+// outlives the run, and `observe` unwinds before a pointer is followed that does not lead to a live
+// node.
+unsafe impl Machine for SteppedHost {
     type Word = HostWord;
-
-    fn domain() -> &'static Domain<Self> {
-        let simulation = Simulation::current();
-        let mut domain = simulation.members.domain.borrow_mut();
-        let domain = Rc::as_ptr(domain.get_or_insert_with(|| Rc::new(Domain::new())));
-        // SAFETY: only a `Local` keeps the reference, and none is left when the domain is closed.
-        unsafe { &*domain }
-    }
 
     fn limits() -> Limits {
         Simulation::current().saboteur.borrow().limits(Self::conditions().limits)
@@ -81,19 +73,6 @@ unsafe impl Host for SteppedHost {
 
     fn fence() {
         step().thread().fenced.set(true);
-    }
-
-    fn take_local() -> Box<Local<Self>> {
-        let simulation = Simulation::current();
-        let (members, thread) = (&simulation.members, simulation.running());
-        simulation.saboteur.borrow_mut().begin_operation(thread);
-        let local = members.threads[thread].local.take();
-        local.unwrap_or_else(|| members.in_transit(thread, Local::new))
-    }
-
-    fn put_local(local: Box<Local<Self>>) {
-        let simulation = Simulation::current();
-        simulation.members.threads[simulation.running()].local.set(Some(local));
     }
 
     fn allocate(layout: Layout) -> NonNull<u8> {
@@ -130,6 +109,22 @@ unsafe impl Host for SteppedHost {
     }
 }
 
+// SAFETY: a structure stays in its run, whose one domain is closed only after every thread has exited.
+unsafe impl Host for SteppedHost {
+    fn take_local() -> Box<Local<Self>> {
+        let simulation = Simulation::current();
+        let (members, thread) = (&simulation.members, simulation.running());
+        simulation.saboteur.borrow_mut().begin_operation(thread);
+        let local = members.threads[thread].local.take();
+        local.unwrap_or_else(|| members.in_transit(thread, || Local::new(Self::domain())))
+    }
+
+    fn put_local(local: Box<Local<Self>>) {
+        let simulation = Simulation::current();
+        simulation.members.threads[simulation.running()].local.set(Some(local));
+    }
+}
+
 /// What the number of nodes in a run may depend on.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Conditions {
@@ -142,6 +137,14 @@ pub(crate) struct Conditions {
 }
 
 impl SteppedHost {
+    fn domain() -> &'static Domain<Self> {
+        let simulation = Simulation::current();
+        let mut domain = simulation.members.domain.borrow_mut();
+        let domain = Rc::as_ptr(domain.get_or_insert_with(|| Rc::new(Domain::new())));
+        // SAFETY: only a `Local` keeps the reference, and none is left when the domain is closed.
+        unsafe { &*domain }
+    }
+
     pub(crate) fn conditions() -> Conditions {
         let simulation = Simulation::current();
         let node_bytes = simulation.arena.borrow().node_bytes();

@@ -1,48 +1,54 @@
 //! Michael and Scott's algorithm, on hazard pointers.
 //!
 //! Invariants. The head is a node without a value, and the elements follow it. Both ends are null
-//! until the first push, and never again. A node's `next` is set once, and only after the tail has
-//! pointed at that node, so the tail is the last node or the one before it.
+//! until the first push, and never again. A push links one node, or a batch, to the last node, and only
+//! after the tail has pointed at that. So the tail is the last node, or is one push behind.
 //!
 //! The CAS that moves the head wins the new head's value. The winner sees to it that the tail has
 //! left the old head too, and only then retires that. So a node that is found at either end can be
 //! protected.
+//!
+//! The nodes at both ends have numbers. Of a batch only the last node gets one at once, so that a lost
+//! CAS costs the same however long the batch is. The tail jumps there in one step. Before the head
+//! moves to a node of a batch, the tail has jumped and the node has been numbered.
 
-use std::marker::PhantomData;
-use std::mem::{self, MaybeUninit};
-use std::sync::Mutex;
-use std::{fmt, ptr};
+use core::marker::PhantomData;
+use core::{fmt, ptr};
 
 use cas_core::Backend;
-use crossbeam_utils::CachePadded;
 
-use crate::backoff::Backoff;
-use crate::drop_each::drop_each;
-use crate::link::Link;
-use crate::reclaim::hazard::{Host, Operation, Unshared, free, read};
+use super::node::Node;
+use crate::end::End;
+use crate::marked::{Mark, Marked};
+use crate::owns::Owns;
+use crate::reclaim::hazard::{Host, Operation, Other, Vacant, read};
+use crate::turns::Turn;
 
 /// A [`Queue`](super::Queue) on any host. Its methods are documented there.
 pub struct MichaelScott<T, B: Backend, H: Host> {
-    head: CachePadded<Link<*mut Node<T, B>, B>>,
-    tail: CachePadded<Link<*mut Node<T, B>, B>>,
-    /// As with a mutex, elements move between threads and are never shared.
-    owns: PhantomData<Mutex<Box<T>>>,
+    pub(super) head: End<Node<T, B>, B>,
+    pub(super) tail: End<Node<T, B>, B>,
+    owns: PhantomData<Owns<T>>,
     host: PhantomData<fn() -> H>,
 }
 
-struct Node<T, B: Backend> {
-    next: Link<*mut Self, B>,
-    /// One more than that of the node before, wrapping around.
-    number: usize,
-    value: MaybeUninit<T>,
+/// A node that was found at the tail, and the hazard pointer beside the one that protects it.
+pub(super) struct Tail<'o, T, B: Backend, H: Host> {
+    pub(super) node: *mut Node<T, B>,
+    pub(super) other: Other<'o, H>,
 }
 
-impl<T, B: Backend> Node<T, B> {
+/// What one push links: `len` nodes, which no other thread has seen.
+pub(super) struct Addition<T, B: Backend> {
+    pub(super) first: Marked<Node<T, B>>,
+    pub(super) last: *mut Node<T, B>,
+    pub(super) len: usize,
+}
+
+impl<T, B: Backend> Addition<T, B> {
     #[inline(always)]
-    fn prepare<H: Host>(op: &mut Operation<H>, value: T) -> Unshared<Self, T, H> {
-        let node = Self { next: Link::zero(), number: 0, value: MaybeUninit::new(value) };
-        // SAFETY: the closure returns the value, which was just set.
-        unsafe { op.prepare(node, |node| (&raw mut (*node).value).cast()) }
+    pub(super) fn one(node: *mut Node<T, B>) -> Self {
+        Self { first: Marked::new(node, Mark::Plain), last: node, len: 1 }
     }
 }
 
@@ -50,46 +56,63 @@ impl<T, B: Backend> Node<T, B> {
 impl<T, B: Backend, H: Host> MichaelScott<T, B, H> {
     #[expect(clippy::new_without_default, reason = "`Queue` has the traits")]
     pub const fn new() -> Self {
-        Self {
-            head: CachePadded::new(Link::zero()),
-            tail: CachePadded::new(Link::zero()),
-            owns: PhantomData,
-            host: PhantomData,
-        }
+        Self { head: End::null(), tail: End::null(), owns: PhantomData, host: PhantomData }
     }
 
     #[inline(always)]
     pub fn push(&self, value: T) {
-        let (mut op, mut backoff) = (Operation::<H>::begin(), Backoff::new());
-        let new = Node::prepare(&mut op, value);
-        let node = new.node;
+        let mut op = Operation::<H>::begin();
+        let new = op.prepare(value);
+        // SAFETY: the node is ours, and is given up.
+        unsafe { self.append(&op, Addition::one(new.node), || new.shared()) };
+    }
+
+    /// Links `new`, and calls `linked` before anything can panic.
+    ///
+    /// # Safety
+    ///
+    /// The nodes have values, and are the queue's from the call of `linked` on.
+    #[inline(always)]
+    pub(super) unsafe fn append(
+        &self,
+        op: &Operation<H>,
+        new: Addition<T, B>,
+        linked: impl FnOnce(),
+    ) {
+        let turn = self.tail.take_turn();
         loop {
-            let (tail, slot) = op.tail_slots().protect(&self.tail);
-            if tail.is_null() {
-                self.start();
-                continue;
+            let tail = self.protect_tail(op, &turn);
+            // SAFETY: the caller's promise.
+            if unsafe { self.try_link(&tail, &new) } {
+                linked();
+                self.tail.compare_and_set(tail.node, new.last);
+                return;
             }
-            // SAFETY: the tail is protected, and the new node is ours alone until the CAS succeeds.
-            unsafe {
-                (*node).number = read::<_, H>(tail).number.wrapping_add(1);
-                if slot.hand_over(&read::<_, H>(tail).next, ptr::null_mut(), node) {
-                    new.shared();
-                    self.tail.compare_and_set(tail, node);
-                    return;
-                }
-                self.tail.compare_and_set(tail, read::<_, H>(tail).next.load());
-            }
-            backoff.spin();
+            turn.lost();
         }
     }
 
-    /// Gives a new queue its first node.
+    /// Gives a new queue its first node, so the result is not null.
+    #[inline(always)]
+    pub(super) fn protect_tail<'o>(
+        &self,
+        op: &'o Operation<H>,
+        turn: &Turn<'_>,
+    ) -> Tail<'o, T, B, H> {
+        loop {
+            let (node, other) = op.tail_hazards().protect(&self.tail, turn);
+            if !node.is_null() {
+                return Tail { node, other };
+            }
+            self.start();
+        }
+    }
+
     #[cold]
     #[inline(never)]
-    fn start(&self) {
+    pub(super) fn start(&self) {
         // Straight from the allocator, so that a push's state need not be in memory for this call.
-        let first = Node { next: Link::zero(), number: 0, value: MaybeUninit::uninit() };
-        let first = Unshared::<_, (), H>::without_value(first);
+        let first = Vacant::<_, H>::new();
         if self.head.compare_and_set(ptr::null_mut(), first.node) {
             first.shared();
         }
@@ -97,31 +120,126 @@ impl<T, B: Backend, H: Host> MichaelScott<T, B, H> {
         self.tail.compare_and_set(ptr::null_mut(), self.head.load());
     }
 
+    /// Links `new` if `tail` is the last node, and leaves it to the caller to move the tail. Otherwise
+    /// it helps the tail on.
+    ///
+    /// # Safety
+    ///
+    /// `tail` is still protected. The new nodes have values, and are the queue's if this returns true.
+    #[inline(always)]
+    pub(super) unsafe fn try_link(&self, tail: &Tail<'_, T, B, H>, new: &Addition<T, B>) -> bool {
+        // SAFETY: the caller's promises. The CAS is what makes the last node reachable.
+        unsafe {
+            (*new.last).number_from(read::<_, H>(tail.node), new.len);
+            let link = || read::<_, H>(tail.node).next.compare_and_set(Marked::NULL, new.first);
+            let linked = tail.other.publish_by(new.last, link);
+            if !linked {
+                self.help_tail(tail.node, tail.other);
+            }
+            linked
+        }
+    }
+
+    /// Tells whether `tail` has a successor. If so, the tail has left it on return.
+    ///
+    /// # Safety
+    ///
+    /// `tail` was found at the tail, and is protected by the pair of `other`.
+    #[inline(never)]
+    pub(super) unsafe fn help_tail(&self, tail: *mut Node<T, B>, other: Other<'_, H>) -> bool {
+        // SAFETY: the caller's promise.
+        let next = unsafe { Node::after::<H>(tail) };
+        if next.mark() == Mark::Batched {
+            other.publish(next.node());
+            // SAFETY: it is published, and the head does not reach a batch before the tail has jumped.
+            unsafe { self.jump_batch(tail, next.node()) };
+        } else if !next.is_null() {
+            self.tail.compare_and_set(tail, next.node());
+        }
+        !next.is_null()
+    }
+
+    /// If the tail is at `before`, moves it to the last node of the batch that begins at `first`.
+    ///
+    /// # Safety
+    ///
+    /// `before` is protected. `first` is its successor, and is protected if the tail is at `before`.
+    #[inline]
+    unsafe fn jump_batch(&self, before: *mut Node<T, B>, first: *mut Node<T, B>) {
+        if self.tail.load() == before {
+            // SAFETY: the caller's promise. If the node has its number by now, the CAS fails.
+            self.tail.compare_and_set(before, unsafe { read::<_, H>(first) }.last_of_batch());
+        }
+    }
+
     #[inline(always)]
     pub fn pop(&self) -> Option<T> {
-        let (mut op, mut backoff) = (Operation::<H>::begin(), Backoff::new());
+        let (mut op, turn) = (Operation::<H>::begin(), self.head.take_turn());
         loop {
-            let (head, slot) = op.head_slots().protect(&self.head);
-            // SAFETY: the head is protected.
-            let front = unsafe { Self::after(head) };
-            if front.is_null() {
-                return None;
-            }
-            if slot.hand_over(&self.head, head, front) {
-                // SAFETY: that CAS has protected the front and won its value. The old head is retired
-                // once neither end holds it, so a backend's panic before that must leak it.
-                unsafe {
+            let (head, other) = op.head_hazards().protect(&self.head, &turn);
+            // SAFETY: the head is protected. A CAS that moves it protects the front, and wins its value.
+            unsafe {
+                let next = Node::after::<H>(head);
+                let (won, front) = match next.plain() {
+                    Some(front) if front.is_null() => return None,
+                    Some(front) => (other.hand_over(&self.head, head, front), front),
+                    None => (self.move_into_batch(head, next.node(), other), next.node()),
+                };
+                if won {
+                    drop(turn);
                     let value = read::<_, H>(front).value.assume_init_read();
-                    // If the front has a successor the tail has reached it, and consumers can leave
-                    // the producers' cache line alone.
-                    if Self::after(front).is_null() && self.tail.load() == head {
-                        self.tail.compare_and_set(head, front);
-                    }
-                    op.retire(head);
+                    self.retire_head(&mut op, head, front);
                     return Some(value);
                 }
             }
-            backoff.spin();
+            turn.lost();
+        }
+    }
+
+    /// Tries to move the head to `front`, a node of a batch. If it does, `front` is protected.
+    ///
+    /// # Safety
+    ///
+    /// `head` is protected by the pair of `other`, and `front` is its successor.
+    #[cold]
+    #[inline(never)]
+    unsafe fn move_into_batch(
+        &self,
+        head: *mut Node<T, B>,
+        front: *mut Node<T, B>,
+        other: Other<'_, H>,
+    ) -> bool {
+        other.publish(front);
+        self.head.load() == head && {
+            // SAFETY: the front was still in the queue once it was published.
+            unsafe {
+                self.jump_batch(head, front);
+                read::<_, H>(front).number_from(read::<_, H>(head), 1);
+            }
+            self.head.compare_and_set(head, front)
+        }
+    }
+
+    /// Retires the old head once neither end holds it, so a backend's panic before that leaks it.
+    ///
+    /// # Safety
+    ///
+    /// The caller's CAS has moved the head from `old` to its successor `front`. Both are protected.
+    #[inline(always)]
+    pub(super) unsafe fn retire_head(
+        &self,
+        op: &mut Operation<H>,
+        old: *mut Node<T, B>,
+        front: *mut Node<T, B>,
+    ) {
+        // SAFETY: the caller's promises.
+        unsafe {
+            // If the front has a successor the tail has left the old head, and consumers can leave the
+            // producers' cache line alone.
+            if Node::after::<H>(front).is_null() && self.tail.load() == old {
+                self.tail.compare_and_set(old, front);
+            }
+            op.retire(old);
         }
     }
 
@@ -129,136 +247,61 @@ impl<T, B: Backend, H: Host> MichaelScott<T, B, H> {
     where
         T: Copy,
     {
-        let (op, mut backoff) = (Operation::<H>::begin(), Backoff::new());
+        let (op, turn) = (Operation::<H>::begin(), self.head.take_turn());
         loop {
-            let (head, slot) = op.head_slots().protect(&self.head);
+            let (head, other) = op.head_hazards().protect(&self.head, &turn);
             // SAFETY: the head is protected.
-            let front = unsafe { Self::after(head) };
+            let front = unsafe { Node::after::<H>(head) }.node();
             if front.is_null() {
                 return None;
             }
-            slot.publish(front);
+            other.publish(front);
             if self.head.load() == head {
-                // SAFETY: the front was still in the queue once its slot was published. A pop only
-                // copies the bytes out, and as `T` is `Copy` they stay a valid value.
+                // SAFETY: the front was still in the queue once it was published. A pop only copies the
+                // bytes out, and as `T` is `Copy` they stay a valid value.
                 return Some(unsafe { read::<_, H>(front).value.assume_init_read() });
             }
-            backoff.spin();
+            turn.lost();
         }
     }
 
     pub fn len(&self) -> usize {
-        let (op, mut backoff) = (Operation::<H>::begin(), Backoff::new());
+        self.len_in_turn(&self.head.take_turn(), &self.tail.take_turn())
+    }
+
+    pub(super) fn len_in_turn(&self, at_head: &Turn<'_>, at_tail: &Turn<'_>) -> usize {
+        let op = Operation::<H>::begin();
         loop {
-            let (head, _) = op.head_slots().protect(&self.head);
-            let (tail, _) = op.tail_slots().protect(&self.tail);
+            let (head, _) = op.head_hazards().protect(&self.head, at_head);
+            let (tail, other) = op.tail_hazards().protect(&self.tail, at_tail);
             if head.is_null() || tail.is_null() {
                 return 0;
             }
             // SAFETY: both are protected.
-            let len = unsafe {
+            unsafe {
+                let next = Node::after::<H>(tail);
+                if next.mark() == Mark::Batched {
+                    self.help_tail(tail, other);
+                    at_tail.lost();
+                    continue;
+                }
                 // If the tail has a successor, that was the last node at some moment since the tail
                 // was read.
-                let lag = usize::from(!Self::after(tail).is_null());
-                let last = read::<_, H>(tail).number.wrapping_add(lag);
-                last.wrapping_sub(read::<_, H>(head).number)
-            };
-            if self.head.load() == head {
-                return len;
+                let len =
+                    Node::distance::<H>(head, tail).wrapping_add(usize::from(!next.is_null()));
+                if self.head.load() == head {
+                    return len;
+                }
             }
-            backoff.spin();
+            at_head.lost();
         }
     }
 
     pub fn is_empty(&self) -> bool {
         let op = Operation::<H>::begin();
-        let (head, _) = op.head_slots().protect(&self.head);
+        let (head, _) = op.head_hazards().protect(&self.head, &self.head.take_turn());
         // SAFETY: the head is protected.
-        unsafe { Self::after(head) }.is_null()
-    }
-
-    /// The successor of `node`, or null if there is none.
-    ///
-    /// # Safety
-    ///
-    /// `node` is null, protected or the caller's.
-    #[inline(always)]
-    unsafe fn after(node: *mut Node<T, B>) -> *mut Node<T, B> {
-        // SAFETY: the caller's promise.
-        if node.is_null() { node } else { unsafe { read::<_, H>(node) }.next.load() }
-    }
-
-    #[inline]
-    pub fn push_mut(&mut self, value: T) {
-        let mut op = Operation::<H>::begin();
-        let new = Node::prepare(&mut op, value);
-        let mut last = self.tail.load();
-        if last.is_null() {
-            self.start();
-            last = self.tail.load();
-        }
-        // SAFETY: `&mut self` makes all nodes ours. The backend's code runs before the queue changes,
-        // or after it is whole again.
-        unsafe {
-            // Only a backend's panic leaves the tail behind.
-            let lagging = Self::after(last);
-            last = if lagging.is_null() { last } else { lagging };
-            (*new.node).number = (*last).number.wrapping_add(1);
-            let (next, tail) = (Link::new(new.node), Link::new(new.node));
-            let _old = (mem::replace(&mut (*last).next, next), mem::replace(&mut *self.tail, tail));
-            new.shared();
-        }
-    }
-
-    #[inline]
-    pub fn pop_mut(&mut self) -> Option<T> {
-        // SAFETY: neither end holds the node, and it has no value.
-        self.unlink(|head| unsafe { Operation::<H>::begin().retire(head) })
-    }
-
-    /// Like `pop_mut`, for a queue that will not need the node again.
-    pub(super) fn pop_and_free(&mut self) -> Option<T> {
-        // SAFETY: neither end holds the node, and `&mut self` rules out other operations.
-        self.unlink(|head| unsafe { free::<_, H>(head) })
-    }
-
-    /// The backend's code runs before the queue changes, or after it is whole again.
-    #[inline]
-    fn unlink(&mut self, dispose: impl FnOnce(*mut Node<T, B>)) -> Option<T> {
-        let head = self.head.load();
-        // SAFETY: `&mut self` makes all nodes ours.
-        let front = unsafe { Self::after(head) };
-        if front.is_null() {
-            return None;
-        }
-        // Only a backend's panic leaves the tail behind.
-        if self.tail.load() == head {
-            *self.tail = Link::new(front);
-        }
-        let old = mem::replace(&mut *self.head, Link::new(front));
-        // SAFETY: the front has just become the head, so its value has left the queue.
-        let value = unsafe { read::<_, H>(front).value.assume_init_read() };
-        dispose(head);
-        // First, because a panic in a local's destructor leaks the return value.
-        drop(old);
-        Some(value)
-    }
-}
-
-impl<T, B: Backend, H: Host> Drop for MichaelScott<T, B, H> {
-    fn drop(&mut self) {
-        drop_each(|| {
-            let value = self.pop_and_free();
-            if value.is_none() {
-                let head = self.head.load();
-                let _old = mem::replace(&mut *self.head, Link::zero());
-                if !head.is_null() {
-                    // SAFETY: it is the last node, and with a null head the tail is not read again.
-                    unsafe { free::<_, H>(head) };
-                }
-            }
-            value
-        });
+        unsafe { Node::after::<H>(head) }.is_null()
     }
 }
 

@@ -1,7 +1,14 @@
 //! Michael and Scott's queue (*Simple, Fast, and Practical Non-Blocking and Blocking Concurrent
 //! Queue Algorithms*, 1996).
 
+mod batches;
+pub(crate) mod bounded;
+mod chain;
+mod exclusive;
 pub(crate) mod michael_scott;
+mod node;
+
+use core::marker::PhantomData;
 
 use cas_core::{Backend, Native};
 use michael_scott::MichaelScott;
@@ -35,6 +42,21 @@ impl<T, B: Backend> Queue<T, B> {
         self.0.push(value);
     }
 
+    /// Adds all of `values` at the back at one instant, as if they were pushed in order with no other
+    /// call in between. Lock-free.
+    ///
+    /// The batch is built first, and then takes as many CASes as one push, however long it is. If the
+    /// iterator panics, nothing goes in, and what it has yielded is dropped.
+    ///
+    /// ```
+    /// let queue = cas_structures::native::Queue::from([1]);
+    /// queue.push_all([2, 3]);
+    /// assert!(queue.drain().eq([1, 2, 3]));
+    /// ```
+    pub fn push_all(&self, values: impl IntoIterator<Item = T>) {
+        self.0.push_all(values);
+    }
+
     /// Takes the element at the front, or returns `None` if there is none. Lock-free.
     #[inline(always)]
     pub fn pop(&self) -> Option<T> {
@@ -49,10 +71,26 @@ impl<T, B: Backend> Queue<T, B> {
         self.0.peek()
     }
 
+    /// Takes, in one step, at least all that was in the queue when the call began and still is, and
+    /// returns it from the front to the back. Lock-free, and O(1).
+    ///
+    /// A push that overlaps the call may be left in the queue. A batch is taken to its end, or not at
+    /// all.
+    ///
+    /// ```
+    /// let queue = cas_structures::native::Queue::from([1, 2, 3]);
+    /// let taken = queue.take_all();
+    /// assert!(queue.is_empty());
+    /// assert!(taken.eq([1, 2, 3]));
+    /// ```
+    pub fn take_all(&self) -> TakeAll<'_, T, B> {
+        TakeAll { chain: self.0.take_all(), source: PhantomData }
+    }
+
     /// Tells whether the queue was empty at some moment during the call. Lock-free.
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 }
 
-sequence_api!(Queue);
+sequence_api!(Queue, chain::Chain<T, B, Process>);

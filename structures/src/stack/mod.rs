@@ -1,12 +1,12 @@
 //! Treiber's stack (*Systems Programming: Coping with Parallelism*, 1986).
 
-mod take_all;
+mod chain;
+mod node;
 pub(crate) mod treiber;
 
-use std::marker::PhantomData;
+use core::marker::PhantomData;
 
 use cas_core::{Backend, Native};
-pub use take_all::TakeAll;
 use treiber::Treiber;
 
 use crate::reclaim::hazard::Process;
@@ -38,6 +38,21 @@ impl<T, B: Backend> Stack<T, B> {
         self.0.push(value);
     }
 
+    /// Puts all of `values` on top at one instant, as if they were pushed in order with no other call
+    /// in between. Lock-free.
+    ///
+    /// The batch is built first, and then takes one successful CAS, however long it is. If the
+    /// iterator panics, nothing goes in, and what it has yielded is dropped.
+    ///
+    /// ```
+    /// let stack = cas_structures::native::Stack::from([1]);
+    /// stack.push_all([2, 3]);
+    /// assert!(stack.drain().eq([3, 2, 1]));
+    /// ```
+    pub fn push_all(&self, values: impl IntoIterator<Item = T>) {
+        self.0.push_all(values);
+    }
+
     /// Takes the top element, or returns `None` if there is none. Lock-free.
     #[inline(always)]
     pub fn pop(&self) -> Option<T> {
@@ -62,7 +77,7 @@ impl<T, B: Backend> Stack<T, B> {
     /// assert!(taken.eq([3, 2, 1]));
     /// ```
     pub fn take_all(&self) -> TakeAll<'_, T, B> {
-        TakeAll { chain: self.0.take_all(), stack: PhantomData }
+        TakeAll { chain: self.0.take_all(), source: PhantomData }
     }
 
     /// Tells whether the stack was empty at some moment during the call. It is one load, so it is
@@ -73,4 +88,4 @@ impl<T, B: Backend> Stack<T, B> {
     }
 }
 
-sequence_api!(Stack);
+sequence_api!(Stack, chain::Chain<T, Process>);

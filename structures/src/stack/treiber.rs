@@ -1,87 +1,126 @@
 //! Treiber's algorithm (*Systems Programming: Coping with Parallelism*, 1986), on hazard pointers.
 //!
-//! Invariants. A node does not change once it is pushed. The CAS that takes it off the head wins its
-//! value, and the winner retires it. A protected node is not reused, so it cannot come back to the
-//! head: if the head still holds it, the rest of the stack is as it was.
+//! Invariants. A node's `next` does not change once it is pushed. The CAS that takes it off the head
+//! wins its value, and the winner retires it. A protected node is not reused, so it cannot come back to
+//! the head: if the head still holds it, the rest of the stack is as it was.
+//!
+//! The top knows the length. Of a batch only the top is told, so that a lost CAS costs the same however
+//! long the batch is. A pop that uncovers one of the others tells it first.
 
-use std::marker::PhantomData;
-use std::mem::{self, MaybeUninit};
-use std::sync::Mutex;
-use std::{fmt, ptr};
+use core::marker::PhantomData;
+use core::{fmt, mem, ptr};
 
 use cas_core::Backend;
-use crossbeam_utils::CachePadded;
 
-use crate::backoff::Backoff;
+use super::chain::Chain;
+use super::node::Node;
 use crate::drop_each::drop_each;
+use crate::end::End;
 use crate::link::Link;
-use crate::reclaim::hazard::{Host, Operation, free, read};
+use crate::marked::{Mark, Marked};
+use crate::owns::Owns;
+use crate::reclaim::hazard::{Host, Operation, Other, free, read};
 
 /// A [`Stack`](super::Stack) on any host. Its methods are documented there.
 pub struct Treiber<T, B: Backend, H: Host> {
-    head: CachePadded<Link<*mut Node<T>, B>>,
-    /// As with a mutex, elements move between threads and are never shared.
-    owns: PhantomData<Mutex<Box<T>>>,
+    head: End<Node<T>, B>,
+    owns: PhantomData<Owns<T>>,
     host: PhantomData<fn() -> H>,
-}
-
-struct Node<T> {
-    next: *mut Self,
-    /// The elements from this one down.
-    len: usize,
-    value: MaybeUninit<T>,
-}
-
-/// # Safety
-///
-/// `top` is null, protected or the caller's.
-#[inline(always)]
-unsafe fn len_from<T, H: Host>(top: *mut Node<T>) -> usize {
-    // SAFETY: the caller's promise.
-    if top.is_null() { 0 } else { unsafe { read::<_, H>(top) }.len }
 }
 
 #[expect(missing_docs, reason = "they are the methods of `Stack`")]
 impl<T, B: Backend, H: Host> Treiber<T, B, H> {
     #[expect(clippy::new_without_default, reason = "`Stack` has the traits")]
     pub const fn new() -> Self {
-        Self { head: CachePadded::new(Link::zero()), owns: PhantomData, host: PhantomData }
+        Self { head: End::null(), owns: PhantomData, host: PhantomData }
     }
 
     #[inline(always)]
     pub fn push(&self, value: T) {
-        let (mut op, mut backoff) = (Operation::<H>::begin(), Backoff::new());
-        let node = Node { next: ptr::null_mut(), len: 0, value: MaybeUninit::new(value) };
-        // SAFETY: the closure returns the value, which was just set.
-        let new = unsafe { op.prepare(node, |node| (&raw mut (*node).value).cast::<T>()) };
+        let mut op = Operation::<H>::begin();
+        let new = op.prepare(value);
+        // SAFETY: the node is ours, and is given up.
+        unsafe { self.put_on(&op, new.node, new.node, 1) };
+        new.shared();
+    }
+
+    pub fn push_all(&self, values: impl IntoIterator<Item = T>) {
+        let (mut batch, bottom) = Chain::<T, H>::batch(values);
+        if batch.len > 0 {
+            let op = Operation::<H>::begin();
+            // SAFETY: the nodes are ours, and are given up.
+            unsafe { self.put_on(&op, batch.top, bottom, batch.len) };
+            batch.len = 0;
+        }
+    }
+
+    /// # Safety
+    ///
+    /// The `len` nodes from `top` down to `bottom` have values, and no other thread has seen them. They
+    /// are the stack's if this returns, and still the caller's if it panics.
+    #[inline(always)]
+    unsafe fn put_on(
+        &self,
+        op: &Operation<H>,
+        top: *mut Node<T>,
+        bottom: *mut Node<T>,
+        len: usize,
+    ) {
+        let turn = self.head.take_turn();
         loop {
-            let (top, slot) = op.head_slots().protect(&self.head);
-            // SAFETY: the top is protected, and the new node is ours alone until the CAS succeeds.
-            unsafe { ((*new.node).next, (*new.node).len) = (top, len_from::<T, H>(top) + 1) };
-            if slot.hand_over(&self.head, top, new.node) {
-                return new.shared();
+            let (old, other) = op.head_hazards().protect(&self.head, &turn);
+            // SAFETY: the old top is protected, and the new nodes are ours until the CAS succeeds.
+            unsafe {
+                (*bottom).next = Marked::new(old, Mark::Plain);
+                (*top).set_len(Node::len_from::<H>(old) + len);
             }
-            backoff.spin();
+            if other.hand_over(&self.head, old, top) {
+                return;
+            }
+            turn.lost();
         }
     }
 
     #[inline(always)]
     pub fn pop(&self) -> Option<T> {
-        let (mut op, mut backoff) = (Operation::<H>::begin(), Backoff::new());
+        let (mut op, turn) = (Operation::<H>::begin(), self.head.take_turn());
         loop {
-            let (top, slot) = op.head_slots().protect(&self.head);
+            let (top, other) = op.head_hazards().protect(&self.head, &turn);
             if top.is_null() {
                 return None;
             }
             // SAFETY: the top is protected. A CAS that takes it off wins its value and its retirement.
             unsafe {
-                if slot.hand_over(&self.head, top, read::<_, H>(top).next) {
+                let won = match read::<_, H>(top).next.plain() {
+                    Some(below) => other.hand_over(&self.head, top, below),
+                    None => self.uncover_batched(top, other),
+                };
+                if won {
+                    drop(turn);
                     let value = read::<_, H>(top).value.assume_init_read();
                     op.retire(top);
                     return Some(value);
                 }
             }
-            backoff.spin();
+            turn.lost();
+        }
+    }
+
+    /// Numbers the node below `top`, and then tries to make it the top.
+    ///
+    /// # Safety
+    ///
+    /// `top` is protected by the pair of `other`, and has a node below it.
+    #[cold]
+    #[inline(never)]
+    unsafe fn uncover_batched(&self, top: *mut Node<T>, other: Other<'_, H>) -> bool {
+        // SAFETY: the caller's promise.
+        let below = unsafe { read::<_, H>(top) }.next.node();
+        other.publish(below);
+        self.head.load() == top && {
+            // SAFETY: the node below was still in the stack once it was published.
+            unsafe { read::<_, H>(below).set_len(Node::len_from::<H>(top) - 1) };
+            self.head.compare_and_set(top, below)
         }
     }
 
@@ -90,7 +129,7 @@ impl<T, B: Backend, H: Host> Treiber<T, B, H> {
         T: Copy,
     {
         let op = Operation::<H>::begin();
-        let (top, _) = op.head_slots().protect(&self.head);
+        let (top, _) = op.head_hazards().protect(&self.head, &self.head.take_turn());
         // SAFETY: the top is protected. A pop only copies the bytes out, and as `T` is `Copy` they
         // stay a valid value.
         (!top.is_null()).then(|| unsafe { read::<_, H>(top).value.assume_init_read() })
@@ -98,9 +137,9 @@ impl<T, B: Backend, H: Host> Treiber<T, B, H> {
 
     pub fn len(&self) -> usize {
         let op = Operation::<H>::begin();
-        let (top, _) = op.head_slots().protect(&self.head);
+        let (top, _) = op.head_hazards().protect(&self.head, &self.head.take_turn());
         // SAFETY: the top is protected.
-        unsafe { len_from::<T, H>(top) }
+        unsafe { Node::len_from::<H>(top) }
     }
 
     #[inline]
@@ -109,26 +148,26 @@ impl<T, B: Backend, H: Host> Treiber<T, B, H> {
     }
 
     pub fn take_all(&self) -> Chain<T, H> {
-        let mut backoff = Backoff::new();
+        let turn = self.head.take_turn();
         let mut top = self.head.load();
         while !top.is_null() && !self.head.compare_and_set(top, ptr::null_mut()) {
-            backoff.spin();
+            turn.lost();
             top = self.head.load();
         }
-        // Nothing was protected, so another node may have taken the address of the one first seen.
-        Chain { top: ptr::with_exposed_provenance_mut(top.addr()), host: PhantomData }
+        // SAFETY: the CAS took it off. Nothing was protected, so another node may have taken the
+        // address of the one first seen.
+        unsafe { Chain::taken(ptr::with_exposed_provenance_mut(top.addr())) }
     }
 
     #[inline]
     pub fn push_mut(&mut self, value: T) {
         let top = self.head.load();
-        let mut op = Operation::<H>::begin();
-        // SAFETY: `&mut self` makes the top ours. The closure returns the value, which was just set.
-        let new = unsafe {
-            let len = len_from::<T, H>(top) + 1;
-            let node = Node { next: top, len, value: MaybeUninit::new(value) };
-            op.prepare(node, |node| (&raw mut (*node).value).cast::<T>())
-        };
+        let new = Operation::<H>::begin().prepare::<Node<T>>(value);
+        // SAFETY: the new node is ours, and `&mut self` makes the top ours.
+        unsafe {
+            (*new.node).next = Marked::new(top, Mark::Plain);
+            (*new.node).set_len(Node::len_from::<H>(top) + 1);
+        }
         let _old = mem::replace(&mut *self.head, Link::new(new.node));
         new.shared();
     }
@@ -152,9 +191,13 @@ impl<T, B: Backend, H: Host> Treiber<T, B, H> {
         if top.is_null() {
             return None;
         }
-        // SAFETY: `&mut self` makes the top ours.
+        // SAFETY: `&mut self` makes all nodes ours.
         let node = unsafe { read::<_, H>(top) };
-        let old = mem::replace(&mut *self.head, Link::new(node.next));
+        if node.next.mark() == Mark::Batched {
+            // SAFETY: as above, and only a pointer to a node has that mark.
+            unsafe { read::<_, H>(node.next.node()).set_len(Node::len_from::<H>(top) - 1) };
+        }
+        let old = mem::replace(&mut *self.head, Link::new(node.next.node()));
         // SAFETY: the node has just left the stack, with its value.
         let value = unsafe { node.value.assume_init_read() };
         dispose(top);
@@ -173,55 +216,5 @@ impl<T, B: Backend, H: Host> Drop for Treiber<T, B, H> {
 impl<T, B: Backend, H: Host> fmt::Debug for Treiber<T, B, H> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Treiber").finish_non_exhaustive()
-    }
-}
-
-/// Owns the nodes that `take_all` won, and yields their values from the top down.
-pub struct Chain<T, H: Host> {
-    top: *mut Node<T>,
-    host: PhantomData<fn() -> H>,
-}
-
-// SAFETY: it owns values of `T`, and any thread may retire nodes.
-unsafe impl<T: Send, H: Host> Send for Chain<T, H> {}
-// SAFETY: a shared reference shows nothing but the length.
-unsafe impl<T: Sync, H: Host> Sync for Chain<T, H> {}
-
-impl<T, H: Host> Iterator for Chain<T, H> {
-    type Item = T;
-
-    #[inline]
-    fn next(&mut self) -> Option<T> {
-        let top = self.top;
-        if top.is_null() {
-            return None;
-        }
-        // SAFETY: the chain is ours, and each node is passed once. It is retired and not freed,
-        // since a pop that lost to `take_all` may still be reading it.
-        unsafe {
-            let node = read::<_, H>(top);
-            self.top = node.next;
-            let value = node.value.assume_init_read();
-            Operation::<H>::begin().retire(top);
-            Some(value)
-        }
-    }
-
-    fn size_hint(&self) -> (usize, Option<usize>) {
-        // SAFETY: the chain is ours.
-        let len = unsafe { len_from::<T, H>(self.top) };
-        (len, Some(len))
-    }
-}
-
-impl<T, H: Host> Drop for Chain<T, H> {
-    fn drop(&mut self) {
-        drop_each(|| self.next());
-    }
-}
-
-impl<T, H: Host> fmt::Debug for Chain<T, H> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Chain").finish_non_exhaustive()
     }
 }

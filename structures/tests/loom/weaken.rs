@@ -10,13 +10,13 @@ pub(crate) enum Weaken {
     Nothing,
     LinkLoad,
     LinkCas,
-    /// The fence after a slot is published.
+    /// The fence after a hazard pointer is published.
     PublishFence,
     /// The fence with which a scan begins.
     ScanFence,
-    SlotStore,
-    /// A scan's load of a slot.
-    SlotLoad,
+    HazardStore,
+    /// A scan's load of a hazard pointer.
+    HazardLoad,
     /// A scan's load of the bits that tell which records are taken.
     TakenLoad,
     RecordTake,

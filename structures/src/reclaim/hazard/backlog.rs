@@ -1,6 +1,7 @@
 //! Nodes that are out of their structures, but that other threads may still be reading.
 
-use std::ptr::NonNull;
+use alloc::vec::Vec;
+use core::ptr::NonNull;
 
 use super::kind::{CLASSES, Kind};
 

@@ -2,33 +2,34 @@
 //!
 //! One thread at a time gets in, and nobody waits: whoever meets another goes to the allocator.
 
-use std::cell::UnsafeCell;
-use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
-use std::{iter, mem};
+use alloc::vec::Vec;
+use core::cell::UnsafeCell;
+use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use core::{iter, mem};
 
+use super::machine::{Machine, Word};
 use super::spare::{Batch, Spare};
-use super::{Host, Word};
 
-pub(super) struct Depot<H: Host> {
+pub(super) struct Depot<M: Machine> {
     /// The threads that are in the depot, or trying to get in.
-    visitors: H::Word,
+    visitors: M::Word,
     /// A bit for each class that is in stock. It is a hint, so it is Relaxed and pairs with nothing.
-    stocked: H::Word,
-    spare: UnsafeCell<Spare<H>>,
+    stocked: M::Word,
+    spare: UnsafeCell<Spare<M>>,
 }
 
 // SAFETY: `visit` gives `spare`, which is `Send`, to one thread at a time.
-unsafe impl<H: Host> Sync for Depot<H> {}
+unsafe impl<M: Machine> Sync for Depot<M> {}
 
-impl<H: Host> Depot<H> {
+impl<M: Machine> Depot<M> {
     pub(super) const fn new() -> Self {
         let spare = UnsafeCell::new(Spare::new());
-        Self { visitors: H::Word::ZERO, stocked: H::Word::ZERO, spare }
+        Self { visitors: M::Word::ZERO, stocked: M::Word::ZERO, spare }
     }
 
     /// A lock that needs no CAS, since it may turn away everybody: of two threads that overlap, the
     /// one that adds later counts both.
-    fn visit<R>(&self, f: impl FnOnce(&mut Spare<H>) -> R) -> Option<R> {
+    fn visit<R>(&self, f: impl FnOnce(&mut Spare<M>) -> R) -> Option<R> {
         // The load below reads this addition or a later one, so this needs no ordering.
         self.visitors.add(1, Relaxed);
         // Acquire pairs with the Release of every visitor that has left.
@@ -44,8 +45,8 @@ impl<H: Host> Depot<H> {
     }
 
     /// Keeps the memory, or deallocates it or some other.
-    pub(super) fn offer(&self, batch: Batch<H>) {
-        let limit = 2 * H::limits().spare_bytes;
+    pub(super) fn offer(&self, batch: Batch<M>) {
+        let limit = 2 * M::limits().spare_bytes;
         // Dropped outside the depot, so that the allocator does not hold it up.
         let _excess = self.visit(|spare| {
             spare.add(batch);
@@ -58,7 +59,7 @@ impl<H: Host> Depot<H> {
         self.stocked.load(Relaxed) & 1 << class != 0
     }
 
-    pub(super) fn take(&self, class: usize) -> Option<Batch<H>> {
+    pub(super) fn take(&self, class: usize) -> Option<Batch<M>> {
         self.visit(|spare| spare.take(class))
     }
 

@@ -1,54 +1,55 @@
-//! The records that hold every thread's slots, and which of them are taken.
+//! The records that hold every thread's hazard pointers, and which of them are taken.
 //!
 //! Records come in blocks, which are freed only with the domain. A thread takes the first free
 //! one, and a scan passes over the free ones, so it costs what the live threads cost.
 
-use std::cell::UnsafeCell;
-use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
-use std::{fmt, iter};
+use alloc::boxed::Box;
+use core::cell::UnsafeCell;
+use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use core::{fmt, iter};
 
 use crossbeam_utils::CachePadded;
 
 use super::backlog::Backlog;
 use super::depot::Depot;
-use super::slots::Pair;
-use super::{Host, Word};
+use super::machine::{Machine, Word};
+use super::pointers::Pair;
 use crate::bits::ones;
 use crate::once_box::OnceBox;
 
 const BLOCK: usize = usize::BITS as usize;
 
 /// What all threads share.
-pub struct Domain<H: Host> {
-    first: Block<H>,
-    pub(super) depot: CachePadded<Depot<H>>,
+pub struct Domain<M: Machine> {
+    first: Block<M>,
+    pub(super) depot: CachePadded<Depot<M>>,
 }
 
-struct Block<H: Host> {
+struct Block<M: Machine> {
     /// A bit for each record that has an [`Owner`].
-    taken: H::Word,
+    taken: M::Word,
     /// A bit for each record with leftovers, which only its owner changes. It is a hint, so it is
     /// Relaxed and pairs with nothing.
-    with_leftovers: H::Word,
-    records: [CachePadded<Record<H>>; BLOCK],
+    with_leftovers: M::Word,
+    records: [CachePadded<Record<M>>; BLOCK],
     more: OnceBox<Self>,
 }
 
-pub(super) struct Record<H: Host> {
-    pub(super) head: Pair<H>,
-    pub(super) tail: Pair<H>,
+pub(super) struct Record<M: Machine> {
+    pub(super) head: Pair<M>,
+    pub(super) tail: Pair<M>,
     /// Nodes that the last owner had retired, and could not free when it left.
     leftovers: UnsafeCell<Option<Box<Backlog>>>,
 }
 
 // SAFETY: only a record's one owner touches `leftovers`, and those are `Send`.
-unsafe impl<H: Host> Sync for Record<H> {}
+unsafe impl<M: Machine> Sync for Record<M> {}
 
-impl<H: Host> Block<H> {
+impl<M: Machine> Block<M> {
     const fn new() -> Self {
         Self {
-            taken: H::Word::ZERO,
-            with_leftovers: H::Word::ZERO,
+            taken: M::Word::ZERO,
+            with_leftovers: M::Word::ZERO,
             records: [const {
                 let leftovers = UnsafeCell::new(None);
                 CachePadded::new(Record { head: Pair::new(), tail: Pair::new(), leftovers })
@@ -57,15 +58,15 @@ impl<H: Host> Block<H> {
         }
     }
 
-    fn try_take(&'static self, index: usize) -> Option<Owner<H>> {
+    fn try_take(&'static self, index: usize) -> Option<Owner<M>> {
         let bit = 1 << index;
-        // Acquire pairs with `Owner::drop`, and hands over the slots and the leftovers.
+        // Acquire pairs with `Owner::drop`, and hands over the hazard pointers and the leftovers.
         let free = self.taken.fetch_or(bit, Acquire) & bit == 0;
         free.then(|| Owner { record: &self.records[index], block: self, bit })
     }
 }
 
-impl<H: Host> Domain<H> {
+impl<M: Machine> Domain<M> {
     /// Returns a domain without threads.
     #[expect(clippy::new_without_default, reason = "a host makes one, in a constant if it can")]
     pub const fn new() -> Self {
@@ -73,12 +74,12 @@ impl<H: Host> Domain<H> {
     }
 
     #[inline]
-    fn blocks(&self) -> impl Iterator<Item = &Block<H>> {
+    fn blocks(&self) -> impl Iterator<Item = &Block<M>> {
         iter::successors(Some(&self.first), |block| block.more.get())
     }
 
     /// Lock-free: it passes over a record only because another thread has it.
-    pub(super) fn take_record(&'static self) -> Owner<H> {
+    pub(super) fn take_record(&'static self) -> Owner<M> {
         let mut block = &self.first;
         loop {
             // The load is only a hint, and pairs with nothing.
@@ -100,42 +101,42 @@ impl<H: Host> Domain<H> {
         }
     }
 
-    /// Shows `visit` what each slot names, or 0, and returns the number of slots. A node that was
-    /// retired before the call and is not shown is out of every thread's reach.
+    /// Shows `visit` what each hazard pointer names, or 0, and returns the number of hazard pointers.
+    /// A node that was retired before the call and is not shown is out of every thread's reach.
     #[inline]
-    pub(super) fn read_slots(&self, mut visit: impl FnMut(usize)) -> usize {
-        // Pairs with the fence in `OtherSlot::publish`. A record is taken before a slot of it is
+    pub(super) fn read_hazards(&self, mut visit: impl FnMut(usize)) -> usize {
+        // Pairs with the fence in `Other::publish`. A record is taken before a hazard pointer of it is
         // published, so the same argument covers its block and its bit.
-        H::fence();
-        let mut slots = 0;
+        M::fence();
+        let mut hazards = 0;
         for block in self.blocks() {
             // Acquire pairs with `Owner::drop`: a thread that has left has finished reading.
             for index in ones(block.taken.load(Acquire)) {
                 let Record { head, tail, .. } = &*block.records[index];
                 for name in [head.names(), tail.names()].as_flattened() {
                     visit(*name);
-                    slots += 1;
+                    hazards += 1;
                 }
             }
         }
-        slots
+        hazards
     }
 }
 
-impl<H: Host> fmt::Debug for Domain<H> {
+impl<M: Machine> fmt::Debug for Domain<M> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Domain").finish_non_exhaustive()
     }
 }
 
-/// The sole use of a record, whose slots are clear when it is taken and when it is given back.
-pub(super) struct Owner<H: Host> {
-    pub(super) record: &'static Record<H>,
-    block: &'static Block<H>,
+/// The sole use of a record, whose hazard pointers are clear when it is taken and when it is given back.
+pub(super) struct Owner<M: Machine> {
+    pub(super) record: &'static Record<M>,
+    block: &'static Block<M>,
     bit: usize,
 }
 
-impl<H: Host> Owner<H> {
+impl<M: Machine> Owner<M> {
     pub(super) fn take_leftovers(&mut self, retired: &mut Backlog) {
         if let Some(mut leftovers) = self.leftovers().take() {
             retired.append(&mut leftovers);
@@ -155,9 +156,9 @@ impl<H: Host> Owner<H> {
     }
 }
 
-impl<H: Host> Drop for Owner<H> {
+impl<M: Machine> Drop for Owner<M> {
     fn drop(&mut self) {
-        // Release pairs with `Block::try_take` and `Domain::read_slots`.
+        // Release pairs with `Block::try_take` and `Domain::read_hazards`.
         self.block.taken.add(self.bit.wrapping_neg(), Release);
     }
 }

@@ -1,8 +1,8 @@
 //! What is remembered of a node's type, since one thread's lists mix the nodes of all structures.
 
-use std::alloc::Layout;
-use std::mem;
-use std::ptr::NonNull;
+use core::alloc::Layout;
+use core::mem;
+use core::ptr::NonNull;
 
 /// Nodes are reused in this many classes, whose sizes are the multiples of `GRAIN`.
 pub(super) const CLASSES: usize = usize::BITS as usize;

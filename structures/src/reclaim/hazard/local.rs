@@ -1,24 +1,28 @@
 //! A thread's own state: the nodes that it has retired or may reuse, and the scan between them.
 
-use std::ptr::NonNull;
-use std::{fmt, mem};
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+use core::ptr::NonNull;
+use core::{fmt, mem};
 
 use super::backlog::{Backlog, Retired};
-use super::domain::{Owner, Record};
+use super::domain::{Domain, Owner, Record};
 use super::kind::Kind;
+use super::machine::{Event, Machine};
 use super::names::Names;
 use super::spare::Spare;
-use super::{Event, Host};
 
-/// A thread scans after twice as many retires as there are slots, and after no fewer than this.
+/// A thread scans after twice as many retires as there are hazard pointers, and after no fewer than
+/// this.
 const LEAST_RETIRES: usize = 128;
 
-/// Until its first scan, a thread knows neither the number of slots nor the size of its nodes.
+/// Until its first scan, a thread knows neither the number of hazard pointers nor the size of its nodes.
 const FIRST_CREDIT: usize = 4 << 10;
 
-/// One thread's share of a [`Domain`](super::Domain). Dropping it is the thread's exit.
-pub struct Local<H: Host> {
-    owner: Owner<H>,
+/// One thread's share of a [`Domain`]. Dropping it is the thread's exit.
+pub struct Local<M: Machine> {
+    domain: &'static Domain<M>,
+    owner: Owner<M>,
     /// Whether the host keeps it between operations.
     pub(super) stays: bool,
     retired: Backlog,
@@ -27,26 +31,27 @@ pub struct Local<H: Host> {
     /// Out of reach, but with a destructor still to run. The scan leaves that to its caller, so that
     /// it makes no call that the check of its machine code could not follow.
     undestroyed: Vec<Retired>,
-    spare: Spare<H>,
+    spare: Spare<M>,
 }
 
-impl<H: Host> Local<H> {
-    /// Takes a record in the host's domain. Lock-free.
-    pub fn new() -> Box<Self> {
-        let (mut owner, mut retired) = (H::domain().take_record(), Backlog::new());
+impl<M: Machine> Local<M> {
+    /// Takes a record in `domain`. Lock-free.
+    pub fn new(domain: &'static Domain<M>) -> Box<Self> {
+        let (mut owner, mut retired) = (domain.take_record(), Backlog::new());
         owner.take_leftovers(&mut retired);
         Box::new(Self {
+            domain,
             owner,
             stays: false,
             retired,
-            credit: H::limits().retired_bytes.min(FIRST_CREDIT).cast_signed(),
+            credit: M::limits().retired_bytes.min(FIRST_CREDIT).cast_signed(),
             undestroyed: Vec::new(),
             spare: Spare::new(),
         })
     }
 
     #[inline(always)]
-    pub(super) fn record(&self) -> &Record<H> {
+    pub(super) fn record(&self) -> &Record<M> {
         self.owner.record
     }
 
@@ -55,14 +60,14 @@ impl<H: Host> Local<H> {
     pub(super) fn allocate(&mut self, kind: &'static Kind) -> NonNull<u8> {
         match kind.class {
             Some(class) => self.spare.pop(class).unwrap_or_else(|| self.find_memory(class, kind)),
-            None => H::allocate(kind.layout),
+            None => M::allocate(kind.layout),
         }
     }
 
     #[cold]
     #[inline(never)]
     fn find_memory(&mut self, class: usize, kind: &Kind) -> NonNull<u8> {
-        let depot = &H::domain().depot;
+        let depot = &self.domain.depot;
         if depot.may_have(class) {
             self.pass_on_excess();
             if let Some(mut batch) = depot.take(class) {
@@ -70,7 +75,7 @@ impl<H: Host> Local<H> {
                 self.spare.add(batch);
             }
         }
-        self.spare.pop(class).unwrap_or_else(|| H::allocate(kind.layout))
+        self.spare.pop(class).unwrap_or_else(|| M::allocate(kind.layout))
     }
 
     /// # Safety
@@ -94,19 +99,19 @@ impl<H: Host> Local<H> {
     fn scan_and_renew_credit(&mut self, node_bytes: usize) {
         let retires = LEAST_RETIRES.max(2 * self.scan());
         self.credit =
-            H::limits().retired_bytes.min(retires.saturating_mul(node_bytes)).cast_signed();
+            M::limits().retired_bytes.min(retires.saturating_mul(node_bytes)).cast_signed();
     }
 
-    /// Frees the retired nodes that no slot names, and returns the number of slots. Wait-free, but for
-    /// the blocks that new threads add.
+    /// Frees the retired nodes that no hazard pointer names, and returns the number of hazard
+    /// pointers. Wait-free, but for the blocks that new threads add.
     fn scan(&mut self) -> usize {
-        let (names, slots) = Names::read(H::domain(), &self.retired);
+        let (names, hazards) = Names::read(self.domain, &self.retired);
 
         for (class, bin) in self.retired.bins.iter_mut().enumerate() {
             if !bin.is_empty() {
                 let kept = names.move_to_front(bin);
-                bin[kept..].iter().for_each(|node| H::observe(Event::Freed, node.addr().get()));
-                // SAFETY: they were retired before the slots were read, and none was named.
+                bin[kept..].iter().for_each(|node| M::observe(Event::Freed, node.addr().get()));
+                // SAFETY: they were retired before the hazard pointers were read, and none was named.
                 unsafe { self.spare.extend(class, &bin[kept..]) };
                 bin.truncate(kept);
             }
@@ -121,7 +126,7 @@ impl<H: Host> Local<H> {
             }
         }
         self.pass_on_excess();
-        slots
+        hazards
     }
 
     fn run_destructors(&mut self) {
@@ -136,13 +141,13 @@ impl<H: Host> Local<H> {
     }
 
     fn pass_on_excess(&mut self) {
-        while let Some(batch) = self.spare.take_excess(H::limits().spare_bytes) {
-            H::domain().depot.offer(batch);
+        while let Some(batch) = self.spare.take_excess(M::limits().spare_bytes) {
+            self.domain.depot.offer(batch);
         }
     }
 
-    /// Clears the slots, and deallocates what this thread, the depot and threads that have left hold,
-    /// but for the nodes that other threads name.
+    /// Clears the hazard pointers, and deallocates what this thread, the depot and threads that have
+    /// left hold, but for the nodes that other threads name.
     pub(super) fn reclaim(&mut self) {
         self.free_unnamed();
         self.run_destructors();
@@ -152,7 +157,7 @@ impl<H: Host> Local<H> {
     fn free_unnamed(&mut self) {
         self.record().head.clear();
         self.record().tail.clear();
-        H::domain().adopt_leftovers(&mut self.retired);
+        self.domain.adopt_leftovers(&mut self.retired);
         if !self.retired.is_empty() {
             self.scan();
         }
@@ -161,25 +166,25 @@ impl<H: Host> Local<H> {
 
     fn free_spare(&mut self) {
         self.spare = Spare::new();
-        H::domain().depot.empty();
+        self.domain.depot.empty();
     }
 }
 
 /// # Safety
 ///
 /// The node is out of every thread's reach, and is not used again.
-unsafe fn recycle<H: Host>(spare: &mut Spare<H>, Retired { node, kind }: Retired) {
-    H::observe(Event::Freed, node.addr().get());
+unsafe fn recycle<M: Machine>(spare: &mut Spare<M>, Retired { node, kind }: Retired) {
+    M::observe(Event::Freed, node.addr().get());
     // SAFETY: the caller's promise, and the node has the layout of its kind.
     unsafe {
         match kind.class {
             Some(class) => spare.extend(class, &[node]),
-            None => H::deallocate(node, kind.layout),
+            None => M::deallocate(node, kind.layout),
         }
     }
 }
 
-impl<H: Host> Drop for Local<H> {
+impl<M: Machine> Drop for Local<M> {
     fn drop(&mut self) {
         self.free_unnamed();
         self.free_spare();
@@ -191,7 +196,7 @@ impl<H: Host> Drop for Local<H> {
     }
 }
 
-impl<H: Host> fmt::Debug for Local<H> {
+impl<M: Machine> fmt::Debug for Local<M> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Local").finish_non_exhaustive()
     }

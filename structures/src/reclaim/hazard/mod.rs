@@ -2,7 +2,8 @@
 //! 2004) for the stack and the queue.
 //!
 //! A node without a value is only memory, and may be reused once no thread names it in a
-//! [slot](slots). So all state belongs to threads, and none to a structure. A node's way round:
+//! [hazard pointer](pointers). So all state belongs to threads, and none to a structure. A node's way
+//! round:
 //!
 //! ```text
 //! structure -> thread's retired list -> (scan) -> thread's spare nodes -> structure
@@ -18,14 +19,17 @@ mod domain;
 mod host;
 mod kind;
 mod local;
+mod machine;
 mod names;
 mod operation;
+mod pointers;
 mod process;
-mod slots;
 mod spare;
 
 pub use domain::Domain;
-pub use host::{Event, Host, Limits, Word};
+pub use host::Host;
 pub use local::Local;
-pub(crate) use operation::{Operation, Unshared, free, read};
+pub use machine::{Event, Limits, Machine, Word};
+pub(crate) use operation::{Holder, Operation, Vacant, free, read};
+pub(crate) use pointers::Other;
 pub(crate) use process::Process;

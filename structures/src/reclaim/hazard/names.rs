@@ -1,12 +1,15 @@
-//! The addresses that a scan found in the slots.
+//! The addresses that a scan found in the hazard pointers.
 //!
 //! Every retired node is looked up here, and hardly any is found. So the table is sparse enough for
 //! one load and a branch that is always predicted. A general hash set takes several times as long.
 
-use std::ptr::NonNull;
+use alloc::vec;
+use alloc::vec::Vec;
+use core::ptr::NonNull;
 
 use super::backlog::Backlog;
-use super::{Domain, Host};
+use super::domain::Domain;
+use super::machine::Machine;
 
 /// Up to so many names, it costs less to keep all than to see which could matter.
 const FEW: usize = 32;
@@ -18,20 +21,21 @@ const SPARSENESS: usize = 16;
 pub(super) struct Names(Vec<usize>);
 
 impl Names {
-    /// Reads all slots. Returns at least those names that are in `retired`, and the number of slots.
-    pub(super) fn read<H: Host>(domain: &Domain<H>, retired: &Backlog) -> (Self, usize) {
+    /// Reads all hazard pointers. Returns at least those names that are in `retired`, and the number
+    /// of hazard pointers.
+    pub(super) fn read<M: Machine>(domain: &Domain<M>, retired: &Backlog) -> (Self, usize) {
         let (mut names, mut wanted) = (Vec::with_capacity(FEW), (1, usize::MAX));
-        let slots = domain.read_slots(|name| {
+        let hazards = domain.read_hazards(|name| {
             if wanted.0 <= name && name <= wanted.1 {
                 names.push(name);
-                // Most slots of a large program name nodes that lie elsewhere.
+                // Most hazard pointers of a large program name nodes that lie elsewhere.
                 if names.len() == FEW {
                     let widen = |(low, high): (usize, usize), at| (low.min(at), high.max(at));
                     wanted = retired.addresses().fold((usize::MAX, 0), widen);
                 }
             }
         });
-        (Self::new(&names), slots)
+        (Self::new(&names), hazards)
     }
 
     /// None of `names` is 0.

@@ -1,12 +1,35 @@
-//! What a structure sees of hazard pointers: slots, and the making and ending of nodes.
+//! What a structure sees of reclamation: its hazard pointers, and the making and ending of nodes.
 
-use std::marker::PhantomData;
-use std::mem::{self, ManuallyDrop};
-use std::ptr::NonNull;
+use alloc::boxed::Box;
+use core::marker::PhantomData;
+use core::mem::{self, ManuallyDrop};
+use core::ptr::NonNull;
 
+use super::host::Host;
 use super::kind::Kind;
-use super::slots::Pair;
-use super::{Event, Host, Local};
+use super::local::Local;
+use super::machine::Event;
+use super::pointers::Pair;
+
+/// A node with room for one value. It is built in place, since a value may be too large for many
+/// copies on a thread's stack.
+///
+/// # Safety
+///
+/// `init` initialises all but the value, and `value` returns a field that the node does not drop.
+pub(crate) unsafe trait Holder {
+    type Value;
+
+    /// # Safety
+    ///
+    /// `node` is memory for a node, and the caller's.
+    unsafe fn init(node: *mut Self);
+
+    /// # Safety
+    ///
+    /// `node` is allocated.
+    unsafe fn value(node: *mut Self) -> *mut Self::Value;
+}
 
 /// One call's sole use of its thread's state.
 pub(crate) struct Operation<H: Host>(ManuallyDrop<Box<Local<H>>>);
@@ -17,39 +40,48 @@ impl<H: Host> Operation<H> {
         Self(ManuallyDrop::new(H::take_local()))
     }
 
-    /// The slots for the end at which a structure pops.
+    /// The hazard pointers for the end at which a structure pops.
     #[inline(always)]
-    pub(crate) fn head_slots(&self) -> &Pair<H> {
+    pub(crate) fn head_hazards(&self) -> &Pair<H> {
         &self.0.record().head
     }
 
-    /// The slots for the end at which a queue pushes.
+    /// The hazard pointers for the end at which a queue pushes.
     #[inline(always)]
-    pub(crate) fn tail_slots(&self) -> &Pair<H> {
+    pub(crate) fn tail_hazards(&self) -> &Pair<H> {
         &self.0.record().tail
     }
 
-    /// Moves `node` to the heap. If it is dropped unshared, `value` is dropped with it.
-    ///
-    /// # Safety
-    ///
-    /// `value` returns a field of its argument that is initialised and that `N` does not drop.
+    /// Moves `value` into a new node.
     #[inline(always)]
-    pub(crate) unsafe fn prepare<N, T>(
-        &mut self,
-        node: N,
-        value: impl FnOnce(*mut N) -> *mut T,
-    ) -> Unshared<N, T, H> {
+    pub(crate) fn prepare<N: Holder>(&mut self, value: N::Value) -> Unshared<N, H> {
         // SAFETY: the memory is ours, and has the layout for an `N`.
-        let node = unsafe { place::<N, H>(self.0.allocate(Kind::of::<N>()), node) };
-        Unshared { node, value: value(node), host: PhantomData }
+        unsafe {
+            let node = make::<N, H>(self.0.allocate(Kind::of::<N>()));
+            N::value(node).write(value);
+            Unshared { node, host: PhantomData }
+        }
     }
 
-    /// Drops `node` and reuses its memory, once no slot names it. Now and then it scans all slots.
+    /// Takes the value back from a node that was not needed.
+    #[inline(always)]
+    pub(crate) fn withdraw<N: Holder>(&mut self, unshared: Unshared<N, H>) -> N::Value {
+        let node = unshared.node;
+        unshared.shared();
+        // SAFETY: the node has its value, and no other thread has seen it.
+        unsafe {
+            let value = N::value(node).read();
+            self.retire(node);
+            value
+        }
+    }
+
+    /// Drops `node` and reuses its memory, once no hazard pointer names it. Now and then it scans all
+    /// hazard pointers.
     ///
     /// # Safety
     ///
-    /// It was [`Unshared`], is retired once, and is in no link from which a thread
+    /// It was made here, is retired once, and is in no link from which a thread
     /// could protect it. Dropping it later, on any thread, is sound.
     #[inline(always)]
     pub(crate) unsafe fn retire<N>(&mut self, node: *mut N) {
@@ -73,22 +105,12 @@ impl<H: Host> Drop for Operation<H> {
 }
 
 /// Owns a node and its value until they are in a structure, so that a backend's panic loses neither.
-pub(crate) struct Unshared<N, T, H: Host> {
+pub(crate) struct Unshared<N: Holder, H: Host> {
     pub(crate) node: *mut N,
-    value: *mut T,
     host: PhantomData<H>,
 }
 
-impl<N, H: Host> Unshared<N, (), H> {
-    /// Moves a node that has no value to new memory.
-    pub(crate) fn without_value(node: N) -> Self {
-        // SAFETY: the memory is ours, and has the layout for an `N`.
-        let node = unsafe { place::<N, H>(H::allocate(Kind::of::<N>().layout), node) };
-        Self { node, value: NonNull::dangling().as_ptr(), host: PhantomData }
-    }
-}
-
-impl<N, T, H: Host> Unshared<N, T, H> {
+impl<N: Holder, H: Host> Unshared<N, H> {
     /// Says that the structure has the node now.
     #[inline(always)]
     pub(crate) fn shared(self) {
@@ -96,14 +118,40 @@ impl<N, T, H: Host> Unshared<N, T, H> {
     }
 }
 
-impl<N, T, H: Host> Drop for Unshared<N, T, H> {
+impl<N: Holder, H: Host> Drop for Unshared<N, H> {
     #[inline]
     fn drop(&mut self) {
-        // SAFETY: no other thread has seen the node, and `value` is initialised.
-        unsafe {
-            let _value = self.value.read();
-            free::<N, H>(self.node);
-        }
+        let _node = Vacant::<N, H> { node: self.node, host: PhantomData };
+        // SAFETY: the node has its value, and no other thread has seen it.
+        unsafe { N::value(self.node).drop_in_place() };
+    }
+}
+
+/// Like [`Unshared`], for a node without a value.
+pub(crate) struct Vacant<N, H: Host> {
+    pub(crate) node: *mut N,
+    host: PhantomData<H>,
+}
+
+impl<N: Holder, H: Host> Vacant<N, H> {
+    /// Takes the memory straight from the allocator.
+    pub(crate) fn new() -> Self {
+        // SAFETY: the memory is ours, and has the layout for an `N`.
+        let node = unsafe { make::<N, H>(H::allocate(Kind::of::<N>().layout)) };
+        Self { node, host: PhantomData }
+    }
+
+    /// Says that the structure has the node now.
+    pub(crate) fn shared(self) {
+        mem::forget(self);
+    }
+}
+
+impl<N, H: Host> Drop for Vacant<N, H> {
+    #[inline]
+    fn drop(&mut self) {
+        // SAFETY: no other thread has seen the node.
+        unsafe { free::<N, H>(self.node) };
     }
 }
 
@@ -111,11 +159,12 @@ impl<N, T, H: Host> Drop for Unshared<N, T, H> {
 ///
 /// `memory` is the caller's, and has the layout of `N`'s kind.
 #[inline(always)]
-unsafe fn place<N, H: Host>(memory: NonNull<u8>, node: N) -> *mut N {
+unsafe fn make<N: Holder, H: Host>(memory: NonNull<u8>) -> *mut N {
     H::observe(Event::Made, memory.addr().get());
+    let node = memory.cast().as_ptr();
     // SAFETY: the caller's promise.
-    unsafe { memory.cast().write(node) };
-    memory.cast().as_ptr()
+    unsafe { N::init(node) };
+    node
 }
 
 /// Borrows a node, in a way that a checker sees.
@@ -130,12 +179,12 @@ pub(crate) unsafe fn read<'a, N, H: Host>(node: *mut N) -> &'a N {
     unsafe { &*node }
 }
 
-/// Drops and deallocates a node at once. A slot may still name its address, which only delays the
-/// reuse of the next node there.
+/// Drops and deallocates a node at once. A hazard pointer may still name its address, which only
+/// delays the reuse of the next node there.
 ///
 /// # Safety
 ///
-/// It was [`Unshared`], and no operation uses it now or later.
+/// It was made here, and no operation uses it now or later.
 #[inline]
 pub(crate) unsafe fn free<N, H: Host>(node: *mut N) {
     H::observe(Event::Freed, node.addr());

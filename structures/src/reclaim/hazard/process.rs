@@ -8,7 +8,10 @@ use std::sync::atomic::{self, AtomicUsize, Ordering};
 
 use cas_core::slots::lifelines::{Lifeline, Lifelines};
 
-use super::{Domain, Host, Limits, Local, Word};
+use super::domain::Domain;
+use super::host::Host;
+use super::local::Local;
+use super::machine::{Limits, Machine, Word};
 
 impl Word for AtomicUsize {
     const ZERO: Self = Self::new(0);
@@ -74,7 +77,7 @@ impl Drop for DropAtExit {
 #[cold]
 #[inline(never)]
 fn join_domain() -> Box<Local<Process>> {
-    let mut local = Local::new();
+    let mut local = Local::new(&DOMAIN);
     local.stays = !HAS_CALLED.replace(true) && AT_EXIT.try_with(|_| ()).is_ok();
     if !local.stays {
         return local;
@@ -91,14 +94,9 @@ fn leave_domain(local: Box<Local<Process>>) {
     drop(local);
 }
 
-// SAFETY: all is std's own, and the domain is a static.
-unsafe impl Host for Process {
+// SAFETY: all is std's own.
+unsafe impl Machine for Process {
     type Word = AtomicUsize;
-
-    #[inline(always)]
-    fn domain() -> &'static Domain<Self> {
-        &DOMAIN
-    }
 
     #[inline(always)]
     fn limits() -> Limits {
@@ -111,6 +109,23 @@ unsafe impl Host for Process {
         atomic::fence(Ordering::SeqCst);
     }
 
+    #[inline]
+    fn allocate(layout: Layout) -> NonNull<u8> {
+        assert!(layout.size() != 0, "a node has a link");
+        // SAFETY: the size is not 0.
+        let memory = unsafe { alloc::alloc(layout) };
+        NonNull::new(memory).unwrap_or_else(|| alloc::handle_alloc_error(layout))
+    }
+
+    #[inline]
+    unsafe fn deallocate(node: NonNull<u8>, layout: Layout) {
+        // SAFETY: the caller's promise.
+        unsafe { alloc::dealloc(node.as_ptr(), layout) }
+    }
+}
+
+// SAFETY: there is one domain.
+unsafe impl Host for Process {
     #[inline(always)]
     fn take_local() -> Box<Local<Self>> {
         IDLE.with(|idle| idle.take()).unwrap_or_else(join_domain)
@@ -128,19 +143,5 @@ unsafe impl Host for Process {
 
     fn find_ended_threads() {
         LIFELINES.clean_up_abandoned();
-    }
-
-    #[inline]
-    fn allocate(layout: Layout) -> NonNull<u8> {
-        assert!(layout.size() != 0, "a node has a link");
-        // SAFETY: the size is not 0.
-        let memory = unsafe { alloc::alloc(layout) };
-        NonNull::new(memory).unwrap_or_else(|| alloc::handle_alloc_error(layout))
-    }
-
-    #[inline]
-    unsafe fn deallocate(node: NonNull<u8>, layout: Layout) {
-        // SAFETY: the caller's promise.
-        unsafe { alloc::dealloc(node.as_ptr(), layout) }
     }
 }

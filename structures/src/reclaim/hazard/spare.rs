@@ -1,23 +1,24 @@
 //! Memory for nodes that waits to be reused, by size class.
 
-use std::marker::PhantomData;
-use std::ptr::NonNull;
+use alloc::vec::Vec;
+use core::marker::PhantomData;
+use core::ptr::NonNull;
 
-use super::Host;
 use super::kind::{CLASSES, class_layout};
+use super::machine::Machine;
 use crate::bits::ones;
 
 /// The most that changes hands at once.
 const BATCH_BYTES: usize = 16 << 10;
 
 /// Owns memory for some nodes of one class.
-pub(super) struct Batch<H: Host> {
+pub(super) struct Batch<M: Machine> {
     class: usize,
     nodes: Vec<NonNull<u8>>,
-    host: PhantomData<H>,
+    machine: PhantomData<M>,
 }
 
-impl<H: Host> Batch<H> {
+impl<M: Machine> Batch<M> {
     /// This memory was last used by another core. Plain stores fetch its cache lines all at once,
     /// where the CASes to come would wait for them one by one.
     pub(super) fn warm(&mut self) {
@@ -28,29 +29,29 @@ impl<H: Host> Batch<H> {
     }
 }
 
-impl<H: Host> Drop for Batch<H> {
+impl<M: Machine> Drop for Batch<M> {
     fn drop(&mut self) {
         for &node in &self.nodes {
             // SAFETY: the memory is ours, and has its class's layout.
-            unsafe { H::deallocate(node, class_layout(self.class)) };
+            unsafe { M::deallocate(node, class_layout(self.class)) };
         }
     }
 }
 
 /// Owns memory for nodes of any class.
-pub(super) struct Spare<H: Host> {
+pub(super) struct Spare<M: Machine> {
     bins: [Vec<NonNull<u8>>; CLASSES],
     /// A bit for each bin that may have nodes.
     stocked: usize,
-    host: PhantomData<fn() -> H>,
+    machine: PhantomData<fn() -> M>,
 }
 
 // SAFETY: it owns plain memory.
-unsafe impl<H: Host> Send for Spare<H> {}
+unsafe impl<M: Machine> Send for Spare<M> {}
 
-impl<H: Host> Spare<H> {
+impl<M: Machine> Spare<M> {
     pub(super) const fn new() -> Self {
-        Self { bins: [const { Vec::new() }; CLASSES], stocked: 0, host: PhantomData }
+        Self { bins: [const { Vec::new() }; CLASSES], stocked: 0, machine: PhantomData }
     }
 
     pub(super) fn stocked(&self) -> usize {
@@ -71,14 +72,14 @@ impl<H: Host> Spare<H> {
         self.bins[class].extend_from_slice(nodes);
     }
 
-    pub(super) fn add(&mut self, mut batch: Batch<H>) {
+    pub(super) fn add(&mut self, mut batch: Batch<M>) {
         // SAFETY: the nodes leave the batch.
         unsafe { self.extend(batch.class, &batch.nodes) };
         batch.nodes.clear();
     }
 
     /// Takes a batch of `class`, which may be empty.
-    pub(super) fn take(&mut self, class: usize) -> Batch<H> {
+    pub(super) fn take(&mut self, class: usize) -> Batch<M> {
         let bin = &mut self.bins[class];
         let nodes =
             bin.split_off(bin.len().saturating_sub(BATCH_BYTES / class_layout(class).size()));
@@ -86,11 +87,11 @@ impl<H: Host> Spare<H> {
             *bin = Vec::new();
             self.stocked &= !(1 << class);
         }
-        Batch { class, nodes, host: PhantomData }
+        Batch { class, nodes, machine: PhantomData }
     }
 
     /// Takes a batch of the class with the most bytes, if all together are more than `limit`.
-    pub(super) fn take_excess(&mut self, limit: usize) -> Option<Batch<H>> {
+    pub(super) fn take_excess(&mut self, limit: usize) -> Option<Batch<M>> {
         let (mut total, mut fullest) = (0, (0, 0));
         for class in ones(self.stocked) {
             let bytes = self.bins[class].len() * class_layout(class).size();
@@ -101,7 +102,7 @@ impl<H: Host> Spare<H> {
     }
 }
 
-impl<H: Host> Drop for Spare<H> {
+impl<M: Machine> Drop for Spare<M> {
     fn drop(&mut self) {
         while self.take_excess(0).is_some() {}
     }

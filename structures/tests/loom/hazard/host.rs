@@ -5,7 +5,7 @@ use std::cell::Cell;
 use std::mem::ManuallyDrop;
 use std::ptr::NonNull;
 
-use cas_structures::checking::{Domain, Event, Host, Limits, Local};
+use cas_structures::checking::{Domain, Event, Host, Limits, Local, Machine};
 
 use super::nodes;
 use super::word::{self, LoomWord};
@@ -39,6 +39,10 @@ fn new_domain() -> Box<Domain<LoomHost>> {
 }
 
 impl LoomHost {
+    fn domain() -> &'static Domain<Self> {
+        DOMAIN.get().expect("inside `run`")
+    }
+
     /// Runs `test` in a new domain, and asserts that it leaves no node behind.
     ///
     /// # Safety
@@ -73,14 +77,10 @@ impl LoomHost {
     }
 }
 
-// SAFETY: words and fences are loom's models of std's, memory is std's, and a run has one domain. A
+// SAFETY: words and fences are loom's models of std's, and memory is std's. A
 // weakened ordering breaks the contract, but `nodes` then panics before any harm is done.
-unsafe impl Host for LoomHost {
+unsafe impl Machine for LoomHost {
     type Word = LoomWord;
-
-    fn domain() -> &'static Domain<Self> {
-        DOMAIN.get().expect("inside `run`")
-    }
 
     fn limits() -> Limits {
         Limits::eager(match FREED_TO.get() {
@@ -96,14 +96,6 @@ unsafe impl Host for LoomHost {
         word::fence();
     }
 
-    fn take_local() -> Box<Local<Self>> {
-        ManuallyDrop::into_inner(Self::swap_state(State::default())).unwrap_or_else(Local::new)
-    }
-
-    fn put_local(local: Box<Local<Self>>) {
-        assert!(Self::swap_state(ManuallyDrop::new(Some(local))).is_none());
-    }
-
     fn allocate(layout: Layout) -> NonNull<u8> {
         nodes::allocate(layout)
     }
@@ -114,5 +106,17 @@ unsafe impl Host for LoomHost {
 
     fn observe(event: Event, address: usize) {
         nodes::observe(event, address);
+    }
+}
+
+// SAFETY: a run has one domain.
+unsafe impl Host for LoomHost {
+    fn take_local() -> Box<Local<Self>> {
+        ManuallyDrop::into_inner(Self::swap_state(State::default()))
+            .unwrap_or_else(|| Local::new(Self::domain()))
+    }
+
+    fn put_local(local: Box<Local<Self>>) {
+        assert!(Self::swap_state(ManuallyDrop::new(Some(local))).is_none());
     }
 }

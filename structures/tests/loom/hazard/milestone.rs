@@ -4,9 +4,9 @@ use std::cell::RefCell;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Milestone {
-    /// A call that needs a node found it in a slot already.
+    /// A call that needs a node found it in a hazard pointer already.
     FastPath,
-    /// A call published a slot with a fence.
+    /// A call published a hazard pointer with a fence.
     SlowPath,
     Freed,
     /// A thread made a node in memory that it had freed.

@@ -1,7 +1,7 @@
 //! The queue's scenarios.
 //!
-//! A thread's slots name the last two nodes that it pushed, so one that fills the queue exits before
-//! the race.
+//! A thread's hazard pointers name the last two nodes that it pushed, so one that fills the queue
+//! exits before the race.
 
 use std::collections::VecDeque;
 
@@ -65,10 +65,11 @@ scenarios! {
     } fails {
         but_not_without_the_fence_after_publishing: PublishFence,
         but_not_without_the_fence_of_the_scan: ScanFence,
-        but_not_with_relaxed_loads_of_slots: SlotLoad,
+        but_not_with_relaxed_loads_of_hazards: HazardLoad,
     };
 
-    /// A pop reads its value after its CAS, which is all that publishes the slot for that node.
+    /// A pop reads its value after its CAS, which is all that publishes the hazard pointer for that
+    /// node.
     keeps_a_front_that_was_handed_over {
         threads: &[
             Thread { before: &[Push(1), Push(2), Push(3), Exit, Peek], racing: &[Pop, Pop] },
@@ -79,7 +80,7 @@ scenarios! {
         reaches: &[FastPath, SlowPath, Freed],
     } fails {
         but_not_with_a_relaxed_cas: LinkCas,
-        but_not_with_relaxed_stores_to_slots: SlotStore,
+        but_not_with_relaxed_stores_to_hazards: HazardStore,
     };
 
     counts_while_both_ends_move {
@@ -104,11 +105,12 @@ scenarios! {
         reaches: &[SlowPath, Freed],
     } fails {
         but_not_without_the_fence_after_publishing: PublishFence,
-        but_not_with_relaxed_stores_to_slots: SlotStore,
+        but_not_with_relaxed_stores_to_hazards: HazardStore,
     };
 
     /// A push may stall before it moves the tail, which the pop must then do for it. Otherwise `len`
-    /// could find the node there once the scan has read its slots, and before it reads the pusher's.
+    /// could find the node there once the scan has read its hazard pointers, and before it reads the
+    /// pusher's.
     retires_no_node_that_the_tail_still_holds {
         threads: &[
             Thread { before: &[Len], racing: &[Len] },

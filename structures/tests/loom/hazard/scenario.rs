@@ -26,7 +26,8 @@ pub(super) trait Subject: 'static {
 }
 
 pub(super) struct Thread {
-    /// The threads make these calls one after the other, to fill the structure and set their slots.
+    /// The threads make these calls one after the other, to fill the structure and set their hazard
+    /// pointers.
     pub(super) before: &'static [Call],
     pub(super) racing: &'static [Call],
 }

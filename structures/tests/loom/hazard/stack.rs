@@ -1,7 +1,7 @@
 //! The stack's scenarios, and those for the records and the depot, which it reaches in fewer steps.
 //!
-//! A pop leaves the node that it retires in its own slot. So the node is freed by the next pop, or
-//! when the thread exits.
+//! A pop leaves the node that it retires in its own hazard pointer. So the node is freed by the next
+//! pop, or when the thread exits.
 
 use std::collections::VecDeque;
 
@@ -64,11 +64,11 @@ scenarios! {
     } fails {
         but_not_without_the_fence_after_publishing: PublishFence,
         but_not_without_the_fence_of_the_scan: ScanFence,
-        but_not_with_relaxed_stores_to_slots: SlotStore,
-        but_not_with_relaxed_loads_of_slots: SlotLoad,
+        but_not_with_relaxed_stores_to_hazards: HazardStore,
+        but_not_with_relaxed_loads_of_hazards: HazardLoad,
     };
 
-    /// The first thread's slot is published by nothing but the CAS of its push or pop.
+    /// The first thread's hazard pointer is published by nothing but the CAS of its push or pop.
     keeps_a_node_that_was_handed_over {
         threads: &[
             Thread { before: &[Push(1), Push(2)], racing: &[Push(3), Pop, Peek] },
@@ -79,12 +79,12 @@ scenarios! {
         reaches: &[FastPath, SlowPath, Freed],
     } fails {
         but_not_with_a_relaxed_cas: LinkCas,
-        but_not_with_relaxed_stores_to_slots: SlotStore,
-        but_not_with_relaxed_loads_of_slots: SlotLoad,
+        but_not_with_relaxed_stores_to_hazards: HazardStore,
+        but_not_with_relaxed_loads_of_hazards: HazardLoad,
     };
 
-    /// The loser's slot names the next top, but nothing has published it.
-    trusts_no_slot_whose_cas_failed {
+    /// The loser's hazard pointer names the next top, but nothing has published it.
+    trusts_no_hazard_whose_cas_failed {
         threads: &[
             Thread { before: &[Len], racing: &[Pop] },
             Thread { before: &[Push(1), Push(2), Push(3)], racing: &[Pop, Pop, Pop] },
@@ -129,8 +129,8 @@ scenarios! {
         but_not_with_a_relaxed_return: RecordReturn,
     };
 
-    /// A new owner that saw the last one's slots would take the top for protected.
-    hands_a_record_over_with_its_slots_clear {
+    /// A new owner that saw the last one's hazard pointers would take the top for protected.
+    hands_a_record_over_with_its_hazards_clear {
         threads: &[
             Thread { before: &[Push(1)], racing: &[Exit] },
             Thread { before: &[], racing: &[Peek] },

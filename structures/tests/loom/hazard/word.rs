@@ -38,7 +38,7 @@ fn access(candidates: &[(&str, Weaken)]) -> Weaken {
 
 #[track_caller]
 pub(super) fn fence() {
-    let fence = access(&[("slots.rs", Weaken::PublishFence), ("domain.rs", Weaken::ScanFence)]);
+    let fence = access(&[("pointers.rs", Weaken::PublishFence), ("domain.rs", Weaken::ScanFence)]);
     if panicking() {
         return;
     }
@@ -56,7 +56,7 @@ pub(super) struct LoomWord {
 }
 
 impl LoomWord {
-    /// What a slot's owner must read from it, unless another owner wrote that during the race.
+    /// What a hazard pointer's owner must read from it, unless another owner wrote that during the race.
     ///
     /// Such a load is kept from loom, which looks for a store's race only in the last access to the
     /// word. It would find the owner's load, and skip the schedules in which a scan sees the store.
@@ -72,21 +72,21 @@ impl Word for LoomWord {
     #[track_caller]
     fn load(&self, order: Ordering) -> usize {
         let load = access(&[
-            ("slots.rs", Weaken::SlotLoad),
+            ("pointers.rs", Weaken::HazardLoad),
             ("domain.rs", Weaken::TakenLoad),
             ("depot.rs", Weaken::DepotEntry),
         ]);
         if panicking() {
             return 0;
         }
-        let by_owner = load == Weaken::SlotLoad && order == Relaxed;
+        let by_owner = load == Weaken::HazardLoad && order == Relaxed;
         let known = if by_owner { self.known_to_owner() } else { None };
         known.unwrap_or_else(|| self.register.atomic().load(load.ordering(order)) as usize)
     }
 
     #[track_caller]
     fn store(&self, value: usize, order: Ordering) {
-        let store = access(&[("slots.rs", Weaken::SlotStore)]);
+        let store = access(&[("pointers.rs", Weaken::HazardStore)]);
         if !panicking() {
             self.register.atomic().store(value as u64, store.ordering(order));
             *self.last_store.lock().unwrap() = Some((thread::current().id(), value));

@@ -1,0 +1,148 @@
+//! A queue with a capacity, which either refuses a push or drops its oldest element when it is full.
+
+use core::fmt;
+use core::iter::FusedIterator;
+
+use cas_core::{Backend, Native};
+
+use crate::queue::bounded::Bounded;
+use crate::reclaim::hazard::{Operation, Process};
+
+/// A lock-free first-in, first-out queue that holds at most a given number of elements, for any
+/// number of producers and consumers.
+///
+/// It has the methods of crossbeam's `ArrayQueue`. Unlike that, it goes on while a thread is stalled in
+/// the middle of a call, and it takes memory only for the elements that it holds. Every call is
+/// linearizable, so a push fails only if the queue really was full at some moment during the call.
+///
+/// ```
+/// use cas_structures::native::BoundedQueue;
+///
+/// let latest = BoundedQueue::new(2);
+/// assert_eq!(latest.push('a'), Ok(()));
+/// assert_eq!(latest.push('b'), Ok(()));
+/// assert_eq!(latest.push('c'), Err('c'));
+/// assert_eq!(latest.force_push('c'), Some('a'));
+/// assert!(latest.into_iter().eq(['b', 'c']));
+/// ```
+pub struct BoundedQueue<T, B: Backend = Native>(Bounded<T, B, Process>);
+
+impl<T, B: Backend> BoundedQueue<T, B> {
+    /// Returns an empty queue for up to `capacity` elements, without allocating.
+    ///
+    /// # Panics
+    ///
+    /// If `capacity` is 0.
+    #[track_caller]
+    pub const fn new(capacity: usize) -> Self {
+        Self(Bounded::new(capacity))
+    }
+
+    /// Adds `value` at the back. Lock-free.
+    ///
+    /// # Errors
+    ///
+    /// Gives `value` back if the queue is full.
+    #[inline(always)]
+    pub fn push(&self, value: T) -> Result<(), T> {
+        self.0.push(value)
+    }
+
+    /// Adds `value` at the back. If the queue is full, the oldest element makes room in the same
+    /// instant, and is returned. Lock-free.
+    #[inline]
+    pub fn force_push(&self, value: T) -> Option<T> {
+        self.0.force_push(value)
+    }
+
+    /// Takes the element at the front, or returns `None` if there is none. Lock-free.
+    #[inline(always)]
+    pub fn pop(&self) -> Option<T> {
+        self.0.pop()
+    }
+
+    /// Like [`push`](Self::push), but it sets the links directly. Lock-free.
+    ///
+    /// # Errors
+    ///
+    /// Gives `value` back if the queue is full.
+    #[inline]
+    pub fn push_mut(&mut self, value: T) -> Result<(), T> {
+        self.0.push_mut(value)
+    }
+
+    /// Like [`pop`](Self::pop), but it sets the links directly. Lock-free.
+    #[inline]
+    pub fn pop_mut(&mut self) -> Option<T> {
+        self.0.pop_mut()
+    }
+
+    /// Returns the most elements that the queue can hold. Wait-free.
+    pub const fn capacity(&self) -> usize {
+        self.0.capacity()
+    }
+
+    /// Returns the number of elements at some moment during the call. Lock-free, and O(1).
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    /// Tells whether the queue was empty at some moment during the call. Lock-free.
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Tells whether the queue was full at some moment during the call. Lock-free.
+    pub fn is_full(&self) -> bool {
+        self.0.is_full()
+    }
+
+    /// The same as [`Queue::reclaim`](crate::Queue::reclaim). Lock-free.
+    pub fn reclaim(&self) {
+        Operation::<Process>::begin().reclaim();
+    }
+}
+
+/// Shows the length and the capacity only: another thread may pop and drop an element at any moment.
+impl<T, B: Backend> fmt::Debug for BoundedQueue<T, B> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("BoundedQueue")
+            .field("len", &self.len())
+            .field("capacity", &self.capacity())
+            .finish_non_exhaustive()
+    }
+}
+
+/// Owns a [`BoundedQueue`], and yields its elements as `pop` would.
+pub struct IntoIter<T, B: Backend = Native>(BoundedQueue<T, B>);
+
+impl<T, B: Backend> IntoIterator for BoundedQueue<T, B> {
+    type Item = T;
+    type IntoIter = IntoIter<T, B>;
+
+    fn into_iter(self) -> IntoIter<T, B> {
+        IntoIter(self)
+    }
+}
+
+impl<T, B: Backend> Iterator for IntoIter<T, B> {
+    type Item = T;
+
+    fn next(&mut self) -> Option<T> {
+        self.0.0.pop_and_free()
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        let len = self.0.len();
+        (len, Some(len))
+    }
+}
+
+impl<T, B: Backend> ExactSizeIterator for IntoIter<T, B> {}
+impl<T, B: Backend> FusedIterator for IntoIter<T, B> {}
+
+impl<T, B: Backend> fmt::Debug for IntoIter<T, B> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("IntoIter").field(&self.0).finish()
+    }
+}

@@ -1,0 +1,85 @@
+//! All that hazard pointers need from the machine, so that a checker can stand in for it.
+
+use core::alloc::Layout;
+use core::ptr::NonNull;
+use core::sync::atomic::Ordering;
+
+/// A word of shared memory, with the operations that commute.
+pub trait Word: Sync {
+    /// A word that holds 0.
+    const ZERO: Self;
+
+    /// Returns the word.
+    fn load(&self, order: Ordering) -> usize;
+
+    /// Replaces the word.
+    fn store(&self, value: usize, order: Ordering);
+
+    /// Adds `value`, wrapping around, and tells nothing.
+    fn add(&self, value: usize, order: Ordering);
+
+    /// Sets `bits`, and returns the word as it was. Only for taking a record.
+    fn fetch_or(&self, bits: usize, order: Ordering) -> usize;
+}
+
+/// How much memory may lie outside the structures.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Limits {
+    /// A thread scans at the latest when it has retired so many bytes. Not 0.
+    pub retired_bytes: usize,
+    /// The bytes that a thread keeps for reuse. The depot keeps twice as many.
+    pub spare_bytes: usize,
+}
+
+impl Limits {
+    /// The limits of the structures that users get.
+    pub const SHIPPING: Self = Self { retired_bytes: 128 << 10, spare_bytes: 128 << 10 };
+
+    /// A scan after every retire.
+    pub const fn eager(spare_bytes: usize) -> Self {
+        Self { retired_bytes: 1, spare_bytes }
+    }
+}
+
+/// What happens to a node.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Event {
+    /// Its memory, new or spare, is about to be written.
+    Made,
+    /// It is about to be read, by a thread that may not own it.
+    Read,
+    /// It counts as out of every thread's reach, and its memory will be reused or deallocated.
+    Freed,
+}
+
+/// Shared memory and an allocator.
+///
+/// # Safety
+///
+/// Words, fences and the allocator behave as std's do.
+pub unsafe trait Machine: Sized + 'static {
+    /// A word of shared memory.
+    type Word: Word;
+
+    /// How much memory may lie outside the structures.
+    fn limits() -> Limits;
+
+    /// A sequentially consistent fence.
+    fn fence();
+
+    /// Returns memory for a node, whose size is not 0.
+    fn allocate(layout: Layout) -> NonNull<u8>;
+
+    /// Gives a node's memory back.
+    ///
+    /// # Safety
+    ///
+    /// It came from [`allocate`](Self::allocate) with this layout, and is not used again.
+    unsafe fn deallocate(node: NonNull<u8>, layout: Layout);
+
+    /// Hears of an event in the life of the node at `address`.
+    #[inline(always)]
+    fn observe(_event: Event, _address: usize) {}
+}
