@@ -31,7 +31,7 @@ pub struct Args {
     #[arg(long, value_delimiter = ',', value_name = "LIST", ignore_case = true)]
     part: Vec<Part>,
 
-    /// Go deeper, for up to 20 minutes and 16 GB
+    /// Go deeper, which takes about 12 minutes and 1.4 GB
     #[arg(long)]
     thorough: bool,
 

@@ -44,8 +44,8 @@ pub(super) const DEFAULT: &[Scope] = &[
     Scope::new(MaxOr16, &[2, 2], 1, 3).exchange(),
 ];
 
-/// What `--thorough` adds. Each has been run to its end within the limits, and `docs/verification.md`
-/// has its count. Only a slow or small machine cuts one short.
+/// What `--thorough` adds. Each has been run to its end within the limits, and only a slow or
+/// small machine cuts one short.
 const THOROUGH: &[Scope] = &[
     Scope::new(Simulated, &[2, 2, 2], 2, 3),
     Scope::new(Simulated, &[2, 2, 1], 1, 3).exchange(),
@@ -60,7 +60,7 @@ const THOROUGH: &[Scope] = &[
     Scope::new(MaxOr32, &[2, 2, 2], 2, 2),
 ];
 
-/// Of the 20 minutes, the rest is for the other parts.
+/// Where the searches are cut short. `docs/verification.md` states both.
 const TIME: Duration = Duration::from_secs(14 * 60);
 const BYTES: u64 = 11_000_000_000;
 

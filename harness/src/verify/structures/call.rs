@@ -141,3 +141,14 @@ impl fmt::Display for Reply {
         }
     }
 }
+
+/// One finished call.
+#[derive(Clone, Debug)]
+pub(super) struct Event {
+    /// `None` before the threads start and after they finish.
+    pub(super) thread: Option<usize>,
+    pub(super) start: i64,
+    pub(super) end: i64,
+    pub(super) call: Call,
+    pub(super) reply: Reply,
+}

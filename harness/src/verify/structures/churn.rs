@@ -4,8 +4,9 @@ use std::mem::ManuallyDrop;
 
 use super::bound::bound;
 use super::call::Call;
+use super::maker::Maker;
 use super::program::Program;
-use super::subject::{Maker, Subject};
+use super::subject::Subject;
 use crate::instrument::{SteppedHost, pause, race, without_switches};
 
 /// The threads together pass this many times the bound through the structure.

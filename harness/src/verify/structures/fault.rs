@@ -8,7 +8,8 @@ use clap::ValueEnum;
 
 use super::bound::Bounded;
 use super::broken::{AbaStack, BlindlyShrinkingMap, TwoStepMap, TwoStepQueue, WaitingQueue};
-use super::subject::{Make, Maker, SteppedQueue, SteppedStack, Subject};
+use super::maker::{Make, Maker};
+use super::subject::{SteppedQueue, SteppedStack, Subject};
 use crate::Structure::{Map, Queue, Stack};
 use crate::instrument::{Defect, SteppedHost};
 

@@ -7,8 +7,8 @@ use shuttle::scheduler::{Schedule, Scheduler, Task, TaskId};
 
 use super::churn;
 use super::history::{self, SimulatedThreads};
+use super::maker::Maker;
 use super::program::{Program, frozen_calls};
-use super::subject::Maker;
 use crate::Structure;
 use crate::instrument::{Scans, Settings, Switches, Tally, run_schedules};
 

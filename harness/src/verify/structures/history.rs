@@ -6,23 +6,12 @@ use std::sync::atomic::Ordering::SeqCst;
 
 use parking_lot::Mutex;
 
-use super::call::{Call, Reply};
+use super::call::{Call, Event, Reply};
 use super::linearize;
+use super::maker::Maker;
 use super::program::{KEYS, Program};
-use super::subject::Maker;
 use crate::Structure;
 use crate::instrument;
-
-/// One finished call.
-#[derive(Clone, Debug)]
-pub(super) struct Event {
-    /// `None` before the threads start and after they finish.
-    pub(super) thread: Option<usize>,
-    pub(super) start: i64,
-    pub(super) end: i64,
-    pub(super) call: Call,
-    pub(super) reply: Reply,
-}
 
 /// A kind of threads.
 pub(super) trait Threads {

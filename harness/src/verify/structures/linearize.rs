@@ -1,9 +1,7 @@
-//! The sequential behaviour of each structure, and porcupine's search for an order that fits it.
+//! The sequential behaviour of each structure, and the check of a history against it.
 
-use porcupine_rs::{Model, Operation, check_operations, check_operations_info};
-
-use super::call::{Call, Reply, computed};
-use super::history::Event;
+use super::call::{Call, Event, Reply, computed};
+use super::order::{self, Span};
 use super::program::KEYS;
 use crate::Structure;
 use crate::output::{Cell, Table};
@@ -11,40 +9,26 @@ use crate::output::{Cell, Table};
 /// The number of latest calls that the report of a violation shows, with any that overlap them.
 const SHOWN: usize = 24;
 
-/// A stack, a queue, or one key of a map. Its state is its elements, oldest first.
-#[derive(Clone, Debug)]
-struct Sequential;
-
 /// A call that must take effect at one moment within an event.
 #[derive(Clone, Debug)]
 struct Claim {
-    structure: Structure,
     call: Call,
     reply: Reply,
     /// The event's place in the history.
     event: usize,
 }
 
-impl Model for Sequential {
-    type State = Vec<u64>;
-    type Op = Claim;
-    type Metadata = ();
-
-    fn init() -> Vec<u64> {
-        Vec::new()
-    }
-
-    fn step(elements: &Vec<u64>, claim: &Claim) -> (bool, Vec<u64>) {
-        let mut elements = elements.clone();
-        let reply = if claim.structure == Structure::Map {
-            let (reply, value) = on_key(elements.pop(), claim.call);
-            elements.extend(value);
-            reply
-        } else {
-            on_sequence(claim.structure, &mut elements, claim.call)
-        };
-        (reply == claim.reply, elements)
-    }
+/// The elements, oldest first, of a stack, a queue or one key of a map, after a claim that fits.
+fn step(structure: Structure, elements: &[u64], claim: &Claim) -> Option<Vec<u64>> {
+    let mut elements = elements.to_vec();
+    let reply = if structure == Structure::Map {
+        let (reply, value) = on_key(elements.pop(), claim.call);
+        elements.extend(value);
+        reply
+    } else {
+        on_sequence(structure, &mut elements, claim.call)
+    };
+    (reply == claim.reply).then_some(elements)
 }
 
 fn on_sequence(structure: Structure, elements: &mut Vec<u64>, call: Call) -> Reply {
@@ -105,18 +89,16 @@ fn claims_on(key: u64, event: &Event) -> Vec<(Call, Reply)> {
 
 /// Checks a history, which is in the order of the events' starts. The error shows the evidence.
 pub(super) fn check(structure: Structure, history: &[Event]) -> Result<(), String> {
-    let check_part = |claims: &dyn Fn(&Event) -> Vec<(Call, Reply)>| {
-        let mut operations = Vec::new();
+    let check_part = |claims_of: &dyn Fn(&Event) -> Vec<(Call, Reply)>| {
+        let (mut spans, mut claims) = (Vec::new(), Vec::new());
         for (place, event) in history.iter().enumerate() {
-            operations.extend(claims(event).into_iter().map(|(call, reply)| Operation {
-                client_id: None,
-                call_time: event.start,
-                return_time: event.end,
-                op: Claim { structure, call, reply, event: place },
-                metadata: None,
-            }));
+            for (call, reply) in claims_of(event) {
+                spans.push(Span { start: event.start, end: event.end });
+                claims.push(Claim { call, reply, event: place });
+            }
         }
-        if check_operations(&operations) { Ok(()) } else { Err(evidence(history, &operations)) }
+        order::find::<Vec<u64>>(&spans, |elements, claim| step(structure, elements, &claims[claim]))
+            .map_err(|stuck| evidence(history, &claims, claims[stuck].event))
     };
     if structure != Structure::Map {
         return check_part(&|event| vec![(event.call, event.reply.clone())])
@@ -129,7 +111,7 @@ pub(super) fn check(structure: Structure, history: &[Event]) -> Result<(), Strin
             return Err(format!("{} met the key {key}, which nobody inserted", event.call));
         }
     }
-    // Keys are independent, and porcupine's own partitioning would start a thread for each.
+    // Keys are independent.
     (0..KEYS).try_for_each(|key| {
         check_part(&|event| claims_on(key, event)).map_err(|table| {
             format!("no order of these calls on key {key} explains their replies\n\n{table}")
@@ -137,22 +119,11 @@ pub(super) fn check(structure: Structure, history: &[Event]) -> Result<(), Strin
     })
 }
 
-/// The calls up to the one at which the longest valid order stops.
-fn evidence(history: &[Event], operations: &[Operation<Sequential>]) -> Table {
-    let (_, search) = check_operations_info(operations);
-    let mut placed = vec![false; operations.len()];
-    let orders = search.partial_linearizations.iter().flatten();
-    // Among orders of one length, the choice must not depend on how porcupine lists them.
-    for &operation in orders.max_by_key(|&order| (order.len(), order)).into_iter().flatten() {
-        placed[operation] = true;
-    }
-    let unplaced = operations.iter().zip(placed).filter(|(_, placed)| !placed);
-    let (stuck, _) = unplaced
-        .min_by_key(|(operation, _)| operation.return_time)
-        .expect("no order holds every call");
-
-    let begun = operations.iter().filter(|operation| operation.call_time < stuck.return_time);
-    let mut places: Vec<_> = begun.map(|operation| operation.op.event).collect();
+/// The events that make `claims`, up to the end of the one that is `stuck`.
+fn evidence(history: &[Event], claims: &[Claim], stuck: usize) -> Table {
+    let places = claims.iter().map(|claim| claim.event);
+    let mut places: Vec<_> =
+        places.filter(|&place| history[place].start < history[stuck].end).collect();
     places.dedup();
     let recent = places.len().saturating_sub(SHOWN);
     let since = history[places[recent]].start;
@@ -160,7 +131,7 @@ fn evidence(history: &[Event], operations: &[Operation<Sequential>]) -> Table {
     let mut table = Table::new(["thread", "from", "to", "call", "reply", "note"]);
     for (index, &place) in places.iter().enumerate() {
         let event = &history[place];
-        let note = match place == stuck.op.event {
+        let note = match place == stuck {
             true => "fits nowhere",
             false if event.end < since => continue,
             false if index < recent => "still under way below",

@@ -14,7 +14,7 @@
 //! | [`real_threads`] | 1 in 10 | 4 threads x 1,000 calls, on the shipping backend | the system's |
 //!
 //! Simulated threads may switch before every register step, after every CAS that succeeds, and
-//! between calls. Porcupine checks each [`history`], which ends by reading out what is left; `len`
+//! between calls. Each [`history`] must be linearizable, and ends by reading out what is left; `len`
 //! must agree with that. A simulated run also fails if it panics, passes its limit of steps, or
 //! reuses a register while a load or CAS on it is under way.
 //!
@@ -36,6 +36,8 @@ mod fault;
 mod freeze;
 mod history;
 mod linearize;
+mod maker;
+mod order;
 mod program;
 mod real_threads;
 mod schedules;
@@ -52,8 +54,8 @@ use rayon::prelude::*;
 
 use self::fault::Catcher;
 pub(super) use self::fault::Fault;
+use self::maker::Maker;
 use self::schedules::{LONG, SHORT};
-use self::subject::Maker;
 use crate::instrument::{BACKENDS, Resizes, Tally, with_backend};
 use crate::output::{Cell, Table};
 use crate::{BackendKind, Error, Structure};

@@ -4,9 +4,10 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::SeqCst;
 use std::thread;
 
-use super::history::{self, Event, Threads};
+use super::call::Event;
+use super::history::{self, Threads};
+use super::maker::Maker;
 use super::program::Program;
-use super::subject::Maker;
 
 const THREADS: usize = 4;
 const CALLS: usize = 1000;

@@ -3,8 +3,8 @@
 use shuttle::scheduler::{PctScheduler, RandomScheduler, Scheduler};
 
 use super::history::{self, SimulatedThreads};
+use super::maker::Maker;
 use super::program::Program;
-use super::subject::Maker;
 use crate::instrument::{Scans, Settings, Switches, Tally, run_schedules};
 
 /// The size of a program, and how many schedules of each kind it gets.

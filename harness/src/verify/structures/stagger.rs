@@ -6,8 +6,8 @@
 use shuttle::scheduler::{Schedule, Scheduler, Task, TaskId};
 
 use super::history::{self, SimulatedThreads};
+use super::maker::Maker;
 use super::program::{Program, trios};
-use super::subject::Maker;
 use crate::Structure;
 use crate::instrument::{Scans, Settings, Switches, Tally, run_schedules};
 

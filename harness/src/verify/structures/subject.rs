@@ -7,9 +7,7 @@ use cas_structures::checking::{MichaelScott, Treiber};
 use cas_structures::map::View;
 use cas_structures::{Compute, HashMap, Operation, Queue, Stack};
 
-use super::bound::Bounded;
 use super::call::{Call, Reply, computed};
-use crate::Structure;
 use crate::instrument::{Algorithm, Hashing, Stepped, SteppedHost};
 
 /// A structure under test.
@@ -19,39 +17,6 @@ pub(super) trait Subject: Sync {
 
     /// The number of elements. Asked only at rest.
     fn len(&self) -> usize;
-}
-
-/// Makes an empty structure. Only a map uses the argument.
-pub(super) type Make = fn(Hashing) -> Box<dyn Subject>;
-
-/// A kind of structure, and the way to make one.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Maker {
-    pub(super) structure: Structure,
-    pub(super) make: Make,
-}
-
-impl Maker {
-    /// The public types, for real threads.
-    pub(super) fn shipping<B: Backend>(structure: Structure) -> Self {
-        let make: Make = match structure {
-            Structure::Stack => |_| Box::new(Stack::<u64, B>::new()),
-            Structure::Queue => |_| Box::new(Queue::<u64, B>::new()),
-            Structure::Map => |hashing| Box::new(hashing.new_map::<B>()),
-            Structure::Register => unreachable!("registers have a checker of their own"),
-        };
-        Self { structure, make }
-    }
-
-    /// The same code for simulated threads.
-    pub(super) fn stepped<B: Algorithm>(structure: Structure) -> Self {
-        let make: Make = match structure {
-            Structure::Stack => |_| Box::new(Bounded::new(SteppedStack::<B>::new())),
-            Structure::Queue => |_| Box::new(Bounded::new(SteppedQueue::<B>::new())),
-            _ => return Self::shipping::<Stepped<B>>(structure),
-        };
-        Self { structure, make }
-    }
 }
 
 pub(super) type SteppedStack<B> = Treiber<u64, Stepped<B>, SteppedHost>;
