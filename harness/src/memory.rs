@@ -9,8 +9,9 @@ use crate::output::units;
 const STACK: u64 = 2 << 20;
 /// The addresses that glibc reserves for the heap of a thread, if it can get them.
 const ARENA: u64 = 64 << 20;
-/// The threads that run beside the workers: one leads them, and one waits for Ctrl-C.
-const HELPERS: usize = 2;
+/// The threads that run beside the workers: one goes through the rows, one leads each run, and one
+/// waits for Ctrl-C.
+const HELPERS: usize = 3;
 
 /// Refuses `needed` bytes if they are not there once `threads` more have started. The error
 /// continues a sentence about what needs them.

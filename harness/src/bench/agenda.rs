@@ -59,6 +59,7 @@ impl Agenda {
             Footprint { workload, contenders, threads, cores, stall: args.stall }.check()?;
         }
         agenda.note_long_runs();
+        agenda.note_missing_threads();
         Ok(agenda)
     }
 
@@ -75,6 +76,25 @@ impl Agenda {
     pub(super) fn rows(&self) -> usize {
         let groups = self.jobs.iter().map(|&(structure, _)| self.contenders_for(structure).len());
         groups.sum::<usize>() * self.threads.len()
+    }
+
+    fn note_missing_threads(&self) {
+        let Some(fewest) = self.threads.iter().copied().filter(|&threads| threads > 1).min() else {
+            return;
+        };
+        for (structure, workload) in &self.jobs {
+            if let Some(asked) =
+                workload.occasional.filter(|asked| asked.threads as usize >= fewest)
+            {
+                note(format_args!(
+                    "one thread stays busy, so the {structure} has all {} occasional threads of {:?} \
+                     only with --threads {} or more",
+                    asked.threads,
+                    workload.name(),
+                    asked.threads + 1,
+                ));
+            }
+        }
     }
 
     /// Says, before the wait, where a run cannot end within the duration.
@@ -141,7 +161,11 @@ fn each_once<T: Copy + Eq + Hash>(list: &[T]) -> Vec<T> {
 /// Pairs the chosen structures with the chosen workloads, or with all built-in ones.
 fn jobs(args: &Args, workloads: Vec<Workload>) -> Result<Vec<(Structure, Workload)>, Error> {
     let chosen = !workloads.is_empty();
-    let workloads = if chosen { workloads } else { Workload::builtins() };
+    let mut workloads = if chosen { workloads } else { Workload::builtins() };
+    if args.keys.is_some() && !chosen {
+        // With a file's keys, `hot-key` would not be what its name says.
+        workloads.retain(|each| !each.takes_keys() || each.key_count() > 1);
+    }
     let structures = match &args.structure[..] {
         [] if args.keys.is_some() && !chosen => vec![Structure::Map],
         [] => vec![Structure::Register, Structure::Stack, Structure::Queue, Structure::Map],

@@ -70,7 +70,7 @@ pub struct Args {
     #[arg(long, value_name = "TIME", value_parser = stall, allow_hyphen_values = true)]
     pub(super) stall: Option<Duration>,
 
-    /// Length of one run, such as 200ms or 2s. A row takes its repeats and two more runs [default:
+    /// Length of one run, such as 200ms or 2s. A row takes its repeats and three more runs [default:
     /// 40ms, or 20 stalls]
     #[arg(long, value_name = "TIME", value_parser = duration)]
     #[arg(allow_hyphen_values = true)]

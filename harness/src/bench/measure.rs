@@ -1,14 +1,16 @@
 //! The runs behind each row.
 
 use std::collections::BTreeMap;
+use std::io;
 use std::time::Duration;
 
 use indicatif::ProgressBar;
 
 use super::agenda::Agenda;
+use super::isolation::isolated;
 use super::scrutiny;
 use crate::allocator::Meter;
-use crate::engine::{CheckFailed, Length, Outcome, Plan, Pool, Trial, free_leftovers};
+use crate::engine::{CheckFailed, Latency, Length, Outcome, Plan, Pool, Trial};
 use crate::names::Contender;
 use crate::output::printable;
 use crate::results::Row;
@@ -21,16 +23,11 @@ pub(super) fn all(
     progress: &ProgressBar,
     mut finished: impl FnMut(Vec<Row>),
 ) -> Result<(), Error> {
-    progress.set_length((agenda.rows() * (agenda.repeats + 2)) as u64);
+    progress.set_length((agenda.rows() * (agenda.repeats + 3)) as u64);
     for &(structure, ref workload) in &agenda.jobs {
         let plan = Plan::new(workload, agenda.seed).observed();
         for &threads in &agenda.threads {
-            // A new pool each time: the idle threads of a larger one would lengthen every scan.
-            let pool = match agenda.stall {
-                Some(stall) => Pool::stalling(threads, stall)?,
-                None => Pool::new(threads)?,
-            };
-            let group = Group { agenda, structure, workload, pool, progress };
+            let group = Group { agenda, structure, workload, threads, progress };
             progress.set_message(group.title());
             finished(group.measure(|contender| plan.enter(structure, contender))?);
         }
@@ -43,7 +40,7 @@ struct Group<'a> {
     agenda: &'a Agenda,
     structure: Structure,
     workload: &'a Workload,
-    pool: Pool,
+    threads: usize,
     progress: &'a ProgressBar,
 }
 
@@ -51,32 +48,55 @@ struct Group<'a> {
 struct Entry<'a> {
     backend: Contender,
     trial: Box<dyn Trial + 'a>,
-    peak_bytes: Option<u64>,
     repeats: Vec<Outcome>,
 }
 
 impl Group<'_> {
     fn title(&self) -> String {
-        let (workload, threads) = (printable(self.workload.name()), self.pool.threads());
+        let (workload, threads) = (printable(self.workload.name()), self.threads);
         let plural = if threads == 1 { "" } else { "s" };
         format!("{}, {workload}, {threads} thread{plural}", self.structure)
     }
 
+    /// A new one each time: the idle threads of a larger pool would lengthen every scan.
+    fn pool(&self) -> io::Result<Pool> {
+        match self.agenda.stall {
+            Some(stall) => Pool::stalling(self.threads, stall),
+            None => Pool::new(self.threads),
+        }
+    }
+
     fn measure<'t>(
+        &self,
+        trial: impl Fn(Contender) -> Box<dyn Trial + 't> + Sync,
+    ) -> Result<Vec<Row>, Error> {
+        let mut rows = isolated(|| self.time(&trial))?;
+        // Memory comes last. What a library sets up once for the whole process is there by then,
+        // and so counts in no row, where it would otherwise count in the first.
+        for row in &mut rows {
+            row.peak_bytes = isolated(|| {
+                let (pool, meter) = (self.pool()?.for_metering(), Meter::start());
+                let length = Length::Time(self.agenda.duration);
+                self.checked(row.backend, trial(row.backend).run(&pool, length))?;
+                Ok(meter.map(|meter| meter.peak_bytes() as u64))
+            })?;
+        }
+        Ok(rows)
+    }
+
+    /// Returns the rows without their memory.
+    fn time<'t>(
         &self,
         trial: impl Fn(Contender) -> Box<dyn Trial + 't>,
     ) -> Result<Vec<Row>, Error> {
-        let (pool, length) = (&self.pool, Length::Time(self.agenda.duration));
+        let (pool, length) = (&self.pool()?, Length::Time(self.agenda.duration));
 
-        // The warm-up is also the memory pass: counting slows it, and its speed is not used.
+        // The warm-up.
         let mut entries = Vec::new();
-        free_leftovers();
         for backend in self.agenda.contenders_for(self.structure) {
-            let meter = Meter::start();
             let mut trial = trial(backend);
             self.checked(backend, trial.run(pool, length))?;
-            let peak_bytes = meter.map(|meter| meter.peak_bytes() as u64);
-            entries.push(Entry { backend, trial, peak_bytes, repeats: Vec::new() });
+            entries.push(Entry { backend, trial, repeats: Vec::new() });
         }
 
         // Each repeat starts with another backend, so that drift favours none.
@@ -117,13 +137,18 @@ impl Group<'_> {
         let [_, fairness, _] = summary(entry.repeats.iter().map(Outcome::fairness));
         let latency = timed.latency().expect("the run was for latency");
         let nanos = |time: Duration| time.as_nanos() as u64;
-        let (threads, repeats) = (self.pool.threads(), &entry.repeats);
+        let (threads, repeats) = (self.threads, &entry.repeats);
         let has_roles = matches!(
             self.workload.shape,
             Shape::Collection(CollectionShape { traffic: Traffic::Roles { .. }, .. })
         );
         let producers = has_roles.then_some(timed.producers);
         let waits: Option<Vec<_>> = repeats.iter().map(Outcome::core_wait).collect();
+        let occasional = Vec::from_iter(repeats.iter().filter_map(Outcome::occasional_latency));
+        let of_each = |percent| occasional.iter().map(move |each| nanos(each.percentile(percent)));
+        let any = !occasional.is_empty();
+        let typical =
+            |percent| any.then(|| summary(of_each(percent).map(|ns| ns as f64))[1] as u64);
         let row = Row {
             structure: self.structure,
             workload: self.workload.name().into(),
@@ -139,7 +164,7 @@ impl Group<'_> {
             latency_p999_ns: nanos(latency.percentile(99.9)),
             latency_max_ns: nanos(latency.worst()),
             fairness,
-            peak_bytes: entry.peak_bytes,
+            peak_bytes: None,
             oversubscribed: threads > self.agenda.cores,
             backend_version: match entry.backend {
                 Contender::Peer(peer) => Some(peer.version().into()),
@@ -153,13 +178,13 @@ impl Group<'_> {
             core_wait: waits.map(|waits| summary(waits.into_iter())[1]),
             stalls: repeats.iter().map(Outcome::stalls).sum(),
             warnings: Vec::new(),
-            occasional_threads: None,
-            occasional_ops: None,
-            occasional_p50_ns: None,
-            occasional_p99_ns: None,
-            occasional_p999_ns: None,
-            occasional_max_ns: None,
-            occasional_p99_ns_repeats: Vec::new(),
+            occasional_threads: self.workload.occasional.map(|_| timed.occasional),
+            occasional_ops: any.then(|| occasional.iter().copied().map(Latency::count).sum()),
+            occasional_p50_ns: typical(50.0),
+            occasional_p99_ns: typical(99.0),
+            occasional_p999_ns: typical(99.9),
+            occasional_max_ns: occasional.iter().map(|each| nanos(each.worst())).max(),
+            occasional_p99_ns_repeats: of_each(99.0).collect(),
         };
         Row { warnings: scrutiny::warnings(&row, self.workload, self.agenda.duration), ..row }
     }
@@ -184,14 +209,16 @@ fn summary(values: impl Iterator<Item = f64>) -> [f64; 3] {
 
 #[cfg(test)]
 mod tests {
-    use std::cell::RefCell;
+    use parking_lot::Mutex;
 
     use super::*;
     use crate::engine::Collection;
 
     const BACKENDS: [BackendKind; 2] = [BackendKind::Native, BackendKind::Lock];
 
-    fn measure<'t>(trial: impl Fn(Contender) -> Box<dyn Trial + 't>) -> Result<Vec<Row>, Error> {
+    fn measure<'t>(
+        trial: impl Fn(Contender) -> Box<dyn Trial + 't> + Sync,
+    ) -> Result<Vec<Row>, Error> {
         let agenda = Agenda {
             contenders: BACKENDS.map(Contender::from).into(),
             duration: Duration::from_millis(1),
@@ -203,7 +230,7 @@ mod tests {
             agenda: &agenda,
             structure: Structure::Stack,
             workload: &Workload::builtin("pairs").unwrap(),
-            pool: Pool::new(1).unwrap(),
+            threads: 1,
             progress: &ProgressBar::hidden(),
         };
         group.measure(trial)
@@ -221,21 +248,21 @@ mod tests {
     }
 
     #[test]
-    fn backends_warm_up_then_take_turns_and_only_the_last_run_reads_the_clock() {
-        struct Logged<'a>(Contender, Box<dyn Trial + 'a>, &'a RefCell<Vec<String>>);
+    fn backends_warm_up_then_take_turns_and_only_the_run_for_latency_reads_the_clock() {
+        struct Logged<'a>(Contender, Box<dyn Trial + 'a>, &'a Mutex<Vec<String>>);
 
         impl Trial for Logged<'_> {
             fn execute(&mut self, pool: &Pool, length: Length, time_each: bool) -> Run {
-                self.2.borrow_mut().push(format!("{}{}", self.0, if time_each { "*" } else { "" }));
+                self.2.lock().push(format!("{}{}", self.0, if time_each { "*" } else { "" }));
                 self.1.execute(pool, length, time_each)
             }
         }
         type Run = Result<Outcome, CheckFailed>;
 
-        let (plan, log) = (pairs(), RefCell::default());
+        let (plan, log) = (pairs(), Mutex::default());
         measure(|kind| Box::new(Logged(kind, plan.enter(Structure::Stack, kind), &log))).unwrap();
-        let expected = "native lock native lock lock native native lock native* lock*";
-        assert_eq!(log.take().join(" "), expected);
+        let expected = "native lock native lock lock native native lock native* lock* native lock";
+        assert_eq!(log.lock().join(" "), expected);
     }
 
     #[test]

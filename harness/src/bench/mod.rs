@@ -3,6 +3,7 @@
 mod agenda;
 mod args;
 mod footprint;
+mod isolation;
 mod measure;
 mod print;
 mod scrutiny;

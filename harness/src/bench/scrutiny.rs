@@ -15,10 +15,12 @@ const GRACE: Duration = Duration::from_millis(50);
 pub(super) fn warnings(row: &Row, workload: &Workload, duration: Duration) -> Vec<Warning> {
     let run_secs = row.run_secs.unwrap_or_default();
     let ops = row.ops_per_sec * run_secs;
+    let enough = FEWEST_OPERATIONS as u64 * row.ops_per_sec_repeats.len() as u64;
+    let few_occasional = row.occasional_ops.is_some_and(|ops| ops < enough);
     let findings = [
         (Warning::Noisy, row.is_noisy()),
         (Warning::SharedCore, !row.oversubscribed && row.core_wait > Some(MOST_CORE_WAIT)),
-        (Warning::FewOperations, ops < FEWEST_OPERATIONS),
+        (Warning::FewOperations, ops < FEWEST_OPERATIONS || few_occasional),
         (Warning::OtherMix, ops >= FEWEST_OPERATIONS && mix_differs(row, workload, ops)),
         (Warning::OtherRoles, roles_differ(row, workload)),
         (Warning::Overran, run_secs > (2 * duration + GRACE).as_secs_f64()),
@@ -72,6 +74,7 @@ mod tests {
         assert_eq!(found("", |row| row.spread = 0.3), [Warning::Noisy]);
         assert_eq!(found("", |row| row.core_wait = Some(0.5)), [Warning::SharedCore]);
         assert_eq!(found("", |row| row.ops_per_sec = 0.0), [Warning::FewOperations]);
+        assert_eq!(found("", |row| row.occasional_ops = Some(299)), [Warning::FewOperations]);
         assert_eq!(found("", |row| row.run_secs = Some(17.0)), [Warning::Overran]);
         assert_eq!(found("[mix]\npush = 100", |_| ()), [Warning::OtherMix]);
         assert_eq!(found("producers = 4", |_| ()), [Warning::OtherRoles]);

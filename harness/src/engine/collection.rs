@@ -142,12 +142,13 @@ impl<'a, C: Collection> Run<'a, C> {
     }
 
     fn work(&self, role: Role, seat: &mut Seat<'_>, probe: &mut impl Probe) -> Ledger {
-        let (mut hand, chunk) = (self.hand(seat.thread), self.chunk);
+        let (mut hand, chunk) = (self.hand(seat.thread), seat.chunk(self.chunk));
         let mut place_in_burst = 0;
         loop {
             let before = hand.ledger.count;
             probe.restart();
             let ops = match role {
+                Role::Pairs if chunk == 1 => hand.bursts(1, &mut place_in_burst, chunk, probe),
                 Role::Pairs => hand.pairs(chunk / 2, probe),
                 Role::Bursts(burst) => hand.bursts(burst, &mut place_in_burst, chunk, probe),
                 Role::Producer if self.backlog.is_full() => 0,

@@ -129,7 +129,7 @@ impl Setup<'_> {
         // Local copies, which the compiler need not read again after each atomic operation.
         let (mix, mut draw, mut ledger) = (self.mix, draw.clone(), Ledger::default());
         let ops_per_pin = self.shape.ops_per_pin;
-        let pins = self.plan.chunk().div_ceil(ops_per_pin);
+        let pins = seat.chunk(self.plan.chunk()).div_ceil(ops_per_pin);
         loop {
             probe.restart();
             for _ in 0..pins {

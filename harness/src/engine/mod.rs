@@ -35,6 +35,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod adapters;
 mod audit;
 mod collection;
 mod contender;
@@ -43,7 +44,6 @@ mod ledger;
 mod lineup;
 mod map;
 mod outcome;
-mod peers;
 mod plan;
 mod pool;
 mod probe;
@@ -57,6 +57,5 @@ mod tests;
 pub use contender::{Collection, Key, Map, Payload};
 pub use ledger::CheckFailed;
 pub use outcome::{Latency, Outcome};
-pub(crate) use peers::free_leftovers;
 pub use plan::{Plan, Trial};
 pub use pool::{Length, Pool};

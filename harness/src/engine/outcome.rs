@@ -11,7 +11,10 @@ pub struct Outcome {
     pub(super) thread_ops: Vec<u64>,
     /// The first so many threads were producers and the others consumers; 0 if all were alike.
     pub(crate) producers: usize,
+    /// The first so many threads were occasional.
+    pub(crate) occasional: usize,
     pub(super) latency: Option<Latency>,
+    pub(super) occasional_latency: Option<Latency>,
     /// The operations of each kind, in the order of `Workload::operations`.
     pub(crate) mix: [u64; 6],
     /// How long the workers together were ready to run but had no core, if that is known.
@@ -63,14 +66,20 @@ impl Outcome {
     }
 
     /// Returns the slowest thread's operations divided by the mean: 1 is fair, 0 is starvation.
-    /// Producers are compared with producers, and consumers with consumers.
+    /// Producers are compared with producers, and consumers with consumers, and occasional
+    /// threads with occasional ones.
     pub fn fairness(&self) -> f64 {
-        let (producers, others) = self.counted().split_at(self.producers);
+        let (low, high) =
+            (self.producers.min(self.occasional), self.producers.max(self.occasional));
+        let ops = self.counted();
         let share = |group: &[u64]| {
             let (slowest, total) = (*group.iter().min()?, group.iter().sum::<u64>());
             Some(slowest as f64 * group.len() as f64 / total.max(1) as f64)
         };
-        [producers, others].into_iter().filter_map(share).fold(1.0, f64::min)
+        [&ops[..low], &ops[low..high], &ops[high..]]
+            .into_iter()
+            .filter_map(share)
+            .fold(1.0, f64::min)
     }
 
     /// Returns the times of single operations, if this run took them.
@@ -78,10 +87,16 @@ impl Outcome {
         self.latency.as_ref()
     }
 
+    /// Returns the times of the occasional threads' operations, if there were such threads. Every
+    /// run takes them. Prefer those of a run for throughput, in which no clock slows the busy threads.
+    pub fn occasional_latency(&self) -> Option<&Latency> {
+        self.occasional_latency.as_ref()
+    }
+
     /// Adds a later run on the same pool, as if the two had been one.
     pub fn merge(&mut self, later: Self) {
         self.elapsed += later.elapsed;
-        self.producers = later.producers;
+        (self.producers, self.occasional) = (later.producers, later.occasional);
         self.thread_ops.resize(later.thread_ops.len(), 0);
         for (total, ops) in self.thread_ops.iter_mut().zip(later.thread_ops) {
             *total += ops;
@@ -89,22 +104,23 @@ impl Outcome {
         self.mix = sum(self.mix, later.mix);
         self.stalls = later.stalls.map(|stalls| stalls + self.stalls.unwrap_or(0));
         self.add_wait(later.without_a_core);
-        self.add_latency(later.latency);
+        add_latency(&mut self.latency, later.latency);
+        add_latency(&mut self.occasional_latency, later.occasional_latency);
     }
 
     pub(super) fn add_wait(&mut self, more: Option<Duration>) {
         self.without_a_core = more.map(|more| more + self.without_a_core.unwrap_or_default());
     }
+}
 
-    pub(super) fn add_latency(&mut self, more: Option<Latency>) {
-        match (&mut self.latency, more) {
-            (Some(latency), Some(more)) => {
-                latency.nanos.add(more.nanos).expect("the histograms have the same bounds");
-                latency.worst = latency.worst.max(more.worst);
-            }
-            (None, more) => self.latency = more,
-            (_, None) => {}
+pub(super) fn add_latency(total: &mut Option<Latency>, more: Option<Latency>) {
+    match (total.as_mut(), more) {
+        (Some(latency), Some(more)) => {
+            latency.nanos.add(more.nanos).expect("the histograms have the same bounds");
+            latency.worst = latency.worst.max(more.worst);
         }
+        (None, more) => *total = more,
+        (_, None) => {}
     }
 }
 

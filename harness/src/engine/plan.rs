@@ -2,11 +2,9 @@
 
 use parking_lot::Mutex;
 
-use super::collection::CollectionTrial;
 use super::draw::{Draw, zipf_script};
-use super::map::MapTrial;
 use super::pool::{Rules, Seat};
-use super::{CheckFailed, Collection, Length, Map, Outcome, Pool};
+use super::{CheckFailed, Length, Outcome, Pool};
 use crate::workload::{Keys, MapShape, RegisterShape, Shape, Workload};
 
 /// One contender, ready for any number of runs of one workload on pools of any size.
@@ -69,44 +67,17 @@ impl Plan {
         Self { observed: true, ..self }
     }
 
-    /// Returns a trial of any stack or queue.
-    ///
-    /// # Panics
-    ///
-    /// If the workload is for another structure.
-    pub fn collection_trial<C: Collection>(&self) -> Box<dyn Trial + '_> {
-        match &self.workload.shape {
-            Shape::Collection(shape) => Box::new(CollectionTrial::<C>::new(self, shape)),
-            _ => panic!("`{}` is no stack or queue workload", self.workload.name()),
-        }
-    }
-
-    /// Returns a trial of any map, already filled.
-    ///
-    /// # Panics
-    ///
-    /// If the workload is for another structure.
-    pub fn map_trial<M: Map<Key = u64>>(&self) -> Box<dyn Trial + '_> {
-        self.map_trial_with_any_key::<M>()
-    }
-
-    pub(super) fn map_trial_with_any_key<M: Map>(&self) -> Box<dyn Trial + '_> {
-        match &self.workload.shape {
-            Shape::Map(shape) => Box::new(MapTrial::<M>::new(self, shape)),
-            _ => panic!("`{}` is no map workload", self.workload.name()),
-        }
-    }
-
     /// Returns the source of a seed for each run of a trial. All trials get the same seeds.
     pub(super) fn seeds(&self) -> fastrand::Rng {
         fastrand::Rng::with_seed(self.seed)
     }
 
     pub(super) fn rules(&self, length: Length, time_each: bool) -> Rules {
-        Rules { length, local_work: self.workload.local_work, time_each, observed: self.observed }
+        let Workload { local_work, occasional, .. } = self.workload;
+        Rules { length, local_work, occasional, time_each, observed: self.observed }
     }
 
-    /// Returns how many operations a worker does between two looks at the stop flag: an even
+    /// Returns how many operations a busy worker does between two looks at the stop flag: an even
     /// number, and fewer when they are slow.
     pub(super) fn chunk(&self) -> u32 {
         let cost = self.workload.local_work + self.workload.payload_bytes as u32 / 16;

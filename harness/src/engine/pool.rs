@@ -4,17 +4,18 @@ use std::sync::OnceLock;
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
 use std::time::{Duration, Instant};
-use std::{io, thread};
+use std::{hint, io, thread};
 
 use crossbeam_utils::CachePadded;
 use crossbeam_utils::sync::WaitGroup;
-use parking_lot::Mutex;
+use parking_lot::{Condvar, Mutex};
 
 use super::ledger::Ledger;
-use super::outcome::{Outcome, sum};
+use super::outcome::{Outcome, add_latency, sum};
 use super::probe::Paced;
 use super::scheduler::time_without_a_core;
 use super::stall::Stall;
+use crate::workload::Occasional;
 
 /// How long a stalled worker runs between two stalls.
 const RESPITE: Duration = Duration::from_millis(1);
@@ -37,6 +38,8 @@ pub struct Pool {
     turn: Mutex<()>,
     /// What suspends the last worker, again and again, in every run.
     stall: Option<Stall>,
+    /// Whether occasional workers time their operations even in a run for throughput.
+    times_occasional: bool,
     /// Dropped after `workers`, whose drop tells the threads to end.
     handles: JoinOnDrop,
 }
@@ -57,6 +60,7 @@ impl Drop for JoinOnDrop {
 pub(super) struct Rules {
     pub(super) length: Length,
     pub(super) local_work: u32,
+    pub(super) occasional: Option<Occasional>,
     pub(super) time_each: bool,
     /// Whether to ask the scheduler how long each worker waited for a core.
     pub(super) observed: bool,
@@ -78,14 +82,25 @@ pub(super) struct Seat<'a> {
     pub(super) threads: usize,
     race: &'a Race,
     ops: u64,
+    /// What an occasional worker waits after each chunk.
+    pause: Option<Duration>,
 }
 
 impl Seat<'_> {
+    /// Returns the length of this worker's chunks, given that of a busy one's.
+    #[inline]
+    pub(super) fn chunk(&self, busy: u32) -> u32 {
+        if self.pause.is_some() { 1 } else { busy }
+    }
+
     /// Counts a chunk of operations, and tells whether to do another.
     #[inline]
     pub(super) fn carry_on(&mut self, ops: u32) -> bool {
         self.ops += u64::from(ops);
         // Relaxed: neither publishes anything. Results are read after the pool's own join.
+        if self.pause.is_some_and(|pause| !self.race.outlasts(pause)) {
+            return false;
+        }
         match self.race.length {
             Length::Time(_) => !self.race.stop.load(Relaxed),
             Length::Ops(total) => {
@@ -123,9 +138,19 @@ impl Pool {
             });
         let refused = |error| io::Error::other(format!("cannot start {threads} threads: {error}"));
         let workers = builder.build().map_err(refused)?;
-        // Has each thread start up and look for work once, which allocates, before any run.
-        workers.broadcast(|_| rayon::yield_now());
-        Ok(Self { workers, turn: Mutex::new(()), stall: None, handles: started })
+        // A thread allocates when it first looks for work and when it first sleeps on a lock, so
+        // each does both before any run.
+        workers.broadcast(|_| {
+            rayon::yield_now();
+            Condvar::new().wait_for(&mut Mutex::new(()).lock(), Duration::ZERO);
+        });
+        let turn = Mutex::new(());
+        Ok(Self { workers, turn, stall: None, times_occasional: true, handles: started })
+    }
+
+    /// Has occasional workers take no times, whose histograms a meter would count.
+    pub(crate) fn for_metering(self) -> Self {
+        Self { times_occasional: false, ..self }
     }
 
     /// Starts `threads` workers. In every run the last is suspended for `stall`, wherever it happens
@@ -168,15 +193,20 @@ impl Pool {
             stop: CachePadded::default(),
             done: CachePadded::default(),
         };
-        let outcome = Outcome { thread_ops: vec![0; threads], ..Outcome::default() };
+        let occasional = rules.occasional.map_or(0, |occasional| occasional.among(threads));
+        let outcome = Outcome { thread_ops: vec![0; threads], occasional, ..Outcome::default() };
         let totals = Mutex::new((outcome, Ledger::default()));
         // Unlike a barrier, it lets the others go if one worker panics.
         let finishes = Mutex::new(vec![WaitGroup::new(); threads]);
 
         let stalls = self.workers.in_place_scope(|scope| {
             scope.spawn_broadcast(|_, context| {
-                let mut probe = Paced::new(rules.local_work, rules.time_each);
-                let mut seat = Seat { thread: context.index(), threads, race: &race, ops: 0 };
+                // The first ones, so that a stall hits a busy worker.
+                let thread = context.index();
+                let pause = rules.occasional.filter(|_| thread < occasional).map(|each| each.pause);
+                let timed = rules.time_each || pause.is_some() && self.times_occasional;
+                let mut probe = Paced::new(rules.local_work, timed);
+                let mut seat = Seat { thread, threads, race: &race, ops: 0, pause };
                 let finish = finishes.lock().pop().expect("there is one for each worker");
                 let waited_before = rules.observed.then(time_without_a_core).flatten();
                 let start = race.line_up(threads);
@@ -193,7 +223,11 @@ impl Pool {
                 if self.stall.is_none() || seat.thread + 1 < threads {
                     outcome.elapsed = outcome.elapsed.max(elapsed);
                     outcome.add_wait(waited);
-                    outcome.add_latency(probe.and_then(|probe| probe.latency));
+                    let latency = probe.and_then(|probe| probe.latency);
+                    if pause.is_some() {
+                        add_latency(&mut outcome.occasional_latency, latency.clone());
+                    }
+                    add_latency(&mut outcome.latency, latency.filter(|_| rules.time_each));
                 }
             });
             if let Some(stall) = &self.stall {
@@ -211,6 +245,21 @@ impl Pool {
 }
 
 impl Race {
+    /// Waits for `pause`, and tells whether the run still goes on. It spins as a thread that
+    /// computes would: a sleep is too coarse, and hands the core to a busy worker.
+    #[inline(never)]
+    fn outlasts(&self, pause: Duration) -> bool {
+        let start = Instant::now();
+        // Relaxed, as in `Seat::carry_on`.
+        while !self.stop.load(Relaxed) {
+            if start.elapsed() >= pause {
+                return true;
+            }
+            hint::spin_loop();
+        }
+        false
+    }
+
     /// Calls `suspend` until the run is over, and returns how often. A timed run ends with a stall,
     /// so that it is made of whole turns of running and standing still.
     fn keep_stalling(&self, suspend: impl Fn()) -> u64 {

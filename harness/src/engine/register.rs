@@ -38,7 +38,7 @@ impl<'a, R: Register> RegisterTrial<'a, R> {
     #[inline(never)]
     fn work(&self, draw: Draw<'_>, seat: &mut Seat<'_>, probe: &mut impl Probe) -> Ledger {
         let (mut draw, mut ledger) = (draw.clone(), Ledger::default());
-        let (registers, chunk) = (&*self.registers, self.plan.chunk());
+        let (registers, chunk) = (&*self.registers, seat.chunk(self.plan.chunk()));
         let load_below = threshold(self.shape.load_percent);
         loop {
             probe.restart();

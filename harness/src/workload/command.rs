@@ -33,7 +33,8 @@ fn list() -> Table {
     let mut table = Table::new(["workload", "structure", "description"]);
     for workload in Workload::builtins() {
         let structures: Vec<_> = workload.structures.iter().map(ToString::to_string).collect();
-        table.push([workload.name, structures.join(", "), workload.description].map(Cell::text));
+        let description = workload.description();
+        table.push([workload.name, structures.join(", "), description].map(Cell::text));
     }
     table
 }

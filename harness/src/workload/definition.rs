@@ -2,45 +2,21 @@
 
 use serde_json::{Map, Value, json};
 
-use super::{Keys, Operation, Shape, Traffic, Workload};
+use super::{Keys, Shape, Traffic, Workload};
 
 impl Workload {
-    /// Returns the names of the operations, in the order in which the engine counts them.
-    pub(crate) fn operations(&self) -> &'static [&'static str] {
-        match self.shape {
-            Shape::Register(_) => &["load", "increment"],
-            Shape::Collection(_) => &["push", "pop"],
-            Shape::Map(_) => &Operation::NAMES[..Operation::Add as usize],
-            Shape::Trace(_) => &Operation::NAMES,
-        }
-    }
-
-    /// Returns the percentage that each operation should have, unless roles decide that.
-    pub(crate) fn mix(&self) -> Option<Vec<f64>> {
-        let of_two = |first: f64| Some(vec![first, 100.0 - first]);
-        match &self.shape {
-            Shape::Register(shape) => of_two(shape.load_percent),
-            Shape::Collection(shape) => match shape.traffic {
-                Traffic::Bursts(_) => of_two(50.0),
-                Traffic::Mix { push_percent } => of_two(push_percent),
-                Traffic::Roles { .. } => None,
-            },
-            Shape::Map(shape) => Some(shape.mix.into()),
-            Shape::Trace(trace) => {
-                let lines = trace.requests.len() as f64;
-                Some(trace.counts.map(|count| 100.0 * count as f64 / lines).into())
-            }
-        }
-    }
-
     /// Returns the fields by their names in a workload file. A key file or a trace, which may be
     /// large and private, is there as its counts and a checksum.
     pub(crate) fn definition(&self) -> Map<String, Value> {
         let mut fields = Map::new();
         let mut set = |name: &str, value| drop(fields.insert(name.into(), value));
-        set("description", json!(self.description));
+        set("description", json!(self.description()));
         set("structure", json!(self.structures));
         set("local_work", json!(self.local_work));
+        if let Some(occasional) = self.occasional {
+            set("occasional_threads", json!(occasional.threads));
+            set("occasional_pause_us", json!(occasional.pause.as_micros() as u64));
+        }
         let mix = self.operations().iter().zip(self.mix().unwrap_or_default());
         let mix = mix.map(|(&name, percent)| (name, percent)).collect();
         match &self.shape {

@@ -20,6 +20,8 @@ pub(crate) const ROUND_OPS: RangeInclusive<u32> = 1_000..=1_000_000_000;
 pub(crate) const OPS_PER_PIN: RangeInclusive<u32> = 1..=65_536;
 pub(crate) const PAYLOAD_BYTES: RangeInclusive<u32> = 8..=1 << 20;
 pub(crate) const LOCAL_WORK: RangeInclusive<u32> = 0..=1_000_000;
+pub(crate) const OCCASIONAL_THREADS: RangeInclusive<u32> = 0..=*THREADS.end() - 1;
+pub(crate) const OCCASIONAL_PAUSE_US: RangeInclusive<u32> = 1..=1_000_000;
 pub(crate) const ZIPF_EXPONENT: RangeInclusive<f64> = 0.0..=10.0;
 
 pub(crate) const WORKLOAD_FILE_BYTES: u64 = 1 << 20;

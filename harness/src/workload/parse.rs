@@ -1,16 +1,32 @@
 //! Version 1 of the workload format.
 
+use std::path::Path;
+use std::time::Duration;
+
 use toml::de::DeTable;
 
 use super::fields::{Field, Fields, Problem, choices, normalize};
-use super::{CollectionShape, Keys, MapShape, RegisterShape, Shape, Traffic, Workload, limits};
-use crate::Structure;
+use super::{
+    CollectionShape, Keys, MapShape, Occasional, RegisterShape, Shape, Traffic, Workload,
+    WorkloadError, limits,
+};
+use crate::{Structure, text};
 
 const VERSION: u32 = 1;
 const DEFAULT_KEYS: u32 = 4_096;
 const DEFAULT_BACKLOG: u32 = 65_536;
+const DEFAULT_PAUSE_US: u32 = 13;
 
-const GENERAL: &[&str] = &["version", "name", "description", "structure", "local_work", "mix"];
+const GENERAL: &[&str] = &[
+    "version",
+    "name",
+    "description",
+    "structure",
+    "local_work",
+    "occasional_threads",
+    "occasional_pause_us",
+    "mix",
+];
 const REGISTER: &[&str] = &["registers", "distribution", "zipf_exponent"];
 const COLLECTION: &[&str] =
     &["burst", "producers", "consumers", "max_backlog", "prefill", "payload_bytes"];
@@ -24,7 +40,28 @@ const MAP: &[&str] = &[
     "round_ops",
 ];
 
-pub(super) fn workload(default_name: &str, source: &str) -> Result<Workload, Problem> {
+impl Workload {
+    /// Reads a workload from TOML text. It is called `name` unless the text gives a name.
+    pub fn parse(name: &str, source: &str) -> Result<Self, WorkloadError> {
+        workload(name, source).map_err(|problem| problem.in_source(name, source))
+    }
+
+    /// Reads a workload file. It is named after the file unless it gives a name.
+    pub fn load(path: &Path) -> Result<Self, WorkloadError> {
+        Ok(Self::read(path)?.0)
+    }
+
+    /// Like [`load`](Self::load), but also returns the first line that was not UTF-8.
+    pub(crate) fn read(path: &Path) -> Result<(Self, Option<usize>), WorkloadError> {
+        let text = text::read(path, limits::WORKLOAD_FILE_BYTES).map_err(WorkloadError)?;
+        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+        let workload = workload(&stem, &text.content)
+            .map_err(|problem| problem.in_source(&path.to_string_lossy(), &text.content))?;
+        Ok((workload, text.first_legacy_line))
+    }
+}
+
+fn workload(default_name: &str, source: &str) -> Result<Workload, Problem> {
     let table = DeTable::parse(source).map_err(|error| syntax(&error, source))?;
     let fields = Fields::new(table.get_ref())?;
     check_version(&fields)?;
@@ -42,10 +79,11 @@ pub(super) fn workload(default_name: &str, source: &str) -> Result<Workload, Pro
     }
     Ok(Workload {
         name: fields.text("name")?.filter(|name| !name.is_empty()).unwrap_or(default_name).into(),
-        description: fields.text("description")?.unwrap_or_default().into(),
+        own_description: fields.text("description")?.unwrap_or_default().into(),
         structures,
         payload_bytes: fields.whole("payload_bytes", limits::PAYLOAD_BYTES)?.unwrap_or(8) as usize,
         local_work: fields.whole("local_work", limits::LOCAL_WORK)?.unwrap_or(0),
+        occasional: occasional(&fields)?,
         shape: shape(&fields)?,
     })
 }
@@ -122,6 +160,21 @@ fn structures(fields: &Fields<'_>) -> Result<Vec<Structure>, Problem> {
         [_] | [Stack, Queue] => Ok(structures),
         _ => Err(field.problem("must be one structure, or [\"stack\", \"queue\"]")),
     }
+}
+
+fn occasional(fields: &Fields<'_>) -> Result<Option<Occasional>, Problem> {
+    let threads = fields.whole("occasional_threads", limits::OCCASIONAL_THREADS)?;
+    let micros = match fields.get("occasional_pause_us") {
+        Some(field) if threads.is_none() => {
+            return Err(
+                field.problem("needs `occasional_threads = 1` or more; set that or remove it")
+            );
+        }
+        Some(field) => field.whole(limits::OCCASIONAL_PAUSE_US)?,
+        None => DEFAULT_PAUSE_US,
+    };
+    let pause = Duration::from_micros(micros.into());
+    Ok(threads.filter(|&threads| threads > 0).map(|threads| Occasional { threads, pause }))
 }
 
 fn register(fields: &Fields<'_>) -> Result<Shape, Problem> {

@@ -1,6 +1,7 @@
 //! Files as people write and save them.
 
 use std::fs;
+use std::path::Path;
 
 use super::*;
 
@@ -80,6 +81,16 @@ fn a_mix_may_hold_fractions_that_add_up_only_in_decimal() {
 }
 
 #[test]
+fn the_description_of_an_edited_copy_follows_its_fields() {
+    let printed_by_0_1 = include_str!("../../tests/formats/workloads/read-heavy.toml");
+    for source in [builtin::find("read-heavy").unwrap().1, printed_by_0_1] {
+        let edited = source.replace("get = 98", "get = 48").replace("insert = 1", "insert = 51");
+        let workload = Workload::parse("", &edited.replace("4_096", "1e6")).unwrap();
+        assert_eq!(workload.description(), "48% get, 51% insert, 1% remove, on 1,000,000 keys");
+    }
+}
+
+#[test]
 fn a_mistake_is_reported_with_its_line_and_the_fix() {
     let map = [
         ("keys = 100", "kyes = 100", "line 4: `kyes`", "did you mean `keys`?"),
@@ -118,6 +129,8 @@ fn a_mistake_is_reported_with_its_line_and_the_fix() {
         ("burst = 2\nproducers = 1", "line 4: `producers`", "does not go with `burst`"),
         ("consumers = 0", "line 3: `consumers`", "from 1 to 1024"),
         ("max_backlog = 9", "line 3: `max_backlog`", "needs `producers`"),
+        ("occasional_pause_us = 5", "line 3: `occasional_pause_us`", "needs `occasional_threads"),
+        ("occasional_threads = 1024", "line 3: `occasional_threads`", "from 0 to 1023"),
         ("[mix]\npop = 100", "line 3: `mix`", "give `push` a share"),
     ]
     .map(|(wrong, place, fix)| (format!("version = 1\nstructure = 'stack'\n{wrong}"), place, fix));

@@ -1,5 +1,7 @@
 //! Workloads, key files and the three formats.
 
+use std::collections::BTreeMap;
+
 use serde_json::{Value, json};
 
 use crate::desk::{Desk, QUICK, column, complaints, rows};
@@ -9,7 +11,7 @@ fn by_default_every_workload_runs_on_three_backends_and_1_2_and_8_threads() {
     let desk = Desk::new();
     let all = desk.json("--threads 1 --backend native");
     let count = |name| rows(&all).iter().filter(|row| row["structure"] == name).count();
-    assert_eq!(["register", "stack", "queue", "map"].map(count), [2, 3, 3, 4]);
+    assert_eq!(["register", "stack", "queue", "map"].map(count), [2, 4, 4, 5]);
 
     let one = desk.json("--workload increment-one");
     assert_eq!(column(&one, "threads"), json!([1, 1, 1, 2, 2, 2, 8, 8, 8]));
@@ -41,6 +43,45 @@ fn peak_memory_counts_the_payloads() {
     let peak = rows(&json)[0]["peak_bytes"].as_u64().unwrap();
     assert!((10_000_000..10_200_000).contains(&peak), "{peak}");
     assert_eq!(rows(&json)[0]["ratio_to_native"], Value::Null);
+}
+
+#[test]
+fn peak_memory_does_not_depend_on_the_rows_before() {
+    let desk = Desk::new();
+    desk.write("m.toml", "version = 1\nstructure = 'map'\nkeys = 1\n[mix]\nget = 100");
+    let orders = [
+        "register,stack,queue,map --backend native,simulated,paper,max-or,lock --against all",
+        "map,queue,stack,register --backend lock,max-or,paper,simulated,native \
+         --against lockfree,segqueue,scc,dashmap,papaya",
+    ];
+    // A run that was cut off from its core ends below its level, so each row's highest counts.
+    let mut peaks = [BTreeMap::new(), BTreeMap::new()];
+    let agree = (0..10).any(|_| {
+        for (order, peaks) in orders.iter().zip(&mut peaks) {
+            let flags = "--threads 1 --workload increment-one,pairs,m.toml --structure";
+            for row in rows(&desk.json(&format!("{flags} {order}"))) {
+                let peak = peaks.entry(format!("{} {}", row["structure"], row["backend"]));
+                let peak = peak.or_insert(0);
+                *peak = row["peak_bytes"].as_u64().unwrap().max(*peak);
+            }
+        }
+        peaks[0].iter().all(|(row, &peak)| peak.abs_diff(peaks[1][row]) <= peak / 20)
+    });
+    assert!(agree, "{peaks:#?}");
+}
+
+#[test]
+fn occasional_threads_have_figures_of_their_own_and_no_share_in_the_memory() {
+    let flags = "--workload pairs,occasional --structure stack --backend lock --threads 1,2";
+    let json = Desk::new().json(flags);
+    assert_eq!(column(&json, "occasional_threads"), json!([null, null, 0, 1]));
+    let (uneven, others) = rows(&json).split_last().unwrap();
+    let times =
+        ["p50", "p99", "p999", "max"].map(|p| uneven[format!("occasional_{p}_ns")].as_u64());
+    assert!(times.is_sorted() && times[0].is_some() && uneven["occasional_ops"].as_u64() > Some(0));
+    assert_eq!(uneven["occasional_p99_ns_repeats"], json!([times[1]]));
+    assert!(others.iter().all(|row| row["occasional_p99_ns"].is_null()));
+    assert!(uneven["peak_bytes"].as_u64() < Some(10_000), "{uneven}");
 }
 
 #[test]

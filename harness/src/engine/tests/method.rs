@@ -191,6 +191,38 @@ fn fairness_is_the_slowest_share_within_a_role() {
     assert_eq!(fairness(&[0, 9], 0), 0.0);
     assert_eq!(fairness(&[8, 4, 4], 1), 1.0);
     assert_eq!(fairness(&[8, 1, 7], 1), 0.25);
+    let uneven = Outcome { thread_ops: vec![1, 90, 30], occasional: 1, ..Outcome::default() };
+    assert_eq!(uneven.fairness(), 0.5);
+}
+
+#[test]
+fn occasional_threads_pause_after_every_operation_and_only_they_are_timed() {
+    let (pool, fields) =
+        (Pool::new(3).unwrap(), "occasional_threads = 2\noccasional_pause_us = 500");
+    for (structure, more) in [
+        ("register", ""),
+        ("stack", ""),
+        ("queue", "producers = 1"),
+        ("queue", "[mix]\npush = 50\npop = 50"),
+        ("map", "[mix]\nupdate = 100"),
+    ] {
+        let plan = plan(structure, &format!("{fields}\n{more}"));
+        let mut trial = plan.trial(plan.workload.structures()[0], BackendKind::Native);
+        let outcome = trial.run(&pool, Length::Time(Duration::from_millis(5))).unwrap();
+        let (ops, most) = (outcome.thread_ops(), outcome.elapsed().as_micros() as u64 / 500 + 1);
+        assert!(ops[0] <= most && ops[1] <= most, "{structure} {more}: {ops:?}");
+        assert_eq!(outcome.occasional_latency().unwrap().count(), ops[0] + ops[1]);
+        assert!(outcome.latency().is_none());
+    }
+}
+
+#[test]
+fn one_thread_stays_busy_and_a_pause_ends_with_the_run() {
+    let plan = plan("stack", "occasional_threads = 5\noccasional_pause_us = 1_000_000");
+    assert!(spy_on_stack(&plan, 1, SHORT).0.occasional_latency().is_none());
+    let (outcome, _) = spy_on_stack(&plan, 2, SHORT);
+    assert!(outcome.elapsed() < Duration::from_secs(1) && outcome.thread_ops()[1] >= 3_999);
+    assert_eq!(outcome.occasional_latency().unwrap().count(), 1);
 }
 
 #[test]
