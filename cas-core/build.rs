@@ -14,6 +14,8 @@ fn main() {
     let x86_64 = cfg("TARGET_ARCH").as_deref() == Some("x86_64")
         && cfg("TARGET_POINTER_WIDTH").as_deref() == Some("64")
         && has("sse2");
+    // Detection needs std.
+    let has_std = cfg("TARGET_OS").as_deref() != Some("none");
     // With both features known at compile time, portable-atomic inlines the same instructions.
     let needs_detection = !(has("cmpxchg16b") && has("avx"));
     // Sanitizers and Miri cannot see into assembly.
@@ -21,7 +23,7 @@ fn main() {
     if instrumented {
         println!("cargo::rustc-cfg=sanitized");
     }
-    if x86_64 && needs_detection && !instrumented {
+    if x86_64 && has_std && needs_detection && !instrumented {
         println!("cargo::rustc-cfg=x86_asm");
     }
 }

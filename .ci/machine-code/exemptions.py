@@ -9,7 +9,7 @@ RETURNS = re.compile(
     # The entry points of the global allocator. `Vec` and `Box` are followed down to them.
     r"__rustc::__rust_(alloc|alloc_zeroed|realloc|dealloc)"
     # A thread's first change of a register claims a slot, with the allocator and a native CAS.
-    r"|cas_core::slots::thread::claim_slot"
+    r"|cas_core::platform::threads::claim_slot"
     # Its first call on a stack or a queue takes a record, and its last gives the record back.
     r"|cas_structures::reclaim::hazard::process::(join|leave)_domain"
     # The C library picks a version of these at run time. c_library.py reads all versions.

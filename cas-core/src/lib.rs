@@ -1,20 +1,24 @@
 #![doc = include_str!("../README.md")]
-#![cfg_attr(not(feature = "std"), no_std)]
+#![cfg_attr(any(not(feature = "std"), target_os = "none"), no_std)]
 
-#[cfg(not(target_has_atomic = "64"))]
-compile_error!("cas-core needs a target with 64-bit atomics");
+// Without the feature, a program needs no allocator.
+#[cfg(all(feature = "std", target_has_atomic = "64"))]
+extern crate alloc;
 
 pub mod algorithm;
+#[cfg(target_has_atomic = "64")]
 mod hardware;
 
-#[cfg(feature = "std")]
+#[cfg(all(feature = "std", target_has_atomic = "64"))]
 mod atomic;
-#[cfg(feature = "std")]
+#[cfg(all(feature = "std", target_has_atomic = "64"))]
 mod backend;
-#[cfg(feature = "std")]
+#[cfg(all(feature = "std", target_has_atomic = "64"))]
+mod platform;
+#[cfg(all(feature = "std", target_has_atomic = "64"))]
 pub mod slots;
 
-#[cfg(feature = "std")]
+#[cfg(all(feature = "std", target_has_atomic = "64"))]
 pub use {
     atomic::{max_or, native, simulated},
     backend::{Backend, MaxOr, Native, Paper, Simulated},

@@ -2,9 +2,9 @@
 //!
 //! Those are sequentially consistent, so an ordering is only checked.
 
-use std::marker::PhantomData;
-use std::ptr;
-use std::sync::atomic::Ordering::{self, AcqRel, Acquire, Release};
+use core::marker::PhantomData;
+use core::ptr;
+use core::sync::atomic::Ordering::{self, AcqRel, Acquire, Release};
 
 use super::storage::Storage;
 use crate::backend::with_witness;

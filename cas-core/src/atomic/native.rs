@@ -8,16 +8,16 @@ type Backing = crate::Native;
 
 macro_rules! inner {
     (AtomicPtr<$param:ident>) => {
-        std::sync::atomic::AtomicPtr<$param>
+        core::sync::atomic::AtomicPtr<$param>
     };
     ($name:ident, $value:ty) => {
-        std::sync::atomic::$name
+        core::sync::atomic::$name
     };
 }
 
 macro_rules! new_inner {
     ($name:ident, $value:expr, $($unused:tt)*) => {
-        std::sync::atomic::$name::new($value)
+        core::sync::atomic::$name::new($value)
     };
 }
 

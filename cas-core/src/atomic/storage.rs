@@ -1,6 +1,6 @@
 //! The registers beneath the emulated atomics. Unlike a backend's, one may hold fewer than 64 bits.
 
-use std::sync::atomic::Ordering::SeqCst;
+use core::sync::atomic::Ordering::SeqCst;
 
 use crate::backend::{MaxOrCell, WideCell};
 use crate::{Backend, Simulated};

@@ -21,7 +21,7 @@ macro_rules! shared_methods {
         /// Lets `f` change the value in place, where std has `get_mut`. Wait-free.
         #[inline]
         pub fn with_mut<R>(&mut self, f: impl FnOnce(&mut $value) -> R) -> R {
-            let value = std::mem::take(self).into_inner();
+            let value = core::mem::take(self).into_inner();
             $crate::atomic::with_value(value, |value| *self = Self::new(value), f)
         }
 
@@ -178,10 +178,10 @@ macro_rules! shared_traits {
             }
         }
 
-        impl$(<$param>)? std::fmt::Debug for $name$(<$param>)? {
-            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        impl$(<$param>)? core::fmt::Debug for $name$(<$param>)? {
+            fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
                 // Relaxed, pairing with nothing: the value is only printed.
-                std::fmt::Debug::fmt(&self.load(Ordering::Relaxed), f)
+                core::fmt::Debug::fmt(&self.load(Ordering::Relaxed), f)
             }
         }
     };
@@ -225,7 +225,7 @@ macro_rules! integer {
 macro_rules! atomics {
     () => {
         #[doc(no_inline)]
-        pub use std::sync::atomic::{Ordering, compiler_fence, fence};
+        pub use core::sync::atomic::{Ordering, compiler_fence, fence};
 
         integer!(AtomicU8, u8);
         integer!(AtomicU16, u16);
@@ -258,7 +258,7 @@ macro_rules! atomics {
             /// Returns an atomic that holds a null pointer.
             #[inline]
             pub const fn null() -> Self {
-                Self(new_inner!(AtomicPtr, std::ptr::null_mut(), 0_usize))
+                Self(new_inner!(AtomicPtr, core::ptr::null_mut(), 0_usize))
             }
 
             shared_methods!(*mut T);
@@ -275,10 +275,10 @@ macro_rules! atomics {
 
         shared_traits!(AtomicPtr<T>, *mut T);
 
-        impl<T> std::fmt::Pointer for AtomicPtr<T> {
-            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        impl<T> core::fmt::Pointer for AtomicPtr<T> {
+            fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
                 // Relaxed, pairing with nothing: the address is only printed.
-                std::fmt::Pointer::fmt(&self.load(Ordering::Relaxed), f)
+                core::fmt::Pointer::fmt(&self.load(Ordering::Relaxed), f)
             }
         }
     };

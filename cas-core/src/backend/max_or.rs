@@ -1,11 +1,12 @@
 //! The backend on 64-bit `max` and `or`.
 
-use std::sync::atomic::{AtomicU64, Ordering};
+use alloc::boxed::Box;
+use core::sync::atomic::{AtomicU64, Ordering};
 
 use super::{Backend, releases_without_change, zeroed_slice};
 use crate::algorithm::Word;
 use crate::algorithm::max_or::{self, Cell};
-use crate::slots::ThreadSlots;
+use crate::platform::{self, Slots};
 
 /// CAS from [64-bit `max` and `or`](max_or): 80 bytes a register.
 ///
@@ -51,7 +52,7 @@ impl<const PIECES: usize> MaxOrCell<PIECES> {
         if releases_without_change(expected, new) {
             Word::max(&self.0.head, 0);
         }
-        max_or::compare_and_set(&self.0, &ThreadSlots, expected, new)
+        max_or::compare_and_set(&self.0, &Slots, expected, new)
     }
 }
 
@@ -62,10 +63,7 @@ impl MaxOr {
     /// True on 64-bit RISC-V, and on AArch64 with LSE enabled at compile time (`-C
     /// target-feature=+lse`, the default on Apple's targets). False on x86-64, where `max` is a
     /// loop on CAS.
-    pub const SINGLE_INSTRUCTIONS: bool = cfg!(any(
-        all(target_arch = "aarch64", target_feature = "lse"),
-        all(target_arch = "riscv64", target_feature = "a"),
-    ));
+    pub const SINGLE_INSTRUCTIONS: bool = platform::HAS_MAX_AND_OR;
 }
 
 // SAFETY: the algorithm is linearizable and cannot panic once it has written. A value reaches a

@@ -4,7 +4,8 @@ mod max_or;
 mod native;
 mod wide;
 
-use std::sync::atomic::Ordering;
+use alloc::boxed::Box;
+use core::sync::atomic::Ordering;
 
 pub use max_or::MaxOr;
 pub(crate) use max_or::MaxOrCell;

@@ -1,6 +1,7 @@
 //! The processor's own CAS.
 
-use std::sync::atomic::{AtomicU64, Ordering};
+use alloc::boxed::Box;
+use core::sync::atomic::{AtomicU64, Ordering};
 
 use super::{Backend, zeroed_slice};
 

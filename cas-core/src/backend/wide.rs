@@ -1,13 +1,12 @@
 //! The two backends on 128-bit half-max and max-write registers.
 
-use std::sync::atomic::Ordering;
+use alloc::boxed::Box;
+use core::sync::atomic::Ordering;
 
 use super::{Backend, releases_without_change, zeroed_slice};
 use crate::algorithm::{self, Cell};
-use crate::hardware::Wide;
-#[cfg(x86_asm)]
-use crate::hardware::x86;
-use crate::slots::ThreadSlots;
+use crate::hardware::wide::Wide;
+use crate::platform::{Slots, wide};
 
 /// The paper's algorithm with [shortcuts](algorithm::simulated): 32 bytes a register.
 ///
@@ -58,28 +57,22 @@ macro_rules! backend {
 
             #[inline]
             fn load(cell: &WideCell, _: Ordering) -> u64 {
-                cell.0.load()
+                wide::load(&cell.0)
             }
 
             #[inline]
             fn compare_and_set(cell: &WideCell, expected: u64, new: u64, _: Ordering) -> bool {
-                #[cfg_attr(x86_asm, cold, inline(never))]
-                fn portably(cell: &Cell<Wide>, expected: u64, new: u64) -> bool {
-                    #[cfg(x86_asm)]
-                    x86::detect();
-                    if releases_without_change(expected, new) {
-                        cell.v.touch();
-                    }
-                    $compare_and_set(cell, &ThreadSlots, expected, new)
-                }
-
-                #[cfg(x86_asm)]
                 if !releases_without_change(expected, new)
-                    && let Some((cell, table)) = x86::inlined(&cell.0, &ThreadSlots)
+                    && let Some((cell, table)) = wide::inlined(&cell.0, &Slots)
                 {
                     return $compare_and_set(cell, table, expected, new);
                 }
-                portably(&cell.0, expected, new)
+                wide::portably(move || {
+                    if releases_without_change(expected, new) {
+                        cell.0.v.touch();
+                    }
+                    $compare_and_set(&cell.0, &Slots, expected, new)
+                })
             }
 
             fn is_lock_free() -> bool {

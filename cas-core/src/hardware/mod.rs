@@ -1,10 +1,5 @@
-//! The primitives on today's processors. Whatever CAS they need stays inside this module.
+//! The primitives on today's processors, in portable code.
 
 #[cfg(feature = "std")]
-mod wide;
+pub(crate) mod wide;
 mod word;
-#[cfg(all(feature = "std", x86_asm))]
-pub(crate) mod x86;
-
-#[cfg(feature = "std")]
-pub(crate) use wide::Wide;

@@ -9,7 +9,7 @@ use crate::algorithm::{Pair, Register};
 /// Each step is lock-free where the processor has 128-bit atomics. All zero bytes are (0, 0).
 #[derive(Debug, Default)]
 #[repr(transparent)]
-pub(crate) struct Wide(pub(super) AtomicU128);
+pub(crate) struct Wide(pub(crate) AtomicU128);
 
 #[inline]
 const fn join((first, second): Pair) -> u128 {
@@ -46,13 +46,13 @@ impl Wide {
 
 /// What half-max makes of `seen`, if it writes. That depends on the first half alone.
 #[inline]
-pub(super) fn after_half_max(seen: Pair, first: u64) -> Option<Pair> {
+pub(crate) fn after_half_max(seen: Pair, first: u64) -> Option<Pair> {
     (first > seen.0).then_some((first, seen.1))
 }
 
 /// What max-write makes of `seen`, if it writes. That depends on the first half alone.
 #[inline]
-pub(super) fn after_max_write(seen: Pair, pair: Pair) -> Option<Pair> {
+pub(crate) fn after_max_write(seen: Pair, pair: Pair) -> Option<Pair> {
     (pair.0 >= seen.0).then_some(pair)
 }
 
@@ -60,12 +60,6 @@ impl Register for Wide {
     #[inline]
     fn read(&self) -> Pair {
         split(self.0.load(SeqCst))
-    }
-
-    #[cfg(x86_asm)]
-    #[inline]
-    fn read_second(&self) -> u64 {
-        super::x86::load_second(self)
     }
 
     #[inline]
@@ -85,12 +79,12 @@ impl Register for Wide {
 }
 
 #[cfg(test)]
-pub(super) mod tests {
+pub(crate) mod tests {
     use std::thread;
 
     use super::*;
 
-    pub(in crate::hardware) fn check_steps(register: &impl Register) {
+    pub(crate) fn check_steps(register: &impl Register) {
         register.write((5, 9), SeqCst);
         register.max_write((4, 1));
         assert_eq!(register.read(), (5, 9), "max-write spares a greater key");
@@ -107,7 +101,7 @@ pub(super) mod tests {
         assert_eq!(register.read(), (2, 3), "a write may lower the key");
     }
 
-    pub(in crate::hardware) fn check_for_tearing(register: &(impl Register + Sync)) {
+    pub(crate) fn check_for_tearing(register: &(impl Register + Sync)) {
         register.write((0, !0), SeqCst);
         thread::scope(|scope| {
             scope.spawn(|| {

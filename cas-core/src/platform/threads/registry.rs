@@ -3,21 +3,12 @@
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::SeqCst;
 
-use super::MAX_THREADS;
 use super::segments::Segments;
-use crate::algorithm::{Mailbox, max_or};
-use crate::hardware::Wide;
+use crate::algorithm::MAX_ID;
+use crate::platform::slot::Slot;
 
+const MAX_THREADS: usize = MAX_ID as usize;
 const SEGMENTS: usize = MAX_THREADS.ilog2() as usize + 1;
-
-/// One cache line. All zero bytes are a slot that was never used.
-#[repr(align(64))]
-pub(super) struct Slot {
-    pub(super) wide: Mailbox<Wide>,
-    pub(super) narrow: max_or::Mailbox<AtomicU64>,
-    /// The turns taken so far, by all holders. Only the current holder touches it.
-    pub(super) count: AtomicU64,
-}
 
 pub(super) struct Registry {
     slots: Segments<Slot, SEGMENTS>,

@@ -7,20 +7,13 @@
 //!
 //! This is public for cas-structures alone, and may change in any release.
 
-#[cfg(all(target_os = "linux", target_env = "gnu", not(miri)))]
-#[path = "robust_mutex.rs"]
-mod latch;
-#[cfg(not(all(target_os = "linux", target_env = "gnu", not(miri))))]
-#[path = "flag.rs"]
-mod latch;
-
 use std::fmt;
 use std::marker::PhantomData;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::SeqCst;
 
-use self::latch::Latch;
 use super::segments::Segments;
+use crate::platform::latch::Latch;
 
 /// Up to two lines for each thread that held one at the program's peak.
 pub struct Lifelines {

@@ -21,14 +21,22 @@ use core::ptr;
 use core::sync::atomic::AtomicBool;
 use core::sync::atomic::Ordering::{self, Relaxed, Release};
 
-use super::wide::{Wide, after_half_max, after_max_write};
 use crate::algorithm::{Cell, Mailbox, Pair, Register, Table, Turn};
+use crate::hardware::wide::{Wide, after_half_max, after_max_write};
 
 // Relaxed, pairing with nothing: both flags state facts about the processor and publish no data.
 static SUPPORTED: AtomicBool = AtomicBool::new(false);
 static DETECTED: AtomicBool = AtomicBool::new(false);
 
-pub(crate) fn detect() {
+/// Runs a call for which [`inlined`] gave nothing, and sees to it that the next one may get more.
+#[cold]
+#[inline(never)]
+pub(crate) fn portably(call: impl FnOnce() -> bool) -> bool {
+    detect();
+    call()
+}
+
+fn detect() {
     if DETECTED.load(Relaxed) {
         return;
     }
@@ -86,8 +94,8 @@ impl<T: Table<Mailbox<Wide>>> Table<Mailbox<Inlined>> for InlinedTable<T> {
 /// Needs no detection, since portable-atomic's fallback too changes the second half by one store,
 /// while it keeps its own readers out.
 #[inline]
-pub(super) fn load_second(register: &Wide) -> u64 {
-    load_half::<1>(register)
+pub(crate) fn load(cell: &Cell<Wide>) -> u64 {
+    load_half::<1>(&cell.v)
 }
 
 #[inline]
@@ -187,8 +195,8 @@ impl Register for Inlined {
 
 #[cfg(test)]
 mod tests {
-    use super::super::wide::tests::{check_for_tearing, check_steps};
     use super::*;
+    use crate::hardware::wide::tests::{check_for_tearing, check_steps};
 
     #[test]
     fn inlined_steps_are_exact_and_never_torn() {
@@ -200,5 +208,6 @@ mod tests {
         check_steps(&inlined.p);
         assert_eq!(cell.p.read(), inlined.p.read(), "both agree on the order of the halves");
         check_for_tearing(&inlined.v);
+        assert_eq!(load(&cell), cell.load());
     }
 }
