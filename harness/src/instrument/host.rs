@@ -6,7 +6,7 @@ use std::rc::Rc;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::{self, Relaxed};
 
-use cas_structures::checking::{Domain, Event, Host, Limits, Local, Machine, Word};
+use cas_structures::checking::{Event, Host, Limits, Local, Machine, Word};
 
 use super::arena::Usage;
 use super::defect::Defect;
@@ -116,7 +116,7 @@ unsafe impl Host for SteppedHost {
         let (members, thread) = (&simulation.members, simulation.running());
         simulation.saboteur.borrow_mut().begin_operation(thread);
         let local = members.threads[thread].local.take();
-        local.unwrap_or_else(|| members.in_transit(thread, || Local::new(Self::domain())))
+        local.unwrap_or_else(|| members.in_transit(thread, || members.new_local()))
     }
 
     fn put_local(local: Box<Local<Self>>) {
@@ -137,14 +137,6 @@ pub(crate) struct Conditions {
 }
 
 impl SteppedHost {
-    fn domain() -> &'static Domain<Self> {
-        let simulation = Simulation::current();
-        let mut domain = simulation.members.domain.borrow_mut();
-        let domain = Rc::as_ptr(domain.get_or_insert_with(|| Rc::new(Domain::new())));
-        // SAFETY: only a `Local` keeps the reference, and none is left when the domain is closed.
-        unsafe { &*domain }
-    }
-
     pub(crate) fn conditions() -> Conditions {
         let simulation = Simulation::current();
         let node_bytes = simulation.arena.borrow().node_bytes();

@@ -14,7 +14,7 @@ pub(crate) enum SteppedHost {}
 /// One run's domain, and its threads' shares of it.
 pub(super) struct Members {
     /// Made on first use, since it is large and a map has no need of it.
-    pub(super) domain: RefCell<Option<Rc<Domain<SteppedHost>>>>,
+    domain: RefCell<Option<Rc<Domain<SteppedHost>>>>,
     pub(super) threads: Vec<Member>,
 }
 
@@ -29,6 +29,14 @@ impl Members {
     pub(super) fn new(threads: usize) -> Self {
         let threads = (0..threads).map(|_| Member::default()).collect();
         Self { domain: RefCell::default(), threads }
+    }
+
+    /// Takes a record in the run's domain.
+    pub(super) fn new_local(&self) -> Box<Local<SteppedHost>> {
+        let domain =
+            Rc::as_ptr(self.domain.borrow_mut().get_or_insert_with(|| Rc::new(Domain::new())));
+        // SAFETY: only the `Local` keeps the reference, and none is left when the domain is closed.
+        Local::new(unsafe { &*domain })
     }
 
     pub(super) fn in_transit<T>(&self, thread: usize, body: impl FnOnce() -> T) -> T {
@@ -46,7 +54,7 @@ impl Members {
     /// Collects what the threads have left behind, once all have exited.
     pub(super) fn reclaim(&self) {
         if self.domain.borrow().is_some() {
-            drop(Local::<SteppedHost>::new());
+            drop(self.new_local());
         }
     }
 

@@ -3,7 +3,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
 
 use cas_core::{Backend, Native};
-use cas_structures::checking::{Local, Treiber};
+use cas_structures::checking::Treiber;
 use shuttle::scheduler::{RandomScheduler, RoundRobinScheduler};
 
 use super::simulation::Simulation;
@@ -99,7 +99,7 @@ fn assert_scans<const BYTES: usize>(threads: u64, period: usize) {
         let stack = Stack::new();
         (0..256 + 3 * period).for_each(|_| stack.push([0_u8; BYTES]));
         let first = 4096_usize.div_ceil(SteppedHost::conditions().node_bytes);
-        let _idle = Vec::from_iter((1..threads).map(|_| Local::<SteppedHost>::new()));
+        let _idle = Vec::from_iter((1..threads).map(|_| Simulation::current().members.new_local()));
         race(&|_| {
             let mut scans = Vec::new();
             for pop in 0..stack.len() {
