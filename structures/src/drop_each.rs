@@ -1,7 +1,6 @@
 //! Dropping what a structure holds, when destructors or a backend may panic.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::thread;
+use crate::platform::{is_panicking, unless_it_panics};
 
 /// Drops all that `next` returns. Like a `Vec`, it goes on after one panic. If `next` itself then
 /// panics, the rest is leaked.
@@ -10,11 +9,11 @@ pub(crate) fn drop_each<T>(next: impl FnMut() -> Option<T>) {
 
     impl<T, F: FnMut() -> Option<T>> Drop for Rest<T, F> {
         fn drop(&mut self) {
-            while let Ok(Some(_)) = catch_unwind(AssertUnwindSafe(&mut self.0)) {}
+            while let Some(Some(_)) = unless_it_panics(&mut self.0) {}
         }
     }
 
     let mut rest = Rest(next);
     // During a panic, one more from a backend would abort the program.
-    while !thread::panicking() && rest.0().is_some() {}
+    while !is_panicking() && rest.0().is_some() {}
 }

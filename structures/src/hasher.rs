@@ -12,6 +12,10 @@ use crate::once_box::OnceBox;
 ///
 /// It does not withstand an attacker who can watch the program. For keys from untrusted sources,
 /// use [`std::hash::RandomState`].
+///
+/// **On `wasm32-unknown-unknown` the seeds are the same in every run,** and so are `RandomState`'s,
+/// because std has no source of randomness there. For untrusted keys, give the map a hasher that you
+/// have seeded from the host, as by `crypto.getRandomValues`.
 #[derive(Clone)]
 pub struct DefaultHashBuilder(SeedableRandomState);
 

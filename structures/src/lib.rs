@@ -1,41 +1,52 @@
 #![doc = include_str!("../README.md")]
+#![cfg_attr(target_os = "none", no_std)]
+#![cfg_attr(target_os = "none", allow(dead_code, reason = "some shared code serves only the map"))]
 
 extern crate alloc;
 
-mod backoff;
 mod bits;
 pub mod bounded_queue;
 mod drop_each;
 mod end;
-mod hasher;
 mod link;
-pub mod map;
 mod marked;
 mod once_box;
 mod owns;
-mod prefetch;
+mod platform;
 pub mod queue;
-#[cfg(feature = "rayon")]
-mod rayon;
 mod reclaim;
 mod sequence;
-#[cfg(feature = "serde")]
-mod serde;
-pub mod set;
 pub mod stack;
 mod turns;
 
+// The map and the set need std.
+#[cfg(not(target_os = "none"))]
+mod backoff;
+#[cfg(not(target_os = "none"))]
+mod hasher;
+#[cfg(not(target_os = "none"))]
+pub mod map;
+#[cfg(not(target_os = "none"))]
+mod prefetch;
+#[cfg(all(feature = "rayon", not(target_os = "none")))]
+mod rayon;
+#[cfg(all(feature = "serde", not(target_os = "none")))]
+mod serde;
+#[cfg(not(target_os = "none"))]
+pub mod set;
+
+#[cfg(not(target_os = "none"))]
 #[doc(no_inline)]
 pub use hashbrown::Equivalent;
-pub use hasher::{DefaultHashBuilder, DefaultHasher};
+#[doc(inline)]
+pub use {bounded_queue::BoundedQueue, queue::Queue, stack::Stack};
+#[cfg(not(target_os = "none"))]
 #[doc(inline)]
 pub use {
-    bounded_queue::BoundedQueue,
+    hasher::{DefaultHashBuilder, DefaultHasher},
     map::HashMap,
     map::outcome::{Compute, OccupiedError, Operation},
-    queue::Queue,
     set::HashSet,
-    stack::Stack,
 };
 
 /// The seam through which this project's checkers run the stack and the queue on threads and memory
@@ -52,8 +63,6 @@ macro_rules! aliases {
     ($(#[$doc:meta])* $module:ident, $backend:ty) => {
         $(#[$doc])*
         pub mod $module {
-            use crate::DefaultHashBuilder;
-
             /// A Treiber [stack](crate::Stack) on this module's backend.
             pub type Stack<T> = crate::Stack<T, $backend>;
             /// A Michael-Scott [queue](crate::Queue) on this module's backend.
@@ -61,9 +70,13 @@ macro_rules! aliases {
             /// A [queue with a capacity](crate::BoundedQueue) on this module's backend.
             pub type BoundedQueue<T> = crate::BoundedQueue<T, $backend>;
             /// A split-ordered [hash map](crate::HashMap) on this module's backend.
-            pub type HashMap<K, V, S = DefaultHashBuilder> = crate::HashMap<K, V, $backend, S>;
+            #[cfg(not(target_os = "none"))]
+            pub type HashMap<K, V, S = crate::DefaultHashBuilder> =
+                crate::HashMap<K, V, $backend, S>;
             /// A split-ordered [hash set](crate::HashSet) on this module's backend.
-            pub type HashSet<T, S = DefaultHashBuilder> = crate::HashSet<T, $backend, S>;
+            #[cfg(not(target_os = "none"))]
+            pub type HashSet<T, S = crate::DefaultHashBuilder> =
+                crate::HashSet<T, $backend, S>;
         }
     };
 }

@@ -1,14 +1,21 @@
 //! A box that is set at most once. Unlike `OnceLock`, it never waits: racing threads each build a
 //! value, and all but one drop theirs.
 
-use std::marker::PhantomData;
-use std::ptr;
-use std::sync::OnceLock;
-use std::sync::atomic::AtomicPtr;
-use std::sync::atomic::Ordering::SeqCst;
+use alloc::boxed::Box;
+use core::cell::UnsafeCell;
+use core::marker::PhantomData;
+use core::panic::{RefUnwindSafe, UnwindSafe};
+use core::ptr;
+use core::sync::atomic::AtomicPtr;
+use core::sync::atomic::Ordering::SeqCst;
 
-/// Null, or a `Box` that it owns until it is dropped.
-pub(crate) struct OnceBox<T>(AtomicPtr<T>, PhantomData<OnceLock<Box<T>>>);
+/// Null, or a `Box` that it owns until it is dropped. Its auto traits are those of `OnceLock`.
+pub(crate) struct OnceBox<T>(AtomicPtr<T>, PhantomData<UnsafeCell<Box<T>>>);
+
+// SAFETY: threads share the value, and it may be dropped by another than the one that built it.
+unsafe impl<T: Send + Sync> Sync for OnceBox<T> {}
+
+impl<T: RefUnwindSafe + UnwindSafe> RefUnwindSafe for OnceBox<T> {}
 
 impl<T> OnceBox<T> {
     pub(crate) const fn new() -> Self {

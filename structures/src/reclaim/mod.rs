@@ -5,5 +5,6 @@
 //! | [`hazard`] | stack, queue | once no thread names it | the thread |
 //! | [`epoch`] | map, set | once the views that could have seen it have ended | the map |
 
+#[cfg(not(target_os = "none"))]
 pub(crate) mod epoch;
 pub(crate) mod hazard;

@@ -5,6 +5,8 @@
 
 #![cfg(loom)]
 
+extern crate alloc;
+
 mod backend;
 #[path = "../../src/bits.rs"]
 mod bits;

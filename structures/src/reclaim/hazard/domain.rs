@@ -91,6 +91,12 @@ impl<M: Machine> Domain<M> {
         }
     }
 
+    /// Takes a free record of the first block, so that no CAS has to add another.
+    pub(super) fn take_numbered(&'static self, index: usize) -> Owner<M> {
+        assert!(index < BLOCK, "the first block has no such record");
+        self.first.try_take(index).expect("the record is free")
+    }
+
     /// Moves the leftovers of all free records to `retired`.
     pub(super) fn adopt_leftovers(&'static self, retired: &mut Backlog) {
         for block in self.blocks() {

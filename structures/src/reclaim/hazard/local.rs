@@ -2,7 +2,7 @@
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
-use core::ptr::NonNull;
+use core::ptr::{self, NonNull};
 use core::{fmt, mem};
 
 use super::backlog::{Backlog, Retired};
@@ -23,8 +23,8 @@ const FIRST_CREDIT: usize = 4 << 10;
 pub struct Local<M: Machine> {
     domain: &'static Domain<M>,
     owner: Owner<M>,
-    /// Whether the host keeps it between operations.
-    pub(super) stays: bool,
+    /// Where the host keeps it between operations, or null.
+    pub(crate) home: *const (),
     retired: Backlog,
     /// The bytes that may be retired until the next scan.
     credit: isize,
@@ -37,12 +37,21 @@ pub struct Local<M: Machine> {
 impl<M: Machine> Local<M> {
     /// Takes a record in `domain`. Lock-free.
     pub fn new(domain: &'static Domain<M>) -> Box<Self> {
-        let (mut owner, mut retired) = (domain.take_record(), Backlog::new());
+        Self::with_record(domain, domain.take_record())
+    }
+
+    /// Takes that one of the domain's first records, which must be free. Wait-free, and without a CAS.
+    pub fn numbered(domain: &'static Domain<M>, index: usize) -> Box<Self> {
+        Self::with_record(domain, domain.take_numbered(index))
+    }
+
+    fn with_record(domain: &'static Domain<M>, mut owner: Owner<M>) -> Box<Self> {
+        let mut retired = Backlog::new();
         owner.take_leftovers(&mut retired);
         Box::new(Self {
             domain,
             owner,
-            stays: false,
+            home: ptr::null(),
             retired,
             credit: M::limits().retired_bytes.min(FIRST_CREDIT).cast_signed(),
             undestroyed: Vec::new(),
@@ -148,7 +157,7 @@ impl<M: Machine> Local<M> {
 
     /// Clears the hazard pointers, and deallocates what this thread, the depot and threads that have
     /// left hold, but for the nodes that other threads name.
-    pub(super) fn reclaim(&mut self) {
+    pub(crate) fn reclaim(&mut self) {
         self.free_unnamed();
         self.run_destructors();
         self.free_spare();

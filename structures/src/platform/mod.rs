@@ -1,0 +1,14 @@
+//! What differs between targets: where a call finds its hazard pointers, and what std tells of a panic.
+//!
+//! Bare metal also lacks the map and the set, which `lib.rs` leaves out.
+
+#[cfg(not(target_has_atomic = "64"))]
+compile_error!("cas-structures needs a target with 64-bit atomics");
+#[cfg(all(target_os = "none", not(target_pointer_width = "64")))]
+compile_error!("on bare metal, cas-structures needs a 64-bit target");
+
+#[cfg_attr(target_os = "none", path = "bare.rs")]
+#[cfg_attr(not(target_os = "none"), path = "threads.rs")]
+mod chosen;
+
+pub(crate) use chosen::{is_panicking, unless_it_panics};

@@ -1,0 +1,104 @@
+//! With std, a thread keeps its state from its first call until it exits.
+//!
+//! All of that is in one thread-local. Where those rest on the system's keys (Android, OpenBSD,
+//! illumos, windows-gnu), even one without a destructor is torn down, in any order, so a destructor
+//! cannot count on finding a second one.
+
+use std::cell::Cell;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::{mem, ptr, thread};
+
+use cas_core::slots::lifelines::{Lifeline, Lifelines};
+
+use crate::reclaim::hazard::{Domain, Host, Local, Process};
+
+type State = Box<Local<Process>>;
+
+static DOMAIN: Domain<Process> = Domain::new();
+
+/// For the threads whose `THREAD` is never dropped.
+static LIFELINES: Lifelines = Lifelines::new(|address| {
+    // SAFETY: `join_domain` took the address from a state that has a home. Its thread has ended
+    // without dropping it, and this runs once.
+    drop(unsafe { State::from_raw(ptr::with_exposed_provenance_mut(address)) });
+});
+
+struct Thread {
+    /// `None` before the first call and during a call. So a thread that exits inside a call, as
+    /// `process::exit` lets it, does not drop the state that the call is using.
+    idle: Cell<Option<State>>,
+    has_called: Cell<bool>,
+    lifeline: Cell<Option<Lifeline>>,
+}
+
+thread_local! {
+    static THREAD: Thread = const {
+        Thread { idle: Cell::new(None), has_called: Cell::new(false), lifeline: Cell::new(None) }
+    };
+}
+
+impl Drop for Thread {
+    fn drop(&mut self) {
+        if let Some(line) = self.lifeline.take() {
+            line.cut();
+        }
+    }
+}
+
+/// Only a thread's first state gets a home. A later one serves a single call: one from inside another
+/// (a backend may call a structure), or one that comes after `THREAD` is gone.
+#[cold]
+#[inline(never)]
+fn join_domain() -> State {
+    let local = Box::into_raw(Local::new(&DOMAIN));
+    let home = THREAD.try_with(|thread| {
+        if thread.has_called.replace(true) {
+            return ptr::null();
+        }
+        thread.lifeline.set(Some(LIFELINES.hold(local.expose_provenance())));
+        ptr::from_ref(&thread.idle).cast()
+    });
+    // SAFETY: it has just left its box, and nobody else uses it while this thread lives.
+    let mut local = unsafe { Box::from_raw(local) };
+    local.home = home.unwrap_or_default();
+    local
+}
+
+#[cold]
+#[inline(never)]
+fn leave_domain(local: State) {
+    drop(local);
+}
+
+// SAFETY: there is one domain.
+unsafe impl Host for Process {
+    #[inline(always)]
+    fn take_local() -> State {
+        THREAD.try_with(|thread| thread.idle.take()).ok().flatten().unwrap_or_else(join_domain)
+    }
+
+    #[inline(always)]
+    fn put_local(local: State) {
+        // SAFETY: a home is this thread's `idle`, which the call found alive as it began. A thread's
+        // destructors do not run in the middle of a call that then goes on.
+        match unsafe { local.home.cast::<Cell<Option<State>>>().as_ref() } {
+            // What it replaces is `None`, since only one state of a thread has a home.
+            Some(idle) => mem::forget(idle.replace(Some(local))),
+            None => leave_domain(local),
+        }
+    }
+
+    fn find_ended_threads() {
+        LIFELINES.clean_up_abandoned();
+    }
+}
+
+#[inline]
+pub(crate) fn is_panicking() -> bool {
+    thread::panicking()
+}
+
+#[inline]
+pub(crate) fn unless_it_panics<T>(call: impl FnOnce() -> T) -> Option<T> {
+    catch_unwind(AssertUnwindSafe(call)).ok()
+}
