@@ -2,10 +2,12 @@
 # the means to install what a job needs.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
+repository=$PWD
 
 # Absolute, because some jobs build from other directories.
 CARGO_TARGET_DIR=$(realpath -m "${CARGO_TARGET_DIR:-target}")
 export CARGO_TARGET_DIR
+shared_target_dir=$CARGO_TARGET_DIR
 # Incremental state only slows down a build that starts from nothing.
 export CARGO_INCREMENTAL=0
 # To get line numbers in a sanitizer's report, set this to `line-tables-only`.
@@ -26,21 +28,40 @@ step() {
     "$@"
 }
 
-# Installs those of the named Debian packages that are missing. `name:arch` is a foreign one.
-need_packages() {
-    local package missing=() as_root=()
+# Installs those of the named Debian packages that are missing. `name:arch` is a foreign one, and
+# `name/bookworm-backports` comes from that suite, which the machine's own sources need not list.
+need_packages() (
+    # Jobs run side by side, and apt fails if it meets another.
+    exec 9</var/lib/dpkg
+    flock 9
+    missing=() as_root=() sources=() suite=()
     for package; do
-        [[ $(dpkg-query -Wf '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] ||
+        [[ $(dpkg-query -Wf '${db:Status-Status}' "${package%/*}" 2>/dev/null) == installed ]] ||
             missing+=("$package")
     done
     ((${#missing[@]} > 0)) || return 0
     ((EUID == 0)) || as_root=(sudo)
     for package in "${missing[@]}"; do
         [[ $package != *:* ]] || step "${as_root[@]}" dpkg --add-architecture "${package#*:}"
+        [[ $package != */* ]] || suite=(--target-release "${package#*/}")
     done
-    step "${as_root[@]}" apt-get update -qq
+    if ((${#suite[@]} > 0)) && ! apt-cache policy | grep -F "n=${suite[1]}," >/dev/null; then
+        make_scratch
+        # The machine's own sources, and the suite from the mirror that they name for bookworm.
+        mirror=$(apt-get indextargets --no-release-info --format '$(REPO_URI)' 'Release: bookworm' | sed -n 1p)
+        cat /etc/apt/sources.list >"$scratch/sources.list" 2>/dev/null || true
+        echo "deb $mirror ${suite[1]} main" >>"$scratch/sources.list"
+        sources=(-o "Dir::Etc::SourceList=$scratch/sources.list")
+    fi
+    step "${as_root[@]}" apt-get "${sources[@]}" update -qq
     step "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
-        apt-get install -qq --no-install-recommends "${missing[@]}"
+        apt-get "${sources[@]}" "${suite[@]}" install -qq --no-install-recommends "${missing[@]}"
+)
+
+# Usage: need_qemu user|system-riscv. Only the newer qemu of backports can turn off CAS alone. Its parts
+# do not install beside bookworm's, so every job takes that one.
+need_qemu() {
+    need_packages "qemu-$1/bookworm-backports"
 }
 
 # Installs Debian's compiler with the named packages, and switches to it. Its standard library, for
@@ -48,6 +69,24 @@ need_packages() {
 use_debian_rustc() {
     need_packages rustc-web "$@"
     export RUSTC=/usr/bin/rustc RUSTDOC=/usr/bin/rustdoc
+}
+
+# Usage: need_std TARGET CRATES [CARGO FLAGS]. Builds a standard library that Debian has only as source,
+# once for all jobs and without optimisation, and sets `sysroot` to the flag by which rustc finds it.
+# TARGET is a name or a JSON file. With `check` in `std_command`, the result serves only `cargo check`.
+need_std() {
+    local target=$1 crates=$2 name root
+    shift 2
+    use_debian_rustc rust-web-src
+    name=$(basename "$target" .json)
+    root=$shared_target_dir/std-$("$RUSTC" -V | cut -d' ' -f2)
+    # Building it is unstable. A directory for each target lets jobs build side by side.
+    RUSTC_BOOTSTRAP=1 RUSTFLAGS= step cargo "${std_command:-build}" --quiet --release \
+        --manifest-path "$repository/.ci/std/Cargo.toml" --target "$target" \
+        --target-dir "$root/$name" "-Zbuild-std=$crates" "$@"
+    mkdir -p "$root/lib/rustlib/$name"
+    ln -sfn "$root/$name/$name/release/deps" "$root/lib/rustlib/$name/lib"
+    sysroot=--sysroot=$root
 }
 
 # Runs the suites of the two libraries somewhere slow. The tests with millions of entries or
