@@ -1,0 +1,4 @@
+//! Checks on the crate's own text.
+
+mod dependencies;
+mod imports;
