@@ -1,8 +1,12 @@
 //! The map itself: all that needs no view.
 
-use cas_core::{Backend, Native};
+use std::hash::{BuildHasher, Hash};
 
-use super::raw::{List, Table};
+use cas_core::{Backend, Native};
+use hashbrown::Equivalent;
+
+use super::iter::IterMut;
+use super::raw::{List, Order, Table};
 use super::threads::OneThread;
 use super::view::{OwnedView, View};
 use crate::hasher::DefaultHashBuilder;
@@ -134,5 +138,56 @@ impl<K, V, B: Backend, S> HashMap<K, V, B, S> {
     /// ```
     pub fn reclaim(&self) {
         List::<K, V, B, OneThread>::pin(&self.table).reclaim();
+    }
+
+    /// Returns the entries, in no particular order, with values that can be changed in place. It takes
+    /// the map's owner, so no other thread is involved.
+    ///
+    /// ```
+    /// let mut prices = cas_structures::native::HashMap::from([("tea", 3), ("cake", 4)]);
+    /// prices.iter_mut().for_each(|(_, price)| *price *= 2);
+    /// assert_eq!(prices.pin().get("cake"), Some(&8));
+    /// ```
+    pub fn iter_mut(&mut self) -> IterMut<'_, K, V, B> {
+        IterMut { len: self.len(), entries: self.table.walk_mut() }
+    }
+}
+
+impl<K: Hash + Eq, V, B: Backend, S: BuildHasher> HashMap<K, V, B, S> {
+    /// Returns the value of `key`, to be changed in place. It takes the map's owner, so no other thread
+    /// is involved.
+    pub fn get_mut<Q>(&mut self, key: &Q) -> Option<&mut V>
+    where
+        Q: Equivalent<K> + Hash + ?Sized,
+    {
+        self.table.get_mut(Order::of_hash(self.hasher.hash_one(key)), |other| key.equivalent(other))
+    }
+
+    /// Removes `key`, and returns the value itself, where a view can only lend it. It takes the map's
+    /// owner, so no other thread is involved. Like the end of a view, it may
+    /// [drop values](crate#when-values-are-dropped) that were removed earlier.
+    ///
+    /// ```
+    /// let mut lists = cas_structures::native::HashMap::from([("odd", vec![1])]);
+    /// lists.get_mut("odd").unwrap().push(3);
+    /// assert_eq!(lists.remove_mut("odd"), Some(vec![1, 3]));
+    /// assert!(lists.is_empty());
+    /// ```
+    pub fn remove_mut<Q>(&mut self, key: &Q) -> Option<V>
+    where
+        Q: Equivalent<K> + Hash + ?Sized,
+    {
+        self.remove_entry_mut(key).map(|(key, value)| {
+            // First, because a panic in a local's destructor leaks the return value.
+            drop(key);
+            value
+        })
+    }
+
+    pub(crate) fn remove_entry_mut<Q>(&mut self, key: &Q) -> Option<(K, V)>
+    where
+        Q: Equivalent<K> + Hash + ?Sized,
+    {
+        self.table.remove(Order::of_hash(self.hasher.hash_one(key)), |other| key.equivalent(other))
     }
 }

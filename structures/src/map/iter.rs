@@ -5,7 +5,8 @@ use std::iter::FusedIterator;
 
 use cas_core::Backend;
 
-use super::raw::{IntoEntries, Walk};
+use super::raw::{self, IntoEntries, Walk, WalkMut};
+use super::threads::{OneThread, Threads};
 
 macro_rules! walker {
     ($(#[$doc:meta])* $name:ident, $item:ty, |$entry:ident| $pick:expr) => {
@@ -60,6 +61,58 @@ impl<K, V, B: Backend> Iter<'_, K, V, B> {
     pub(super) fn split(mut self) -> (Self, Option<Self>) {
         let second = self.0.split_off().map(Self);
         (self, second)
+    }
+}
+
+/// Removes a map's entries. See [`View::drain`](super::View::drain).
+#[must_use = "it removes only what it yields"]
+pub struct Drain<'v, K, V, B: Backend, M: Threads = OneThread>(
+    pub(super) raw::Drain<'v, K, V, B, M>,
+);
+
+impl<'v, K: Eq, V, B: Backend, M: Threads> Iterator for Drain<'v, K, V, B, M> {
+    type Item = (&'v K, &'v V);
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.0.next()
+    }
+}
+
+impl<K: Eq, V, B: Backend, M: Threads> FusedIterator for Drain<'_, K, V, B, M> {}
+
+impl<K, V, B: Backend, M: Threads> fmt::Debug for Drain<'_, K, V, B, M> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Drain").finish_non_exhaustive()
+    }
+}
+
+/// A map's entries, with values that can be changed. See
+/// [`HashMap::iter_mut`](super::HashMap::iter_mut).
+#[must_use = "iterators are lazy"]
+pub struct IterMut<'m, K, V, B: Backend> {
+    pub(super) entries: WalkMut<'m, K, V, B>,
+    pub(super) len: usize,
+}
+
+impl<'m, K, V, B: Backend> Iterator for IterMut<'m, K, V, B> {
+    type Item = (&'m K, &'m mut V);
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        self.entries.next().inspect(|_| self.len = self.len.saturating_sub(1))
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        (self.len, Some(self.len))
+    }
+}
+
+impl<K, V, B: Backend> ExactSizeIterator for IterMut<'_, K, V, B> {}
+impl<K, V, B: Backend> FusedIterator for IterMut<'_, K, V, B> {}
+
+impl<K, V, B: Backend> fmt::Debug for IterMut<'_, K, V, B> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("IterMut").field("len", &self.len).finish_non_exhaustive()
     }
 }
 

@@ -15,7 +15,7 @@ mod traits;
 mod view;
 
 pub use hash_map::HashMap;
-pub use iter::{IntoIter, Iter, Keys, Values};
+pub use iter::{Drain, IntoIter, Iter, IterMut, Keys, Values};
 #[cfg(feature = "rayon")]
 pub use parallel::ParIter;
 pub use threads::{AnyThread, OneThread, Threads};

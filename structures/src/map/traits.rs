@@ -6,7 +6,7 @@ use std::hash::{BuildHasher, Hash};
 use cas_core::Backend;
 
 use super::hash_map::HashMap;
-use super::iter::IntoIter;
+use super::iter::{IntoIter, IterMut};
 use super::raw::List;
 use super::threads::OneThread;
 
@@ -113,5 +113,14 @@ impl<K, V, B: Backend, S> IntoIterator for HashMap<K, V, B, S> {
 
     fn into_iter(self) -> IntoIter<K, V, B> {
         IntoIter { len: self.len(), entries: self.table.into_entries() }
+    }
+}
+
+impl<'m, K, V, B: Backend, S> IntoIterator for &'m mut HashMap<K, V, B, S> {
+    type Item = (&'m K, &'m mut V);
+    type IntoIter = IterMut<'m, K, V, B>;
+
+    fn into_iter(self) -> IterMut<'m, K, V, B> {
+        self.iter_mut()
     }
 }

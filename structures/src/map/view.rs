@@ -7,7 +7,7 @@ use std::hash::{BuildHasher, Hash};
 use cas_core::Backend;
 use hashbrown::Equivalent;
 
-use super::iter::{Iter, Keys, Values};
+use super::iter::{Drain, Iter, Keys, Values};
 use super::outcome::{Compute, OccupiedError, Operation};
 use super::raw::{List, Order, Table};
 use super::threads::{AnyThread, OneThread, Threads};
@@ -131,9 +131,9 @@ impl<K: Hash + Eq, V, B: Backend, S: BuildHasher, M: Threads> View<'_, K, V, B, 
     /// stored key too. Lock-free.
     #[inline]
     pub fn insert(&self, key: K, value: V) -> Option<&V> {
-        let mut value = Some(value);
+        let mut draft = Some(self.list.draft(|| value));
         let done = self.list.compute(self.order(&key), key, |_, unused| {
-            Operation::<V, Infallible>::Insert(in_hand(unused, &mut value))
+            Operation::<_, Infallible>::Insert(in_hand(unused, &mut draft))
         });
         match done {
             Compute::Updated { old: (_, old), .. } => Some(old),
@@ -148,17 +148,26 @@ impl<K: Hash + Eq, V, B: Backend, S: BuildHasher, M: Threads> View<'_, K, V, B, 
     /// If `key` is present: with its value, and the one that did not go in.
     #[inline]
     pub fn try_insert(&self, key: K, value: V) -> Result<&V, OccupiedError<'_, V>> {
-        let mut value = Some(value);
-        let done = self.list.compute(self.order(&key), key, |entry, unused| {
-            let value = in_hand(unused, &mut value);
-            match entry {
-                None => Operation::Insert(value),
-                Some((_, current)) => {
-                    Operation::Abort(OccupiedError { current, not_inserted: value })
-                }
+        // A value that was never needed is in the one, and one that lost a race in the other.
+        let (mut value, mut lost) = (Some(value), None);
+        let done = self.list.compute(self.order(&key), key, |entry, unused| match entry {
+            Some((_, current)) => {
+                lost = unused;
+                Operation::Abort(current)
             }
+            None => Operation::Insert(
+                unused.unwrap_or_else(|| self.list.draft(|| in_hand(None, &mut value))),
+            ),
         });
-        written(done)
+        match (written(done), lost) {
+            (Ok(value), _) => Ok(value),
+            (Err(current), Some(lost)) => {
+                Err(OccupiedError { current, not_inserted: lost.into_value() })
+            }
+            (Err(current), None) => {
+                Err(OccupiedError { current, not_inserted: in_hand(None, &mut value) })
+            }
+        }
     }
 
     /// Inserts `f()` if `key` is absent, and returns the value. If another thread inserts first, what
@@ -175,7 +184,7 @@ impl<K: Hash + Eq, V, B: Backend, S: BuildHasher, M: Threads> View<'_, K, V, B, 
         let mut f = Some(f);
         written(self.list.compute(self.order(&key), key, |entry, unused| match entry {
             Some((_, current)) => Operation::Abort(current),
-            None => Operation::Insert(unused.unwrap_or_else(|| in_hand(None, &mut f)())),
+            None => Operation::Insert(unused.unwrap_or_else(|| self.list.draft(once(&mut f)))),
         }))
     }
 
@@ -223,13 +232,16 @@ impl<K: Hash + Eq, V, B: Backend, S: BuildHasher, M: Threads> View<'_, K, V, B, 
 
     /// Replaces the value of `key` by what `update` makes of it, and returns the new value, or
     /// `None` if `key` is absent. Lock-free: `update` runs again if the value changes meanwhile.
+    ///
+    /// So on a key that other threads keep changing, a slow `update` may run dozens of times. Do the
+    /// slow part before the call, or store an atomic or a lock as the value and change that in place.
     #[inline]
     pub fn update<F>(&self, key: K, update: F) -> Option<&V>
     where
         F: Fn(&V) -> V,
     {
-        let done = self.compute(key, |entry| match entry {
-            Some((_, current)) => Operation::Insert(update(current)),
+        let done = self.list.compute(self.order(&key), key, |entry, _| match entry {
+            Some((_, current)) => Operation::Insert(self.list.draft(|| update(current))),
             None => Operation::Abort(()),
         });
         written(done).ok()
@@ -265,9 +277,9 @@ impl<K: Hash + Eq, V, B: Backend, S: BuildHasher, M: Threads> View<'_, K, V, B, 
                 initial = unused;
             }
             tried_initial = entry.is_none();
-            Operation::<V, Infallible>::Insert(match entry {
-                Some((_, current)) => update(current),
-                None => initial.take().unwrap_or_else(|| in_hand(None, &mut f)()),
+            Operation::<_, Infallible>::Insert(match entry {
+                Some((_, current)) => self.list.draft(|| update(current)),
+                None => initial.take().unwrap_or_else(|| self.list.draft(once(&mut f))),
             })
         });
         let Ok(value) = written(done);
@@ -299,7 +311,11 @@ impl<K: Hash + Eq, V, B: Backend, S: BuildHasher, M: Threads> View<'_, K, V, B, 
     where
         F: FnMut(Option<(&'v K, &'v V)>) -> Operation<V, T>,
     {
-        self.list.compute(self.order(&key), key, |entry, _| compute(entry))
+        self.list.compute(self.order(&key), key, |entry, _| match compute(entry) {
+            Operation::Insert(value) => Operation::Insert(self.list.draft(|| value)),
+            Operation::Remove => Operation::Remove,
+            Operation::Abort(result) => Operation::Abort(result),
+        })
     }
 
     /// Removes `key`, and returns its value. Lock-free.
@@ -344,6 +360,26 @@ impl<K: Hash + Eq, V, B: Backend, S: BuildHasher, M: Threads> View<'_, K, V, B, 
         self.list.retain(f);
     }
 
+    /// Removes the keys that [`iter`](Self::iter) would see, one in each step, and yields each entry
+    /// exactly as it came out. So no write by another thread is lost: it is either in what is yielded,
+    /// or stays in the map. Each step is lock-free.
+    ///
+    /// Unlike std's, it removes only what it yields, and several threads can share its work. A change
+    /// made in place, to an atomic value say, can still reach an entry after it has come out.
+    ///
+    /// ```
+    /// let hits = cas_structures::native::HashMap::new();
+    /// let flush = || hits.pin().drain().map(|(_, count)| count).sum::<u32>();
+    /// let early = std::thread::scope(|scope| {
+    ///     scope.spawn(|| (0..1000).for_each(|n| _ = hits.pin().update_or_insert(n % 7, |n| n + 1, 1)));
+    ///     flush()
+    /// });
+    /// assert_eq!(early + flush(), 1000);
+    /// ```
+    pub fn drain(&self) -> Drain<'_, K, V, B, M> {
+        Drain(self.list.drain())
+    }
+
     /// Removes the entries that [`iter`](Self::iter) would see. Lock-free, and not atomic.
     pub fn clear(&self) {
         self.retain(|_, _| false);
@@ -354,6 +390,12 @@ impl<K: Hash + Eq, V, B: Backend, S: BuildHasher, M: Threads> View<'_, K, V, B, 
 #[inline]
 fn in_hand<T>(unused: Option<T>, fresh: &mut Option<T>) -> T {
     unused.or_else(|| fresh.take()).expect("a value that did not go in is handed back")
+}
+
+/// Calls `f`, which no attempt has called before.
+#[inline(always)]
+fn once<V>(f: &mut Option<impl FnOnce() -> V>) -> impl FnOnce() -> V {
+    || f.take().expect("a value that did not go in is handed back")()
 }
 
 /// The value that a computation without removals wrote, or else its reason not to.

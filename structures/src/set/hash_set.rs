@@ -1,6 +1,9 @@
 //! The set itself: all that needs no view.
 
+use std::hash::{BuildHasher, Hash};
+
 use cas_core::{Backend, Native};
+use hashbrown::Equivalent;
 
 use super::view::{OwnedView, View};
 use crate::hasher::DefaultHashBuilder;
@@ -89,5 +92,13 @@ impl<T, B: Backend, S> HashSet<T, B, S> {
     /// Drops removed elements that no view can reach, as [`HashMap::reclaim`] does. Lock-free.
     pub fn reclaim(&self) {
         self.0.reclaim();
+    }
+}
+
+impl<T: Hash + Eq, B: Backend, S: BuildHasher> HashSet<T, B, S> {
+    /// Removes `value`, and returns the stored element itself, as [`HashMap::remove_mut`] returns a
+    /// value. It takes the set's owner, so no other thread is involved.
+    pub fn remove_mut<Q: Equivalent<T> + Hash + ?Sized>(&mut self, value: &Q) -> Option<T> {
+        self.0.remove_entry_mut(value).map(|(stored, ())| stored)
     }
 }

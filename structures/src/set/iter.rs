@@ -5,7 +5,7 @@ use std::iter::FusedIterator;
 
 use cas_core::Backend;
 
-use crate::map;
+use crate::map::{self, OneThread, Threads};
 
 /// A set's elements. See [`View::iter`](super::View::iter).
 #[must_use = "iterators are lazy"]
@@ -29,6 +29,26 @@ impl<T, B: Backend> Clone for Iter<'_, T, B> {
 }
 
 impl<T: fmt::Debug, B: Backend> fmt::Debug for Iter<'_, T, B> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+/// Removes a set's elements. See [`View::drain`](super::View::drain).
+#[must_use = "it removes only what it yields"]
+pub struct Drain<'v, T, B: Backend, M: Threads = OneThread>(pub(super) map::Drain<'v, T, (), B, M>);
+
+impl<'v, T: Eq, B: Backend, M: Threads> Iterator for Drain<'v, T, B, M> {
+    type Item = &'v T;
+
+    fn next(&mut self) -> Option<&'v T> {
+        self.0.next().map(|(value, ())| value)
+    }
+}
+
+impl<T: Eq, B: Backend, M: Threads> FusedIterator for Drain<'_, T, B, M> {}
+
+impl<T, B: Backend, M: Threads> fmt::Debug for Drain<'_, T, B, M> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.fmt(f)
     }

@@ -8,7 +8,7 @@ mod traits;
 mod view;
 
 pub use hash_set::HashSet;
-pub use iter::{IntoIter, Iter};
+pub use iter::{Drain, IntoIter, Iter};
 #[cfg(feature = "rayon")]
 pub use parallel::ParIter;
 pub use view::{OwnedView, View};

@@ -6,7 +6,7 @@ use std::hash::{BuildHasher, Hash};
 use cas_core::Backend;
 use hashbrown::Equivalent;
 
-use super::iter::Iter;
+use super::iter::{Drain, Iter};
 use crate::hasher::DefaultHashBuilder;
 use crate::map::{self, AnyThread, OneThread, Threads};
 
@@ -89,6 +89,12 @@ impl<T: Hash + Eq, B: Backend, S: BuildHasher, M: Threads> View<'_, T, B, S, M> 
     /// Removes the elements for which `f` returns `false`. Lock-free, and not atomic.
     pub fn retain<F: FnMut(&T) -> bool>(&self, mut f: F) {
         self.0.retain(|value, ()| f(value));
+    }
+
+    /// Removes the elements that [`iter`](Self::iter) would see, one in each step, and yields those that
+    /// it was the one to remove. See [`map::View::drain`]. Each step is lock-free.
+    pub fn drain(&self) -> Drain<'_, T, B, M> {
+        Drain(self.0.drain())
     }
 
     /// Removes the elements that [`iter`](Self::iter) would see. Lock-free, and not atomic.

@@ -29,6 +29,12 @@ pub(crate) enum Weaken {
     /// The loads with which a lane's holder finds itself alone.
     AloneLoad,
     AloneLoadSeqCst,
+    /// The store with which a lane's holder begins to rest.
+    LaneRest,
+    /// The store with which it ends its rest, or changes its cover.
+    LaneCoverSeqCst,
+    /// No ordering but a fault: a lane that leaves its collector keeps its cover.
+    LaneUncover,
 }
 
 thread_local! {

@@ -15,4 +15,5 @@ mod memory;
 mod owned_views;
 mod sequence_memory;
 mod table_memory;
+mod uneven_load;
 mod views;

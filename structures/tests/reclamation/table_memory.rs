@@ -12,8 +12,9 @@ use crate::fixtures::{Ledger, MakeTable, Table, Tracked, alone, boxed_map, scale
 
 on_every_table!(
     a_table_that_was_never_used_is_under_2_kib,
-    one_entry_is_under_8_kib_however_much_it_changed,
-    one_entry_with_a_destructor_is_under_8_kib_too,
+    one_entry_is_under_3_kib_however_much_it_changed,
+    one_entry_with_a_destructor_is_under_3_kib_too,
+    views_that_have_overlapped_leave_under_1_kib_after_reclaim,
     removals_give_the_memory_back,
     clear_and_retain_give_the_memory_back,
     shrink_to_fit_frees_a_reserved_table_at_once,
@@ -36,7 +37,7 @@ fn a_table_that_was_never_used_is_under_2_kib(make: MakeTable) {
     assert!(bytes < 2048, "{bytes} bytes");
 }
 
-fn one_entry_is_under_8_kib_however_much_it_changed(make: MakeTable) {
+fn one_entry_is_under_3_kib_however_much_it_changed(make: MakeTable) {
     let _alone = alone();
     for changes in [0, 1, 130, 10_000] {
         let table = make(0);
@@ -47,15 +48,41 @@ fn one_entry_is_under_8_kib_however_much_it_changed(make: MakeTable) {
             table.insert(id);
         }
         let bytes = bytes_owned(table);
-        assert!(bytes < 8192, "{bytes} bytes after {changes} changes");
+        assert!(bytes < 3072, "{bytes} bytes after {changes} changes");
     }
 }
 
-fn one_entry_with_a_destructor_is_under_8_kib_too(make: MakeTable<Tracked>) {
+fn one_entry_with_a_destructor_is_under_3_kib_too(make: MakeTable<Tracked>) {
     let (_alone, table, ledger) = (alone(), make(0), Ledger::new());
     (0..10_000).for_each(|_| table.insert(ledger.make(0)));
     let bytes = bytes_owned(table);
-    assert!(bytes < 8192, "{bytes} bytes");
+    assert!(bytes < 3072, "{bytes} bytes");
+}
+
+fn views_that_have_overlapped_leave_under_1_kib_after_reclaim(make: MakeTable<Tracked>) {
+    let (_alone, ledger) = (alone(), Ledger::new());
+    let bytes_after = |writes: Option<u64>| {
+        let table = make(0);
+        table.insert(ledger.make(0));
+        if let Some(writes) = writes {
+            let mut older = table.open();
+            for write in 0..writes {
+                table.insert(ledger.make(0));
+                if write % 50 == 0 {
+                    drop(older);
+                    older = table.open();
+                }
+            }
+            drop((table.open(), older));
+        }
+        table.reclaim();
+        bytes_owned(table)
+    };
+    let usual = bytes_after(None);
+    for writes in [0, 1, 200, 5000] {
+        let more = bytes_after(Some(writes)) - usual;
+        assert!(more <= 1024, "{more} bytes more than {usual}, after {writes} writes");
+    }
 }
 
 /// A table of one entry, with the buckets that it does not give up unasked.

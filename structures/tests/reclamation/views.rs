@@ -72,10 +72,8 @@ fn a_thousand_views_at_once_leave_little_behind(make: MakeTable<Tracked>) {
         drop(views);
         let after = cost(&*table, &ledger);
         assert!(after.0 <= usual.0 + 50 && after.1 <= usual.1, "{after:?}, and usually {usual:?}");
-        // The lanes stay, at a few cache lines each, and their participants go. Under a sanitizer
-        // crossbeam-epoch's participants are a fraction of their size, so the crowd takes less.
-        let share = if cfg!(sanitized) { 2 } else { 4 };
-        assert!(meter.kib() < 320.min(crowded / share), "{} of {crowded} KiB", meter.kib());
+        // The lanes stay, at 256 bytes each, and all that they held goes.
+        assert!(meter.kib() < 272.min(crowded), "{} of {crowded} KiB", meter.kib());
     }
 }
 

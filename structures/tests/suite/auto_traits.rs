@@ -75,6 +75,19 @@ fn owned_views_cross_threads_just_if_their_map_is_shared() {
 }
 
 #[test]
+fn a_drain_crosses_threads_as_its_view_does() {
+    check!([NONE; 4] => map::Drain<'static, T, T, B>, set::Drain<'static, T, B>);
+    check!([BOTH, NONE, NONE, NONE] => map::Drain<'static, T, u8, B, map::AnyThread>,
+        map::Drain<'static, u8, T, B, map::AnyThread>, set::Drain<'static, T, B, map::AnyThread>);
+}
+
+#[test]
+fn mutable_values_cross_threads_only_if_they_can_be_sent() {
+    check!([BOTH, NONE, SYNC, NONE] => map::IterMut<'static, u8, T, B>);
+    check!([BOTH, NONE, BOTH, NONE] => map::IterMut<'static, T, u8, B>);
+}
+
+#[test]
 fn borrowing_iterators_cross_threads_as_references_do() {
     check!([BOTH, NONE, BOTH, NONE] => map::Iter<'static, T, u8, B>, map::Iter<'static, u8, T, B>,
         map::Keys<'static, T, u8, B>, map::Values<'static, u8, T, B>, set::Iter<'static, T, B>);

@@ -16,6 +16,7 @@ mod contended_map;
 mod contended_sequences;
 #[cfg(not(races_only))]
 mod cost;
+mod draining;
 mod drops;
 #[cfg(not(races_only))]
 mod hasher_seed;
@@ -23,7 +24,11 @@ mod impossible_answers;
 #[cfg(not(races_only))]
 mod interface;
 mod iteration;
+#[cfg(not(any(races_only, sanitized)))]
+mod large_entries;
 mod owned_views;
+#[cfg(not(races_only))]
+mod owner;
 #[cfg(not(races_only))]
 mod panics;
 #[cfg(not(races_only))]

@@ -4,14 +4,15 @@
 //! without asking the caller's closure again, so that a closure which itself changes neighbours
 //! cannot keep them going for ever.
 
-use std::ptr;
+use std::{mem, ptr};
 
 use cas_core::Backend;
 
+use super::draft::Draft;
 use super::list::List;
 use super::node::Node;
 use super::order::Order;
-use crate::backoff::Backoff;
+use super::walk::Walk;
 use crate::map::outcome::{Compute, Operation};
 use crate::map::threads::Threads;
 
@@ -20,21 +21,24 @@ type Removal<'l, N> = Result<Option<&'l N>, &'l N>;
 
 impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
     /// Does what `decide` says about the key's entry. If that entry changes first, it asks again,
-    /// and hands back the value that did not go in.
+    /// and hands back the draft that did not go in.
     #[inline]
     pub(crate) fn compute<'l, T>(
         &'l self,
         order: Order,
-        mut key: K,
-        mut decide: impl FnMut(Option<(&'l K, &'l V)>, Option<V>) -> Operation<V, T>,
+        key: K,
+        mut decide: impl FnMut(
+            Option<(&'l K, &'l V)>,
+            Option<Draft<K, V, B>>,
+        ) -> Operation<Draft<K, V, B>, T>,
     ) -> Compute<'l, K, V, T>
     where
         K: Eq,
     {
-        let mut backoff = Backoff::new();
-        let mut earlier = None;
+        let turn = self.table.turns(order).begin();
+        let (mut key, mut earlier) = (Some(key), None);
         loop {
-            let at = self.search(order, |other| *other == key);
+            let at = self.search(order, |other| Some(other) == key.as_ref());
             let old = at.entry().map(Node::pair);
             let operation = match earlier.take() {
                 Some((entry, operation)) if at.is_at(entry) => operation,
@@ -47,14 +51,16 @@ impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
                     drop(key);
                     return Compute::Aborted(result);
                 }
-                Operation::Insert(value) => match (self.try_put(&at, order, key, value), old) {
-                    (Ok(new), Some(old)) => return Compute::Updated { old, new: new.pair() },
-                    (Ok(new), None) => return Compute::Inserted(&new.key, &new.value),
-                    (Err((unused_key, value)), _) => {
-                        key = unused_key;
-                        Operation::Insert(value)
+                Operation::Insert(draft) => {
+                    let (put, count) = self.try_put(&at, order, &mut key, draft);
+                    // Even after a loss the count has been used up, so its upkeep is due.
+                    count.inspect(|&count| self.after_insert(count));
+                    match (put, old) {
+                        (Ok(new), Some(old)) => return Compute::Updated { old, new: new.pair() },
+                        (Ok(new), None) => return Compute::Inserted(&new.key, &new.value),
+                        (Err(draft), _) => Operation::Insert(draft),
                     }
-                },
+                }
                 Operation::Remove => {
                     let (key, value) = old.expect("Operation::Remove for a key that is absent");
                     if let Some(count) = self.try_remove(&at) {
@@ -65,7 +71,7 @@ impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
                 }
             };
             earlier = Some((at.entry(), failed));
-            backoff.spin();
+            turn.lost();
         }
     }
 
@@ -99,9 +105,13 @@ impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
         self.shrink_fully();
     }
 
+    pub(crate) fn drain(&self) -> Drain<'_, K, V, B, M> {
+        Drain { list: self, walk: self.walk(), has_removed: false }
+    }
+
     /// Removes the entry that has the key of `walked`, if `condemns` says so. The table must shrink
     /// later, or the walk would lose its heads.
-    pub(super) fn remove_walked(
+    fn remove_walked(
         &self,
         walked: &Node<K, V, B>,
         condemns: impl FnMut(&Node<K, V, B>) -> bool,
@@ -123,7 +133,7 @@ impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
         mut condemns: impl FnMut(&Node<K, V, B>) -> bool,
         afterwards: impl FnOnce(usize),
     ) -> Removal<'_, Node<K, V, B>> {
-        let mut backoff = Backoff::new();
+        let turn = self.table.turns(order).begin();
         let mut condemned = None;
         loop {
             let at = self.search(order, &matches);
@@ -136,7 +146,40 @@ impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
                 return Ok(Some(entry));
             }
             condemned = Some(entry);
-            backoff.spin();
+            turn.lost();
+        }
+    }
+}
+
+/// Removes each key that a walk sees, and yields the entry that came out.
+pub(crate) struct Drain<'l, K, V, B: Backend, M: Threads> {
+    list: &'l List<'l, K, V, B, M>,
+    walk: Walk<'l, K, V, B>,
+    /// Whether the table may have to shrink.
+    has_removed: bool,
+}
+
+impl<'l, K: Eq, V, B: Backend, M: Threads> Iterator for Drain<'l, K, V, B, M> {
+    type Item = (&'l K, &'l V);
+
+    fn next(&mut self) -> Option<Self::Item> {
+        while let Some(walked) = self.walk.next_node() {
+            if let Some(removed) = self.list.remove_walked(walked, |_| true) {
+                self.has_removed = true;
+                return Some(removed.pair());
+            }
+        }
+        if mem::take(&mut self.has_removed) {
+            self.list.shrink_fully();
+        }
+        None
+    }
+}
+
+impl<K, V, B: Backend, M: Threads> Drop for Drain<'_, K, V, B, M> {
+    fn drop(&mut self) {
+        if self.has_removed {
+            self.list.shrink_a_little();
         }
     }
 }

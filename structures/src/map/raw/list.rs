@@ -8,18 +8,18 @@
 //! head.
 
 use std::marker::PhantomData;
-use std::mem::{self, ManuallyDrop};
+use std::mem;
 use std::ptr::{self, NonNull};
 
 use cas_core::Backend;
 
 use super::buckets::ListLink;
+use super::draft::Draft;
 use super::node::{Next, Node, Target};
 use super::order::{Order, parent};
 use super::shape::Shape;
 use super::table::Table;
 use super::walk::Walk;
-use crate::link::Link;
 use crate::map::threads::Threads;
 use crate::reclaim::epoch::{Pinned, Stripe};
 
@@ -41,41 +41,21 @@ pub(super) struct Position<'l, K, V, B: Backend> {
     pub(super) link: &'l ListLink<Node<K, V, B>, B>,
     pub(super) seen: Next<Node<K, V, B>>,
     /// The matching entry, and what its link held.
-    found: Option<Found<Node<K, V, B>>>,
+    pub(super) found: Option<Found<Node<K, V, B>>>,
 }
 
-struct Found<N>(NonNull<N>, Next<N>);
+pub(super) struct Found<N>(pub(super) NonNull<N>, pub(super) Next<N>);
 
-/// Owns a boxed entry that no other thread has seen, and its count if it has one.
-struct Unshared<'l, K, V, B: Backend> {
-    node: NonNull<Node<K, V, B>>,
-    counted_in: Option<&'l Stripe>,
-}
+/// The entry that is in the list, or the draft that did not go in.
+type Put<'l, K, V, B> = Result<&'l Node<K, V, B>, Draft<K, V, B>>;
 
-impl<K, V, B: Backend> Unshared<'_, K, V, B> {
-    #[inline]
-    fn into_pair(self) -> (K, V) {
-        // SAFETY: `ManuallyDrop` keeps this the only call.
-        let Node { key, value, .. } = *unsafe { ManuallyDrop::new(self).take() };
-        (key, value)
-    }
+/// The count of an entry that is not in the list yet. It is taken back if this is dropped.
+struct Counted<'l>(&'l Stripe);
 
-    /// # Safety
-    ///
-    /// It is called once.
+impl Drop for Counted<'_> {
     #[cold]
-    unsafe fn take(&mut self) -> Box<Node<K, V, B>> {
-        self.counted_in.inspect(|stripe| _ = stripe.count_removed());
-        // SAFETY: the box is ours, and by the caller's promise is taken once.
-        unsafe { Box::from_raw(self.node.as_ptr()) }
-    }
-}
-
-impl<K, V, B: Backend> Drop for Unshared<'_, K, V, B> {
-    #[inline]
     fn drop(&mut self) {
-        // SAFETY: nothing follows a drop.
-        drop(unsafe { self.take() });
+        self.0.count_removed();
     }
 }
 
@@ -103,33 +83,12 @@ impl<'a, K, V, B: Backend, M: Threads> List<'a, K, V, B, M> {
         unsafe { Walk::new(&self.table.buckets, self.table.pool.len()) }
     }
 
-    /// Finds the live entry at `order` whose key `matches`. It passes over what is dead, and leaves
-    /// that for writers to unlink.
+    /// Finds the live entry at `order` whose key `matches`.
     #[inline(always)]
     pub(crate) fn get(&self, order: Order, matches: impl Fn(&K) -> bool) -> Option<(&K, &V)> {
-        let (_, mut next) = self.start(self.table.buckets.shape(), order);
-        loop {
-            // SAFETY: all is reached from a live head while pinned.
-            unsafe {
-                match next.target() {
-                    Target::Entry(node) => {
-                        let node = node.as_ref();
-                        next = node.next.load();
-                        if node.order == order {
-                            if next.is_live() && matches(&node.key) {
-                                return Some(node.pair());
-                            }
-                        } else if order.precedes(node.order) {
-                            return None;
-                        }
-                    }
-                    Target::Head(head) if head.order.precedes(order) => {
-                        next = self.table.buckets.head(head).load();
-                    }
-                    Target::Head(_) => return None,
-                }
-            }
-        }
+        let (_, first) = self.start(self.table.buckets.shape(), order);
+        // SAFETY: `first` was read from a live head under the pin, which the result borrows.
+        unsafe { self.table.find(first, order, matches).map(|node| node.as_ref().pair()) }
     }
 
     /// Finds the live entry at `order` that `matches`, or the gap behind all entries at `order`.
@@ -187,42 +146,41 @@ impl<'a, K, V, B: Backend, M: Threads> List<'a, K, V, B, M> {
         }
     }
 
-    /// Puts an entry in at `at`, in place of the one there if any. If the list has changed there,
-    /// gives the key and the value back.
-    #[inline]
+    /// Makes a value, in the node that it may go into the list in.
+    #[inline(always)]
+    pub(crate) fn draft(&self, value: impl FnOnce() -> V) -> Draft<K, V, B> {
+        // SAFETY: see the type.
+        Draft::new(unsafe { self.pinned.allocate(M::SHARED) }, value)
+    }
+
+    /// Puts an entry in at `at`, in place of the one there if any, unless the list has changed there.
+    /// Also returns the count for [`after_insert`](Self::after_insert), if one was used.
+    #[inline(always)]
     pub(super) fn try_put<'l>(
         &'l self,
         at: &Position<'l, K, V, B>,
         order: Order,
-        key: K,
-        value: V,
-    ) -> Result<&'l Node<K, V, B>, (K, V)> {
-        let next = at.found.as_ref().map_or(at.seen.live(), |found| found.1);
-        let node = Node { next: Link::new(next), order, key, value };
-        // SAFETY: see the type.
-        let node = NonNull::from(Box::leak(unsafe { self.pinned.allocate(M::SHARED, node) }));
-        // Until it is in the list, a backend's panic must drop the entry and take back its count.
-        let mut unshared = Unshared { node, counted_in: None };
-        match &at.found {
-            Some(found) if Self::try_kill(found, Next::entry(node)) => {
-                mem::forget(unshared);
-                self.bury(at, found.0, Next::entry(node));
-            }
-            Some(_) => return Err(unshared.into_pair()),
+        key: &mut Option<K>,
+        draft: Draft<K, V, B>,
+    ) -> (Put<'l, K, V, B>, Option<usize>) {
+        let (next, mut count) = (at.found.as_ref().map_or(at.seen.live(), |found| found.1), None);
+        let put = draft.try_link(next, order, key, |node| match &at.found {
+            Some(found) => Self::try_kill(found, Next::entry(node)),
             None => {
-                let count = unshared.counted_in.insert(self.pinned.stripe()).count_added();
-                if !at.link.compare_and_set(at.seen, Next::entry(node)) {
-                    // The count has been used up, so its upkeep is due all the same.
-                    let pair = unshared.into_pair();
-                    self.after_insert(count);
-                    return Err(pair);
-                }
-                mem::forget(unshared);
-                self.after_insert(count);
+                let stripe = self.pinned.stripe();
+                count = Some(stripe.count_added());
+                let counted = Counted(stripe);
+                at.link
+                    .compare_and_set(at.seen, Next::entry(node))
+                    .then(|| mem::forget(counted))
+                    .is_some()
             }
+        });
+        if let (Ok(new), Some(found)) = (&put, &at.found) {
+            self.bury(at, found.0, Next::entry(*new));
         }
-        // SAFETY: the node is in the list, and we are pinned.
-        Ok(unsafe { node.as_ref() })
+        // SAFETY: the node has been in the list under our pin.
+        (put.map(|new| unsafe { new.as_ref() }), count)
     }
 
     /// Removes the entry at `at`, unless there is none or the list has changed there. Returns the

@@ -66,8 +66,15 @@ impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
     /// Goes on with what earlier calls have begun.
     #[inline]
     pub(super) fn continue_shrinking(&self) {
+        if self.table.shrinking.unfinished.load(SeqCst) {
+            self.shrink_a_little();
+        }
+    }
+
+    /// Does a bounded share, for a destructor.
+    pub(super) fn shrink_a_little(&self) {
         // During a panic, one more from the backend would abort the program.
-        if self.table.shrinking.unfinished.load(SeqCst) && !std::thread::panicking() {
+        if !std::thread::panicking() {
             self.shrink(Aim::Roomy, HEADS_PER_REMOVAL * COUNT_EVERY);
         }
     }

@@ -1,8 +1,10 @@
 //! Owns a map's memory, and takes it apart when no other thread can reach it.
 
 use std::marker::PhantomData;
+use std::ptr::NonNull;
 
 use cas_core::Backend;
+use crossbeam_utils::CachePadded;
 
 use super::buckets::Buckets;
 use super::node::{AHEAD, Next, Node, Target};
@@ -11,6 +13,10 @@ use super::shape::{LEVELS, Segment, capacity_of};
 use super::shrinking::Shrinking;
 use crate::drop_each::drop_each;
 use crate::reclaim::epoch::Pool;
+use crate::turns::Turns;
+
+/// As many as fit in 64 bytes.
+const FLAGS: usize = 32;
 
 /// `Send` if keys and values are, and `Sync` if they are both `Send` and `Sync`: threads share
 /// references to them, and any thread may drop them.
@@ -18,6 +24,8 @@ pub(crate) struct Table<K, V, B: Backend> {
     pub(super) buckets: Buckets<Node<K, V, B>, B>,
     pub(super) pool: Pool<Node<K, V, B>>,
     pub(super) shrinking: Shrinking,
+    /// An entry has no room for a flag, so keys share these, by hash. Lookups never read them.
+    turns: CachePadded<[Turns; FLAGS]>,
     shares: PhantomData<Box<(K, V)>>,
     taken: Taken<Node<K, V, B>>,
 }
@@ -35,6 +43,7 @@ impl<K, V, B: Backend> Table<K, V, B> {
             buckets: Buckets::new(capacity),
             pool: Pool::new(),
             shrinking: Shrinking::new::<B>(capacity),
+            turns: CachePadded::new([const { Turns::new() }; _]),
             shares: PhantomData,
             taken: Taken { segment: 0, offset: 0, rest: Next::END },
         }
@@ -48,8 +57,51 @@ impl<K, V, B: Backend> Table<K, V, B> {
         capacity_of::<B>(self.buckets.shape().buckets()).max(self.len())
     }
 
+    #[inline(always)]
+    pub(super) fn turns(&self, order: Order) -> &Turns {
+        &self.turns[order.bucket(FLAGS - 1)]
+    }
+
     pub(crate) fn into_entries(self) -> IntoEntries<K, V, B> {
         IntoEntries(self)
+    }
+
+    /// Finds the live entry at `order` whose key `matches`. It passes over what is dead, and leaves
+    /// that for writers to unlink.
+    ///
+    /// # Safety
+    ///
+    /// `next` was read from a live head that precedes `order`, and nothing has been freed since or is
+    /// during the call: the caller is pinned, or the table's owner.
+    #[inline(always)]
+    pub(super) unsafe fn find(
+        &self,
+        mut next: Next<Node<K, V, B>>,
+        order: Order,
+        matches: impl Fn(&K) -> bool,
+    ) -> Option<NonNull<Node<K, V, B>>> {
+        loop {
+            // SAFETY: all is reached from that head.
+            unsafe {
+                match next.target() {
+                    Target::Entry(entry) => {
+                        let node = entry.as_ref();
+                        next = node.next.load();
+                        if node.order == order {
+                            if next.is_live() && matches(&node.key) {
+                                return Some(entry);
+                            }
+                        } else if order.precedes(node.order) {
+                            return None;
+                        }
+                    }
+                    Target::Head(head) if head.order.precedes(order) => {
+                        next = self.buckets.head(head).load();
+                    }
+                    Target::Head(_) => return None,
+                }
+            }
+        }
     }
 
     /// Takes out the next live entry. It goes by the heads as they lie in memory, which is kinder to

@@ -10,6 +10,7 @@
 
 use std::marker::PhantomData;
 use std::ops::Range;
+use std::ptr::NonNull;
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 
 use cas_core::Backend;
@@ -43,7 +44,8 @@ impl<'l, K, V, B: Backend> Walk<'l, K, V, B> {
     /// # Safety
     ///
     /// Some view of the table is open for all of `'l`. That protects a walk on any thread, since
-    /// nothing that is retired after the view began is freed before it ends.
+    /// nothing that is retired after the view began is freed before it ends. Or else the caller has the
+    /// table to itself for as long.
     pub(super) unsafe fn new(buckets: &'l Buckets<Node<K, V, B>, B>, len: usize) -> Self {
         let shape = buckets.shape();
         // Reserved buckets that were never needed are not in the list, and need no visit.
@@ -113,13 +115,20 @@ impl<'l, K, V, B: Backend> Iterator for Walk<'l, K, V, B> {
 impl<'l, K, V, B: Backend> Walk<'l, K, V, B> {
     #[inline]
     pub(super) fn next_node(&mut self) -> Option<&'l Node<K, V, B>> {
+        // SAFETY: the entry was reached under the pin that `new` was promised.
+        self.next_entry().map(|entry| unsafe { entry.as_ref() })
+    }
+
+    /// Returns no entry twice, and touches no key and no value, which an owner may have lent out.
+    #[inline]
+    pub(super) fn next_entry(&mut self) -> Option<NonNull<Node<K, V, B>>> {
         loop {
             // SAFETY: all is reached from a live head under the pin that `new` was promised.
             let target = unsafe { self.next.target() };
             let order = match target {
                 Target::Head(head) => head.order,
                 // SAFETY: as above.
-                Target::Entry(entry) => unsafe { entry.as_ref() }.order,
+                Target::Entry(entry) => unsafe { (*entry.as_ptr()).order },
             };
             // A walk that had to start from an ancestor first passes what precedes its bucket.
             let covered = order.bucket(self.mask) == self.bucket && order != Order::END;
@@ -132,8 +141,7 @@ impl<'l, K, V, B: Backend> Walk<'l, K, V, B> {
                 Target::Head(head) => self.next = unsafe { self.buckets.head(head) }.load(),
                 Target::Entry(entry) => {
                     // SAFETY: as above.
-                    let node = unsafe { entry.as_ref() };
-                    self.next = node.next.load();
+                    self.next = unsafe { &(*entry.as_ptr()).next }.load();
                     if covered && self.next.is_live() {
                         if std::mem::take(&mut self.at_first) {
                             let hint = &self.buckets.cursors.first_found;
@@ -141,7 +149,7 @@ impl<'l, K, V, B: Backend> Walk<'l, K, V, B> {
                                 hint.store(self.bucket, Relaxed);
                             }
                         }
-                        return Some(node);
+                        return Some(entry);
                     }
                 }
             }

@@ -2,10 +2,9 @@
 
 use std::mem::{self, ManuallyDrop, MaybeUninit};
 use std::ptr::NonNull;
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::SeqCst;
 
+use super::collector::Grace;
+use super::pace;
 use crate::prefetch::prefetch;
 
 /// Memory for a node.
@@ -29,13 +28,13 @@ impl<N> Retired<N> {
     }
 
     #[inline]
-    pub(super) fn prefetch(&self) {
+    fn prefetch(&self) {
         prefetch(self.0.as_ptr());
     }
 
     /// Drops the node and keeps its memory.
     #[inline]
-    pub(super) fn empty(self) -> Spare<N> {
+    fn empty(self) -> Spare<N> {
         // SAFETY: by the invariant nobody else reaches the node, and `ManuallyDrop` gives up our
         // claim to it. If its destructor panics, the box frees the memory alone.
         unsafe {
@@ -53,17 +52,7 @@ impl<N> Drop for Retired<N> {
     }
 }
 
-/// One grace period, for memory that its owner frees by itself.
-#[derive(Clone, Default)]
-pub(crate) struct Grace(Arc<AtomicBool>);
-
-impl Grace {
-    /// Whether every view that was open when it began has ended.
-    pub(crate) fn is_over(&self) -> bool {
-        self.0.load(SeqCst)
-    }
-}
-
+/// Retired nodes, and the grace periods of memory that its owner frees by itself.
 pub(super) struct Batch<N> {
     pub(super) nodes: Vec<Retired<N>>,
     pub(super) graces: Vec<Grace>,
@@ -74,18 +63,54 @@ impl<N> Batch<N> {
         self.nodes.is_empty() && self.graces.is_empty()
     }
 
+    /// Whether it should go soon even if only lookups follow.
+    pub(super) fn is_urgent(&self) -> bool {
+        pace::are_urgent::<N>(self.nodes.len()) || !self.graces.is_empty()
+    }
+
     /// Moves all of `other` here, in the time that the shorter one takes.
-    pub(super) fn absorb(&mut self, mut other: Self) {
+    pub(super) fn absorb(&mut self, other: &mut Self) {
         if self.nodes.len() < other.nodes.len() {
             mem::swap(&mut self.nodes, &mut other.nodes);
         }
         self.nodes.append(&mut other.nodes);
         self.graces.append(&mut other.graces);
+        other.trim(pace::ALLOWANCE);
     }
 
     /// For a batch whose grace period is over.
+    #[inline]
     pub(super) fn end_graces(&mut self) {
-        mem::take(&mut self.graces).iter().for_each(|grace| grace.0.store(true, SeqCst));
+        if self.graces.capacity() > 0 {
+            mem::take(&mut self.graces).iter().for_each(Grace::end);
+        }
+    }
+
+    /// Drops all nodes but the first `unripe`, and keeps the memory of up to `keep` in `spare`.
+    #[inline]
+    pub(super) fn drop_all_but(&mut self, unripe: usize, spare: &mut Vec<Spare<N>>, keep: usize) {
+        while self.nodes.len() > unripe
+            && let Some(node) = self.nodes.pop()
+        {
+            self.nodes.get(self.nodes.len().wrapping_sub(8)).inspect(|later| later.prefetch());
+            let memory = node.empty();
+            if spare.len() < keep {
+                spare.push(memory);
+            }
+        }
+        if spare.capacity() > 2 * keep + 4 {
+            spare.truncate(keep);
+            spare.shrink_to(keep);
+        }
+        self.trim(keep);
+    }
+
+    /// Gives back the room that a past pile needed, if it is far more than for `usual` nodes.
+    #[inline]
+    pub(super) fn trim(&mut self, usual: usize) {
+        if self.nodes.capacity() > 4 * (self.nodes.len() + usual) + 4 {
+            self.nodes.shrink_to_fit();
+        }
     }
 }
 

@@ -1,13 +1,15 @@
 //! A table of lanes, each of which one borrower at a time may take. It only grows.
 //!
 //! Invariant: only the one [`Lease`] of a lane touches its state, and a lane that a view has is
-//! marked awake before the view reads anything.
+//! marked awake before the view reads anything. Its *cover* says what protects those reads: a collector
+//! in which it is pinned, or nothing but the lease itself. It changes only while the view has no
+//! references, and before it reads again.
 
 use std::cell::UnsafeCell;
 use std::sync::atomic::Ordering::{Relaxed, Release, SeqCst};
 use std::{hint, iter, ptr};
 
-use super::sync::{AtomicU8, AtomicUsize};
+use super::sync::{AtomicCover, AtomicU8, AtomicUsize};
 use crate::bits::ones;
 use crate::once_box::OnceBox;
 
@@ -19,9 +21,14 @@ const BITS: usize = usize::BITS as usize;
 const USED: u8 = 0;
 /// Free, and not taken since the last sweep.
 const IDLE: u8 = 1;
-/// Free, and to be woken before use.
+/// Free, not awake, and to be woken before use.
 const PARKED: u8 = 2;
 const TAKEN: u8 = 3;
+
+/// The cover of a lane that is in no collector. A collector's is its address.
+pub(super) const UNCOVERED: usize = 0;
+/// The cover of a lane whose holder has no references, and so needs none.
+const RESTING: usize = 1;
 
 /// Each lane has an `S` that any thread may read, and a `T` for whoever has taken it.
 pub(super) struct Lanes<S, T> {
@@ -36,6 +43,7 @@ pub(super) struct Lanes<S, T> {
 #[repr(align(128))]
 struct Lane<S, T> {
     status: AtomicU8,
+    cover: AtomicCover,
     index: usize,
     shared: S,
     state: UnsafeCell<T>,
@@ -59,9 +67,14 @@ impl<S, T> Lane<S, T> {
     /// Takes the lane if it is free, and tells whether it was parked.
     #[inline(always)]
     fn try_take(&self) -> Option<(Lease<'_, S, T>, bool)> {
-        // It acquires from `Lease::end`, and is SeqCst for `Lanes::is_alone`.
+        // It acquires from `Lease::end`, and is SeqCst for `is_unused_or_under`.
         let status = self.status.swap(TAKEN, SeqCst);
         (status != TAKEN).then(|| (Lease(self), status == PARKED))
+    }
+
+    /// Whether no view can be reading through the lane, but for one under `cover`.
+    fn is_unused_or_under(&self, cover: usize) -> bool {
+        self.status.load(SeqCst) != TAKEN || [RESTING, cover].contains(&self.cover.load(SeqCst))
     }
 }
 
@@ -94,28 +107,28 @@ impl<S: Default, T: Default> Lanes<S, T> {
         Ok(lease)
     }
 
-    /// Takes the first free lane from `from` on, which is 0 or exists, and calls `wake` on it if it was
-    /// parked. It adds a chunk only if the lanes before `from` are taken too. Lock-free: it passes
+    /// Takes the first free lane from `from` on, which is 0 or exists, and tells whether it had to be
+    /// woken. It adds a chunk only if the lanes before `from` are taken too. Lock-free: it passes
     /// over a lane only because another borrower has it.
-    pub(super) fn take_first(&self, mut from: usize, wake: impl FnOnce(&mut T)) -> Lease<'_, S, T> {
+    pub(super) fn take_first(&self, mut from: usize) -> (Lease<'_, S, T>, bool) {
         let mut chunk = self;
         loop {
             for offset in from.saturating_sub(chunk.start)..chunk.lanes.len() {
                 let lane = chunk.lanes[offset].get_or_init(|| Lane {
                     status: AtomicU8::new(PARKED),
+                    cover: AtomicCover::new(UNCOVERED),
                     index: chunk.start + offset,
                     shared: S::default(),
                     state: UnsafeCell::default(),
                 });
                 // The load is only a hint, and pairs with nothing.
                 if lane.status.load(Relaxed) != TAKEN
-                    && let Some((mut lease, parked)) = lane.try_take()
+                    && let Some((lease, parked)) = lane.try_take()
                 {
                     if parked {
                         chunk.awake[offset / BITS].fetch_or(1 << (offset % BITS), SeqCst);
-                        wake(lease.state());
                     }
-                    return lease;
+                    return (lease, parked);
                 }
             }
             if from > 0 && chunk.more.get().is_none() {
@@ -127,40 +140,49 @@ impl<S: Default, T: Default> Lanes<S, T> {
     }
 
     /// Parks the free lanes that were idle at the last sweep too, or `all` free ones, and shows each to
-    /// `park`. Up to `most_asleep` parked lanes also fall asleep, which `park` is told: sweeps pass
-    /// over those until they are woken. Returns how many lanes are awake.
-    pub(super) fn sweep(
-        &self,
-        all: bool,
-        mut most_asleep: usize,
-        mut park: impl FnMut(&mut T, bool),
-    ) -> usize {
+    /// `park`. Sweeps pass over those until they are woken. Returns how many lanes are awake.
+    pub(super) fn sweep(&self, all: bool, mut park: impl FnMut(&mut T)) -> usize {
         let mut awake = 0;
         for (word, bit, lane) in self.awake() {
             awake += 1;
             // These only choose the lanes to take, and pair with nothing.
             match lane.status.load(Relaxed) {
                 TAKEN => {}
-                PARKED if most_asleep == 0 => {}
                 USED if !all => _ = lane.status.compare_exchange(USED, IDLE, Relaxed, Relaxed),
                 _ => {
                     let Some((mut lease, _)) = lane.try_take() else { continue };
-                    park(lease.state(), most_asleep > 0);
-                    if most_asleep > 0 {
-                        word.fetch_and(!bit, SeqCst);
-                        (awake, most_asleep) = (awake - 1, most_asleep - 1);
-                    }
+                    lease.set_cover(UNCOVERED);
+                    park(lease.state());
+                    word.fetch_and(!bit, SeqCst);
                     lease.end(PARKED);
+                    awake -= 1;
                 }
             }
         }
         awake
     }
 
-    /// Tells whether each other lane was free at some moment during the call. If so, its earlier
-    /// borrowers have finished, and its later ones see all SeqCst writes from before the call.
+    /// If this tells the holder of a lane 1, then it [is alone](Self::is_alone).
+    #[inline]
+    pub(super) fn awake_count(&self) -> usize {
+        let words = self.chunks().flat_map(|chunk| &chunk.awake);
+        words.map(|word| word.load(SeqCst).count_ones() as usize).sum()
+    }
+
+    /// Tells whether each other lane was free or resting at some moment during the call. If so, its
+    /// earlier reads are over, and its later ones see all SeqCst writes from before the call.
     pub(super) fn is_alone(&self, ours: &Lease<'_, S, T>) -> bool {
-        self.awake().all(|(.., lane)| ptr::eq(lane, ours.0) || lane.status.load(SeqCst) != TAKEN)
+        self.are_others_unused_or_under(ours, RESTING)
+    }
+
+    /// Like [`is_alone`](Self::is_alone), but a lane may also have been pinned in the collector that
+    /// `ours` is in. Then a grace period that begins there afterwards outlasts those earlier reads.
+    pub(super) fn are_all_covered_like(&self, ours: &Lease<'_, S, T>) -> bool {
+        ours.cover() != UNCOVERED && self.are_others_unused_or_under(ours, ours.cover())
+    }
+
+    fn are_others_unused_or_under(&self, ours: &Lease<'_, S, T>, cover: usize) -> bool {
+        self.awake().all(|(.., lane)| ptr::eq(lane, ours.0) || lane.is_unused_or_under(cover))
     }
 
     /// What the lane `index` of the first chunk shares, if it exists. Lanes are made in order.
@@ -206,6 +228,37 @@ impl<S, T> Lease<'_, S, T> {
         self.0.index
     }
 
+    /// Says that the lane is pinned in the collector at this address, or with `UNCOVERED` that it may be
+    /// in none. The holder has no references.
+    pub(super) fn set_cover(&mut self, cover: usize) {
+        self.0.cover.store(cover, SeqCst);
+    }
+
+    /// Runs `f`, during which the lane holds nothing back. The holder has no references, and takes none
+    /// until this has returned or unwound.
+    #[inline]
+    pub(super) fn rest(&mut self, f: impl FnOnce(&mut T)) {
+        struct Resume<'l, 'a, S, T>(&'l mut Lease<'a, S, T>, usize);
+
+        impl<S, T> Drop for Resume<'_, '_, S, T> {
+            #[inline]
+            fn drop(&mut self) {
+                self.0.set_cover(self.1);
+            }
+        }
+
+        let cover = self.cover();
+        // Release pairs with `Lane::is_unused_or_under`.
+        self.0.cover.store(RESTING, Release);
+        f(Resume(self, cover).0.state());
+    }
+
+    #[inline]
+    fn cover(&self) -> usize {
+        // Only holders write it, and the lease orders those. It pairs with nothing.
+        self.0.cover.load(Relaxed)
+    }
+
     /// Gives the lane back so that the next sweep parks it.
     pub(super) fn end_idle(self) {
         self.end(IDLE);
@@ -213,7 +266,7 @@ impl<S, T> Lease<'_, S, T> {
 
     #[inline(always)]
     fn end(self, status: u8) {
-        // Release pairs with `Lane::try_take` and `Lanes::is_alone`.
+        // Release pairs with `Lane::try_take` and `Lane::is_unused_or_under`.
         std::mem::ManuallyDrop::new(self).0.status.store(status, Release);
     }
 }

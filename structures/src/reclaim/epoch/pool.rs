@@ -5,18 +5,27 @@ use std::mem;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::ptr::NonNull;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
-use std::sync::atomic::{AtomicBool, AtomicIsize};
+use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::{Mutex, MutexGuard, TryLockError};
 
-use super::batch::{Grace, Retired};
+use crossbeam_utils::CachePadded;
+
+use super::backlog::Backlog;
+use super::batch::{Retired, Spare};
+use super::bell::Bell;
+use super::collector::{Current, Grace};
 use super::count::{self, Stripe};
-use super::lanes::{FIRST_CHUNK, Lanes, Lease, Miss};
-use super::tidy::{Engine, State};
+use super::lanes::{FIRST_CHUNK, Lanes, Lease, Miss, UNCOVERED};
+use super::state::State;
 use crate::once_box::OnceBox;
+
+/// A lane that is in a collector dismisses it after so many views in which nothing was urgent.
+const QUIET_VIEWS: usize = 1 << 14;
 
 thread_local! {
     /// The lane that this thread tries first, in every map. It has no destructor, so that other
     /// thread-locals' destructors can still use it.
-    pub(super) static FAVOURITE: Cell<usize> = const { Cell::new(0) };
+    static FAVOURITE: Cell<usize> = const { Cell::new(0) };
 }
 
 /// What a lane shows to every thread.
@@ -28,16 +37,37 @@ pub(super) struct Shared {
     busy: AtomicBool,
     /// The nodes that those threads have retired into other lanes meanwhile. It is read once the view
     /// is no longer shared, so it is Relaxed and pairs with nothing.
-    pub(super) retired_elsewhere: AtomicIsize,
+    pub(super) retired_elsewhere: AtomicUsize,
 }
 
 /// All the nodes of one map that are not in it, and the count of its entries.
 ///
 /// It is invariant in `N`, and `Send` and `Sync` if `N` is `Send`: any thread may drop a node.
 pub(crate) struct Pool<N> {
-    /// Dropped first, with the collector's participants.
     pub(super) lanes: Lanes<Shared, State<N>>,
-    engine: OnceBox<Engine<N>>,
+    pub(super) bell: Bell,
+    pub(super) common: OnceBox<CachePadded<Common<N>>>,
+}
+
+/// What a map's lanes share once one of them has retired a node beside another.
+pub(super) struct Common<N> {
+    backlog: Mutex<Backlog<N>>,
+    /// Changed only by the holder of the backlog, who then rings the bell.
+    pub(super) collector: Current,
+    /// How often some of the backlog has ripened. It is a hint, and pairs with nothing.
+    pub(super) ripenings: AtomicUsize,
+}
+
+impl<N> Common<N> {
+    /// Returns `None` if another lane has it.
+    pub(super) fn try_backlog(&self) -> Option<MutexGuard<'_, Backlog<N>>> {
+        match self.backlog.try_lock() {
+            Ok(backlog) => Some(backlog),
+            // No code of the user's runs under the lock, so its holder was already unwinding.
+            Err(TryLockError::Poisoned(poisoned)) => Some(poisoned.into_inner()),
+            Err(TryLockError::WouldBlock) => None,
+        }
+    }
 }
 
 // A panic in a user's code never leaves a pool half changed.
@@ -46,11 +76,14 @@ impl<N> RefUnwindSafe for Pool<N> {}
 
 impl<N> Pool<N> {
     pub(crate) fn new() -> Self {
-        Self { lanes: Lanes::new(), engine: OnceBox::new() }
+        Self { lanes: Lanes::new(), bell: Bell::new(), common: OnceBox::new() }
     }
 
-    pub(super) fn engine(&self) -> &Engine<N> {
-        self.engine.get_or_init(Engine::new)
+    pub(super) fn common(&self) -> &Common<N> {
+        self.common.get_or_init(|| {
+            let (backlog, collector, ripenings) = Default::default();
+            CachePadded::new(Common { backlog, collector, ripenings })
+        })
     }
 
     /// Lock-free.
@@ -67,12 +100,31 @@ impl<N> Pool<N> {
         // Where very many views are open, the lanes before a taken one are likely to be taken too.
         let crowded = miss == Miss::Taken && FAVOURITE.get() >= FIRST_CHUNK;
         let from = if crowded { FAVOURITE.get() } else { 0 };
-        let lease = self.lanes.take_first(from, |state| state.wake(self.engine()));
+        let (lease, woken) = self.lanes.take_first(from);
         // A map in which this thread meets no other says nothing about those in which it does.
         if miss == Miss::Taken || lease.index() > 0 {
             FAVOURITE.set(lease.index());
         }
-        lease
+        let mut pinned = Pinned { pool: self, lease };
+        if woken {
+            pinned.answer_bell();
+        }
+        pinned.lease
+    }
+
+    /// Takes over what the lanes hold that were idle at the last round too, or `all` free ones. Returns
+    /// how many are awake.
+    pub(super) fn park_idle_lanes(&self, all: bool, backlog: &mut Backlog<N>) -> usize {
+        let awake = self.lanes.sweep(all, |idle| {
+            backlog.hand_in(&mut idle.batch);
+            self.bell.set(&mut idle.debt, false);
+            *idle = State::default();
+        });
+        // A lane far down the table is slower to find.
+        if FAVOURITE.get() >= FIRST_CHUNK.max(2 * awake) {
+            FAVOURITE.set(0);
+        }
+        awake
     }
 
     /// See [`count::len`]. Wait-free.
@@ -88,6 +140,30 @@ pub(crate) struct Pinned<'a, N> {
 }
 
 impl<N> Pinned<'_, N> {
+    /// Gives up all references, pins anew, and sets when the lane should next lead a round.
+    pub(super) fn answer_bell(&mut self) {
+        let countdown = self.pool.bell.answer(&mut self.lease.state().heard);
+        if let Some(common) = self.pool.common.get() {
+            self.follow(&common.collector);
+        }
+        let state = self.lease.state();
+        let otherwise = if state.participant.id() == UNCOVERED { usize::MAX } else { QUIET_VIEWS };
+        (state.views_left, state.is_quiet) = (countdown.unwrap_or(otherwise), countdown.is_none());
+    }
+
+    /// Gives up all references, and pins anew in the current collector, or leaves if there is none.
+    pub(super) fn follow(&mut self, current: &Current) {
+        let participant = &mut self.lease.state().participant;
+        if participant.id() == current.id() {
+            return participant.repin();
+        }
+        self.lease.set_cover(UNCOVERED);
+        let participant = &mut self.lease.state().participant;
+        *participant = current.join();
+        let cover = participant.id();
+        self.lease.set_cover(cover);
+    }
+
     /// Runs `f`, which runs no code of the user's, on the state of some lane.
     ///
     /// # Safety
@@ -101,11 +177,15 @@ impl<N> Pinned<'_, N> {
             // Nobody waits. A lane that is only borrowed like this never tidies, so it is left to be
             // parked.
             let mut other = self.pool.pin().lease;
-            let before = other.state().retires_left;
-            let result = f(other.state());
+            let state = other.state();
+            let before = state.retires_left;
+            let result = f(state);
             // Dropping what was retired is this view's work, and not that of the lane's next one.
-            let retired = before - mem::replace(&mut other.state().retires_left, before);
-            self.lease.shared().retired_elsewhere.fetch_add(retired, Relaxed);
+            let retired = before - mem::replace(&mut state.retires_left, before);
+            self.lease.shared().retired_elsewhere.fetch_add(retired.unsigned_abs(), Relaxed);
+            if state.batch.is_urgent() {
+                self.pool.bell.set(&mut state.debt, true);
+            }
             other.end_idle();
             return result;
         }
@@ -118,16 +198,16 @@ impl<N> Pinned<'_, N> {
         result
     }
 
-    /// Boxes a node, in reused memory if there is some.
+    /// Returns memory for a node, reused if there is some.
     ///
     /// # Safety
     ///
     /// As for `with_state`.
     #[inline(always)]
-    pub(crate) unsafe fn allocate(&self, shared: bool, node: N) -> Box<N> {
+    pub(crate) unsafe fn allocate(&self, shared: bool) -> Spare<N> {
         // SAFETY: the caller's promise.
         let spare = unsafe { self.with_state(shared, |state| state.spare.pop()) };
-        Box::write(spare.unwrap_or_else(Box::new_uninit), node)
+        spare.unwrap_or_else(Box::new_uninit)
     }
 
     /// Drops the node once every view that is open now has ended.
@@ -159,7 +239,8 @@ impl<N> Pinned<'_, N> {
         unsafe {
             self.with_state(shared, |state| {
                 state.batch.graces.push(grace.clone());
-                state.retires_left = state.retires_left.min(0);
+                // It counts as the rest of a batch, so that the view tidies as it ends.
+                state.retires_left = (state.retires_left - 1).min(0);
             });
         }
         grace

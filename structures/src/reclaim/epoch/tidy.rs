@@ -1,100 +1,29 @@
-//! The work at the end of a view: sending batches on their way, and dropping the ripe ones.
+//! The work at the end of a view: handing its batch in, moving the backlog on, and dropping what is ripe.
+//!
+//! Throughout, the view has no references into the map.
 
-use std::sync::Arc;
-use std::sync::atomic::AtomicUsize;
-use std::sync::atomic::Ordering::{Relaxed, SeqCst};
-use std::{mem, ptr};
+use std::sync::atomic::Ordering::Relaxed;
+use std::{mem, ptr, thread};
 
-use crossbeam_epoch::Collector;
-
-use super::batch::{Batch, Retired, Spare};
+use super::backlog::Backlog;
 use super::dropping::Dropping;
-use super::lanes::FIRST_CHUNK;
-use super::participant::Participant;
-use super::pool::{FAVOURITE, Pinned};
-use crate::Stack;
+use super::pace;
+use super::pool::{Common, Pinned, Pool};
+use super::state::State;
 
-/// A lane tidies at least once in so many views.
-const VIEWS_BETWEEN_TIDYING: u32 = 128;
+/// One round may go to making a collector and one to beginning a grace period. Two more end that.
+const ROUNDS_TO_RIPEN: usize = 4;
 
-/// The nodes that the end of a view drops at most, besides as many as it retired itself.
-const ALLOWANCE: usize = 256;
-
-/// A batch takes 2 KiB in the collector, so while a view holds them up, they grow in length and not
-/// in number.
-const BATCHES_IN_FLIGHT_PER_LANE: usize = 4;
-
-/// A participant that leaves puts a bag into the collector, and a round takes out eight. With no more
-/// leaving at once than this, no batch waits behind a pile of those.
-const LEAVERS_PER_ROUND: usize = 4;
-
-/// The rounds after its last batch that the collector needs to free the participants that have left.
-const ROUNDS_TO_FREE_LEAVERS: u8 = 4;
-
-/// A lane tidies when it has retired so many nodes. With company that takes a round through the
-/// collector, which more nodes must share.
-const fn batch_len<N>(lanes: usize) -> usize {
-    let most = match (lanes > 1 && !cfg!(sanitized), mem::needs_drop::<N>()) {
-        (false, true) => 1,
-        (false, false) => 4,
-        (true, true) => 32,
-        (true, false) => 128,
-    };
-    let fit = (16 * 1024usize).div_ceil(size_of::<N>());
-    if fit < most { fit } else { most }
-}
-
-/// What a map needs once it is used. The collector is dropped first, and runs its closures.
-pub(super) struct Engine<N> {
-    collector: Collector,
-    arrivals: Arc<Arrivals<N>>,
-}
-
-/// Where the collector's closures leave their batches. They run no code of the user's.
-struct Arrivals<N> {
-    ripe: Stack<Vec<Retired<N>>>,
-    /// The batches that the collector has.
-    in_flight: AtomicUsize,
-}
-
-impl<N> Engine<N> {
-    pub(super) fn new() -> Self {
-        let arrivals = Arrivals { ripe: Stack::new(), in_flight: AtomicUsize::new(0) };
-        Self { collector: Collector::new(), arrivals: arrivals.into() }
-    }
-}
-
-/// What the holder of a lane has to itself. The lane is pinned unless it is parked.
-pub(super) struct State<N> {
-    views_left: u32,
-    /// Negative once a view has retired more than a batch.
-    pub(super) retires_left: isize,
-    pub(super) batch: Batch<N>,
-    pub(super) spare: Vec<Spare<N>>,
-    participant: Participant,
-    rounds_owed: u8,
-    /// The lanes that were awake when this one last tidied.
-    lanes: usize,
-}
-
-impl<N> Default for State<N> {
-    fn default() -> Self {
-        Self {
-            views_left: VIEWS_BETWEEN_TIDYING,
-            retires_left: batch_len::<N>(1).cast_signed(),
-            batch: Batch::default(),
-            spare: Vec::new(),
-            participant: Participant::default(),
-            rounds_owed: 0,
-            lanes: 1,
-        }
-    }
-}
-
-impl<N> State<N> {
-    pub(super) fn wake(&mut self, engine: &Engine<N>) {
-        self.participant.pin(&engine.collector);
-    }
+/// What a lane does for the backlog. Each includes those before it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Duty {
+    /// Only answer the bell.
+    Nothing,
+    /// Hand in the batch, and take ripe nodes.
+    Exchange,
+    Round,
+    /// Park all free lanes, and do without the collector if nothing needs it.
+    ThoroughRound,
 }
 
 impl<N> Pinned<'_, N> {
@@ -102,19 +31,39 @@ impl<N> Pinned<'_, N> {
     /// retired into other lanes.
     #[inline(always)]
     pub(crate) fn count_view(&mut self, shared: bool) -> bool {
-        let elsewhere = &self.lease.shared().retired_elsewhere;
-        if shared && elsewhere.load(Relaxed) != 0 {
-            self.lease.state().retires_left -= elsewhere.swap(0, Relaxed);
-        }
+        let elsewhere = shared && self.lease.shared().retired_elsewhere.load(Relaxed) != 0;
         let state = self.lease.state();
         state.views_left = state.views_left.wrapping_sub(1);
-        state.views_left == 0 || state.retires_left <= 0
+        state.views_left == 0
+            || state.retires_left <= 0
+            || self.pool.bell.has_rung_since(state.heard)
+            || elsewhere
     }
 
     /// Gives up all references, and does a bounded share of the work. Lock-free.
     pub(crate) fn tidy(&mut self) {
-        let own = self.lease.state().retires_left.min(0).unsigned_abs();
-        self.round(false, ALLOWANCE + own);
+        let (allowance, elsewhere) =
+            (self.lease.state().allowance(), self.take_retired_elsewhere());
+        let duty = if elsewhere > 0 { Duty::Round } else { Duty::Nothing };
+        self.work(duty, allowance + elsewhere);
+    }
+
+    /// Gives up all references, so that this view holds back nothing that was removed so far.
+    pub(crate) fn refresh(&mut self, shared: bool) {
+        if self.count_view(shared) {
+            self.tidy();
+        } else if self.pool.bell.has_debts() && self.pool.lanes.is_alone(&self.lease) {
+            // This view alone has held the garbage back.
+            self.work(Duty::Round, pace::ALLOWANCE);
+        }
+    }
+
+    /// Gives up all references, and drops all that no view can reach. Lock-free.
+    pub(crate) fn reclaim(&mut self) {
+        self.settle(usize::MAX);
+        let state = self.lease.state();
+        state.spare = Vec::new();
+        state.batch.nodes.shrink_to_fit();
     }
 
     /// Like `reclaim`, but it drops nothing.
@@ -122,167 +71,183 @@ impl<N> Pinned<'_, N> {
         self.settle(0);
     }
 
-    /// Gives up all references, so that this view holds back nothing that was removed so far.
-    pub(crate) fn refresh(&mut self, shared: bool) {
-        let Arrivals { ripe, in_flight } = &*self.pool.engine().arrivals;
-        if self.count_view(shared) || in_flight.load(SeqCst) > 0 || !ripe.is_empty() {
-            self.tidy();
-        } else {
-            self.lease.state().participant.pause(|| {});
-        }
-    }
-
-    /// Gives up all references, and drops all that no view can reach. Lock-free.
-    pub(crate) fn reclaim(&mut self) {
-        self.settle(usize::MAX);
-        self.lease.state().spare = Vec::new();
-    }
-
-    /// Runs rounds until the collector has nothing left. Other views may hold it up or keep it busy,
-    /// so there are bounds, which are ample if there are none.
+    /// With no other view open the first round does it all.
     fn settle(&mut self, allowance: usize) {
-        let in_flight = &self.pool.engine().arrivals.in_flight;
-        self.round(true, allowance);
-        let mut patience = 8;
-        for _ in 0..16 + in_flight.load(SeqCst) + self.lease.state().lanes {
-            let State { rounds_owed, batch, .. } = self.lease.state();
-            if patience == 0 || in_flight.load(SeqCst) == 0 && *rounds_owed == 0 && batch.is_empty()
-            {
-                break;
-            }
-            self.round(true, allowance);
-            patience -= u8::from(!self.pool.lanes.is_alone(&self.lease));
-        }
-    }
-
-    /// Takes over what idle lanes hold, sends the batch on its way, and drops what is ripe.
-    fn round(&mut self, thorough: bool, allowance: usize) {
-        let arrivals = &self.pool.engine().arrivals;
-        let in_flight = arrivals.in_flight.load(SeqCst);
-        let has_room = in_flight < BATCHES_IN_FLIGHT_PER_LANE * self.lease.state().lanes;
-        let some_left =
-            self.park_idle_lanes(thorough, if has_room { LEAVERS_PER_ROUND } else { 0 });
-        let alone = self.pool.lanes.is_alone(&self.lease);
-
-        let state = self.lease.state();
-        let periodic = state.views_left == 0;
-        let sends = has_room && !alone && (thorough || state.is_due()) && !state.batch.is_empty();
-        if sends || some_left {
-            // Even an empty batch shows when the collector has come past those that left.
-            let batch = if sends { mem::take(&mut state.batch) } else { Batch::default() };
-            state.send(arrivals, batch);
-        }
-        if sends || in_flight > 0 || state.rounds_owed > 0 {
-            state.participant.advance();
-            state.rounds_owed -= u8::from(state.rounds_owed > 0 && in_flight == 0 && !some_left);
-        } else if periodic || !alone {
-            state.participant.pause(|| {});
-        }
-
-        state.retires_left = batch_len::<N>(state.lanes).cast_signed();
-        if periodic {
-            state.views_left = VIEWS_BETWEEN_TIDYING;
-        }
-        if some_left || alone && !has_room {
-            // More may want to leave, or a view that has ended left a pile in the collector.
-            state.views_left = 1;
-        }
-        state.collect(arrivals, alone, allowance);
-    }
-
-    /// Tells whether any of them left the collector.
-    fn park_idle_lanes(&mut self, all: bool, most_leavers: usize) -> bool {
-        let (state, mut some_left) = (self.lease.state(), false);
-        state.lanes = self.pool.lanes.sweep(all, most_leavers, |idle, leaves| {
-            state.batch.absorb(mem::take(&mut idle.batch));
-            idle.participant.unpin();
-            if leaves {
-                *idle = State::default();
-                (state.rounds_owed, some_left) = (ROUNDS_TO_FREE_LEAVERS, true);
-            }
-        });
-        // A lane far down the table is slower to find.
-        if FAVOURITE.get() >= FIRST_CHUNK.max(2 * state.lanes) {
-            FAVOURITE.set(0);
-        }
-        some_left
-    }
-}
-
-impl<N> State<N> {
-    /// Only nodes without destructors wait for their batch to fill.
-    fn is_due(&self) -> bool {
-        let Batch { nodes, graces } = &self.batch;
-        mem::needs_drop::<N>() || nodes.len() >= batch_len::<N>(self.lanes) || !graces.is_empty()
-    }
-
-    fn send(&mut self, arrivals: &Arc<Arrivals<N>>, mut batch: Batch<N>) {
-        arrivals.in_flight.fetch_add(1, SeqCst);
-        let arrivals = Arc::clone(arrivals);
-        // SAFETY: a pool is shared only if `N` is `Send`. It drops its collector, and the borrow
-        // checker sees to it that `N` is valid until then.
-        unsafe {
-            self.participant.defer(move || {
-                batch.end_graces();
-                if !batch.nodes.is_empty() {
-                    arrivals.ripe.push(batch.nodes);
-                }
-                arrivals.in_flight.fetch_sub(1, SeqCst);
-            });
-        }
-    }
-
-    /// Drops up to `allowance` ripe nodes. With `alone`, the lane's own batch is ripe.
-    fn collect(&mut self, arrivals: &Arrivals<N>, alone: bool, mut allowance: usize) {
-        if alone {
-            self.batch.end_graces();
-        }
-        let Self { batch: Batch { nodes, .. }, spare, participant, lanes, views_left, .. } = self;
-        let Some(_dropping) = Dropping::begin::<N>(ptr::from_ref(arrivals).addr()) else { return };
-        if alone && nodes.len() > allowance {
-            arrivals.ripe.push(mem::take(nodes));
-        }
-        // Ripe nodes are dropped from the end of the lane's batch, so that after a panic in one's
-        // destructor the others are simply retired again.
-        let unripe = if alone { 0 } else { nodes.len() };
-        allowance -= nodes.len() - unripe;
-        // A bound, since other threads may be adding batches.
-        for _ in 0..if arrivals.ripe.is_empty() { 0 } else { arrivals.ripe.len() } {
-            let Some(mut ripe) = arrivals.ripe.pop() else { break };
-            let taken = ripe.len().min(allowance);
-            nodes.extend(ripe.drain(ripe.len() - taken..));
-            allowance -= taken;
-            if !ripe.is_empty() {
-                arrivals.ripe.push(ripe);
-                *views_left = 1;
+        for _ in 0..ROUNDS_TO_RIPEN {
+            self.work(Duty::ThoroughRound, allowance);
+            if self.is_lone() {
                 break;
             }
         }
+    }
 
-        // A sanitizer sees a use after free only if the memory is really freed.
-        let keep = if cfg!(sanitized) { 0 } else { batch_len::<N>(*lanes) * (*lanes).min(4) };
-        let any = nodes.len() > unripe;
-        let mut drop_ripe = || {
-            while nodes.len() > unripe
-                && let Some(node) = nodes.pop()
-            {
-                nodes.get(nodes.len().wrapping_sub(8)).inspect(|later| later.prefetch());
-                let memory = node.empty();
-                if spare.len() < keep {
-                    spare.push(memory);
-                }
-            }
-        };
-        // A slow destructor must not hold up the collector.
-        if any && mem::needs_drop::<N>() {
-            participant.pause(drop_ripe)
+    fn take_retired_elsewhere(&self) -> usize {
+        let retired = &self.lease.shared().retired_elsewhere;
+        if retired.load(Relaxed) == 0 { 0 } else { retired.swap(0, Relaxed) }
+    }
+
+    /// Whether no other lane is awake, and all the map's garbage is in this one's batch.
+    fn is_lone(&mut self) -> bool {
+        let (pool, state) = (self.pool, self.lease.state());
+        (state.is_settled || pool.common.get().is_none())
+            && !pool.bell.has_rung_since(state.heard)
+            && pool.lanes.awake_count() == 1
+    }
+
+    /// Does at least `duty`, and drops at most `allowance` nodes.
+    fn work(&mut self, duty: Duty, allowance: usize) {
+        let pool = self.pool;
+        let dropping = Dropping::begin::<N>(ptr::from_ref(pool).addr());
+        let allowance = if dropping.is_some() { allowance } else { 0 };
+        if self.is_lone() && self.lease.state().batch.nodes.len() <= allowance {
+            let (state, batch_len) = (self.lease.state(), pace::lone_batch::<N>(|| pool.len()));
+            state.batch.end_graces();
+            state.tidy_after(batch_len);
+            self.drop_ripe(0, batch_len, false);
         } else {
-            drop_ripe()
+            let duty = duty.max(self.duty());
+            self.work_with_others(duty, allowance);
         }
-        spare.truncate(keep);
-        if nodes.capacity() > 4 * (nodes.len() + keep) + 4 {
-            nodes.shrink_to_fit();
-            spare.shrink_to(keep);
+    }
+
+    /// A writer leads a round for each batch. Readers lead one only if nobody else has for a while.
+    fn duty(&mut self) -> Duty {
+        let (Pool { lanes, bell, .. }, state) = (self.pool, self.lease.state());
+        let is_overdue = state.views_left == 0 && !bell.has_rung_since(state.heard);
+        let (is_urgent, has_debts) = (state.batch.is_urgent(), bell.has_debts());
+        if state.batch.nodes.len() >= pace::shared_batch::<N>()
+            || is_urgent && !has_debts
+            || is_overdue && has_debts
+            || lanes.awake_count() == 1
+        {
+            Duty::Round
+        } else if is_overdue && state.is_quiet {
+            Duty::ThoroughRound
+        } else if is_urgent || state.has_work_left() {
+            Duty::Exchange
+        } else {
+            Duty::Nothing
+        }
+    }
+
+    #[inline(never)]
+    fn work_with_others(&mut self, duty: Duty, allowance: usize) {
+        let (pool, common, state) = (self.pool, self.pool.common(), self.lease.state());
+        let (retired, mut unripe) = (state.retired(), state.batch.nodes.len());
+        let must_answer = state.views_left == 0 || pool.bell.has_rung_since(state.heard);
+        let mut has_work_left = duty >= Duty::Exchange;
+        state.is_settled = false;
+        if has_work_left && let Some(mut backlog) = common.try_backlog() {
+            (unripe, has_work_left) = (0, self.exchange(common, &mut backlog, duty, allowance));
+        }
+        if must_answer || duty >= Duty::Round {
+            self.answer_bell();
+        }
+
+        // A lane that has just written is likely to write again, so it stays in debt. That lets it
+        // gather nodes with destructors, since they will be looked for if it falls idle.
+        let state = self.lease.state();
+        let stays_in_debt = mem::needs_drop::<N>() && retired > 0 && !state.is_settled;
+        let (few, full) = (pace::lone_batch::<N>(|| 0), pace::shared_batch::<N>());
+        let batch_len = if state.is_settled { few } else { full };
+        let next = if mem::needs_drop::<N>() && !stays_in_debt { 1 } else { batch_len };
+        state.tidy_after(if has_work_left { 0 } else { next.saturating_sub(unripe).max(1) });
+        let yields = state.courtesy.should_yield::<N>(retired, common.ripenings.load(Relaxed));
+
+        self.drop_ripe(unripe, batch_len, stays_in_debt);
+        if yields {
+            self.lease.rest(|state| state.participant.pause(thread::yield_now));
+        }
+    }
+
+    /// Swaps the lane's batch for up to `most` ripe nodes, and tells whether more are left.
+    fn exchange(
+        &mut self,
+        common: &Common<N>,
+        backlog: &mut Backlog<N>,
+        duty: Duty,
+        most: usize,
+    ) -> bool {
+        let Pool { lanes, bell, .. } = self.pool;
+        backlog.hand_in(&mut self.lease.state().batch);
+        if duty >= Duty::Round {
+            self.round(common, backlog, duty == Duty::ThoroughRound);
+        }
+        let state = self.lease.state();
+        let has_more = backlog.take_ripe(&mut state.batch.nodes, most);
+        let owes = backlog.is_urgent();
+        bell.set(&mut backlog.debt, owes);
+        if duty >= Duty::Round {
+            bell.ring();
+            state.is_settled =
+                backlog.is_empty() && common.collector.id() == 0 && lanes.awake_count() == 1;
+        }
+        if state.is_settled {
+            *backlog = Backlog::default();
+        }
+        has_more
+    }
+
+    /// Takes over what idle lanes hold, and ripens as much of the backlog as the open views allow.
+    fn round(&mut self, common: &Common<N>, backlog: &mut Backlog<N>, thorough: bool) {
+        let awake = self.pool.park_idle_lanes(thorough, backlog);
+        let ripened = if self.pool.lanes.is_alone(&self.lease) {
+            common.collector.renew(&self.lease.state().participant);
+            backlog.ripen_all();
+            true
+        } else if backlog.has_unripe() {
+            self.advance(common, backlog);
+            backlog.ripen()
+        } else {
+            false
+        };
+        if ripened {
+            common.ripenings.fetch_add(1, Relaxed);
+        }
+        if awake == 1 || thorough && !backlog.has_unripe() {
+            common.collector.dismiss();
+        }
+    }
+
+    /// Begins a grace period, if the collector knows of all open views, and moves the others on.
+    fn advance(&mut self, common: &Common<N>, backlog: &mut Backlog<N>) {
+        common.collector.provide();
+        self.follow(&common.collector);
+        let covered = self.pool.lanes.are_all_covered_like(&self.lease);
+        let participant = &mut self.lease.state().participant;
+        if covered {
+            backlog.begin_grace(participant);
+            // Only now, so that each collector does some good before all have to move to the next.
+            common.collector.renew(participant);
+        }
+        participant.advance();
+    }
+
+    /// Drops the nodes of the lane's batch but for the first `unripe`, and keeps spares for batches of
+    /// `batch_len`. After a panic in one's destructor the others are simply retired again.
+    #[inline]
+    fn drop_ripe(&mut self, unripe: usize, batch_len: usize, stays_in_debt: bool) {
+        /// Whatever is left in the batch, even by a panic, must be looked for.
+        struct Account<'p, 'a, N>(&'p mut Pinned<'a, N>, bool);
+
+        impl<N> Drop for Account<'_, '_, N> {
+            fn drop(&mut self) {
+                let Self(Pinned { pool, lease }, stays_in_debt) = self;
+                let State { debt, batch, .. } = lease.state();
+                pool.bell.set(debt, *stays_in_debt || batch.is_urgent());
+            }
+        }
+
+        let (account, keep) = (Account(self, stays_in_debt), pace::spares::<N>(batch_len));
+        let lease = &mut account.0.lease;
+        if mem::needs_drop::<N>() && lease.state().batch.nodes.len() > unripe {
+            // A slow destructor must not hold up the other lanes.
+            lease.rest(|State { participant, batch, spare, .. }| {
+                participant.pause(|| batch.drop_all_but(unripe, spare, keep));
+            });
+        } else {
+            let State { batch, spare, .. } = lease.state();
+            batch.drop_all_but(unripe, spare, keep);
         }
     }
 }

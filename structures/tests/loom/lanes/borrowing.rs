@@ -14,7 +14,7 @@ scenarios! {
         but_not_with_a_relaxed_return: LaneReturn,
     }
     a_borrower_races_two_sweeps {}
-    a_borrower_wakes_a_lane_that_a_sweep_has_half_parked {}
+    a_lane_that_is_left_idle_is_parked_or_used_again {}
 }
 
 fn borrowers_make_lanes_and_pass_them_on(weaken: Weaken) {
@@ -37,17 +37,15 @@ fn a_borrower_races_two_sweeps(weaken: Weaken) {
     race(weaken, 3, one_used_lane, &[visit, park_all, park_all], all_is_accounted_for::<2>);
 }
 
-/// A lane that is parked but not asleep must be woken before use, although sweeps still visit it.
-fn a_borrower_wakes_a_lane_that_a_sweep_has_half_parked(weaken: Weaken) {
-    fn park_in_two_sweeps(lanes: &Lanes) {
-        lanes.sweep(true, 0, |state, _| state.park());
+fn a_lane_that_is_left_idle_is_parked_or_used_again(weaken: Weaken) {
+    fn sweep_once(lanes: &Lanes) {
         sweep(lanes, false);
     }
     fn visit_twice(lanes: &Lanes) {
         borrow(lanes, 0).end_idle();
         visit(lanes);
     }
-    race(weaken, 4, one_used_lane, &[visit_twice, park_in_two_sweeps], all_is_accounted_for::<3>);
+    race(weaken, 4, one_used_lane, &[visit_twice, sweep_once], all_is_accounted_for::<3>);
 }
 
 fn visit(lanes: &Lanes) {
@@ -63,7 +61,7 @@ fn one_used_lane() -> Lanes {
 /// Every lane is free, none is pinned where sweeps do not look, and no borrower's write is lost.
 fn all_is_accounted_for<const BORROWERS: usize>(lanes: &Lanes) {
     assert_eq!(sweep(lanes, true), 0, "a lane is still taken");
-    let mut leases = [(); MOST_LANES].map(|()| lanes.take_first(0, |_| {}));
+    let mut leases = [(); MOST_LANES].map(|()| lanes.take_first(0).0);
     let mut borrowers = 0;
     for (index, lease) in leases.iter_mut().enumerate() {
         assert_eq!(lease.index(), index, "a lane is still taken");

@@ -1,10 +1,14 @@
-//! The lanes that a map's views borrow, compiled from the library's own file.
+//! The lanes that a map's views borrow, compiled from the library's own files.
 //!
 //! Loom does not see the std atomic that hands a new lane to the other threads, and never switches
 //! threads while one is being made. No test needs a second chunk of lanes.
 
 mod alone;
+#[path = "../../../src/reclaim/epoch/bell.rs"]
+mod bell;
 mod borrowing;
+mod covers;
+mod ringing;
 mod state;
 mod sync;
 #[expect(dead_code, reason = "what a lane shares is plain data, and is not checked here")]

@@ -27,7 +27,7 @@ pub(super) struct State(UnsafeCell<Contents>);
 
 #[derive(Default)]
 pub(super) struct Contents {
-    /// From waking to parking, like a map's participant.
+    /// From waking to parking.
     pub(super) pinned: bool,
     pub(super) borrowers: usize,
 }
@@ -51,14 +51,18 @@ impl State {
         });
     }
 
-    pub(super) fn park(&mut self) {
+    fn park(&mut self) {
         self.with(|contents| contents.pinned = false);
     }
 }
 
 /// Takes a lane as a view does: the one that it favours, or else the first that is free.
 pub(super) fn borrow(lanes: &Lanes, favourite: usize) -> Lease<'_> {
-    let mut lease = lanes.try_take(favourite).unwrap_or_else(|_| lanes.take_first(0, State::wake));
+    let (mut lease, woken) =
+        lanes.try_take(favourite).map_or_else(|_| lanes.take_first(0), |lease| (lease, false));
+    if woken {
+        lease.state().wake();
+    }
     lease.state().with(|contents| {
         assert!(contents.pinned, "got a parked lane that nobody woke");
         contents.borrowers += 1;
@@ -68,5 +72,5 @@ pub(super) fn borrow(lanes: &Lanes, favourite: usize) -> Lease<'_> {
 
 /// Parks the lanes that were idle at the last sweep too, or `all` free ones.
 pub(super) fn sweep(lanes: &Lanes, all: bool) -> usize {
-    lanes.sweep(all, usize::MAX, |state, _| state.park())
+    lanes.sweep(all, State::park)
 }

@@ -14,6 +14,7 @@ use std::thread::panicking;
 
 use loom::sync::atomic::{AtomicU64, fence};
 
+use super::table::UNCOVERED;
 use crate::register::Register;
 use crate::weaken::Weaken;
 
@@ -97,17 +98,54 @@ impl AtomicU8 {
     }
 }
 
-/// The bits that tell which lanes are awake.
+/// What protects a lane's reads.
+pub(super) struct AtomicCover(Word);
+
+impl AtomicCover {
+    pub(super) fn new(value: usize) -> Self {
+        Self(Word::new(value as u64))
+    }
+
+    pub(super) fn load(&self, order: Ordering) -> usize {
+        self.0.load(alone_load(order)) as usize
+    }
+
+    pub(super) fn store(&self, value: usize, order: Ordering) {
+        let order = match order {
+            SeqCst => Weaken::LaneCoverSeqCst.at_most(Ordering::Release, order),
+            _ => Weaken::LaneRest.ordering(order),
+        };
+        let is_lost = value == UNCOVERED && Weaken::LaneUncover.is_chosen();
+        // A rest in a failed run ends as it unwinds, when loom is out of use.
+        if !is_lost && !panicking() {
+            self.0.swap(value as u64, order);
+        }
+    }
+}
+
+/// The bits that tell which lanes are awake, or a count of the bell's.
 pub(super) struct AtomicUsize(Word);
 
 impl AtomicUsize {
     pub(super) fn new(value: usize) -> Self {
-        assert_eq!(value, 0, "`fetch_or` and `fetch_and` work on the register as it is");
+        assert_eq!(value, 0, "the `fetch` methods work on the register as it is");
         Self(Word::new(0))
     }
 
     pub(super) fn load(&self, order: Ordering) -> usize {
         self.0.load(alone_load(order)) as usize
+    }
+
+    pub(super) fn store(&self, value: usize, order: Ordering) {
+        self.0.swap(value as u64, order);
+    }
+
+    pub(super) fn fetch_add(&self, more: usize, order: Ordering) -> usize {
+        self.0.for_writing(order).fetch_add(more as u64, order) as usize
+    }
+
+    pub(super) fn fetch_sub(&self, less: usize, order: Ordering) -> usize {
+        self.0.for_writing(order).fetch_sub(less as u64, order) as usize
     }
 
     pub(super) fn fetch_or(&self, bits: usize, order: Ordering) -> usize {

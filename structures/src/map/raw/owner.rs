@@ -1,0 +1,63 @@
+//! What the owner of a table may do. While it has `&mut`, no view can be used and nothing is freed.
+
+use std::marker::PhantomData;
+
+use cas_core::Backend;
+
+use super::list::{Found, List};
+use super::node::Node;
+use super::order::Order;
+use super::table::Table;
+use super::walk::Walk;
+use crate::map::threads::OneThread;
+
+impl<K, V, B: Backend> Table<K, V, B> {
+    pub(crate) fn get_mut(&mut self, order: Order, matches: impl Fn(&K) -> bool) -> Option<&mut V> {
+        // SAFETY: the result borrows the table, and is the only reference to the value.
+        unsafe {
+            let (_, first) = self.buckets.live_head_for(order);
+            self.find(first, order, matches).map(|entry| &mut (*entry.as_ptr()).value)
+        }
+    }
+
+    pub(crate) fn walk_mut(&mut self) -> WalkMut<'_, K, V, B> {
+        // SAFETY: the walk borrows the table.
+        WalkMut(unsafe { Walk::new(&self.buckets, self.len()) }, PhantomData)
+    }
+
+    pub(crate) fn remove(&mut self, order: Order, matches: impl Fn(&K) -> bool) -> Option<(K, V)> {
+        self.take(order, matches).map(|node| (node.key, node.value))
+    }
+
+    /// Takes an entry out of the list, with no grace period.
+    fn take(&mut self, order: Order, matches: impl Fn(&K) -> bool) -> Option<Box<Node<K, V, B>>> {
+        // The dead entries that a search unlinks and the buckets of a shrink go the usual way.
+        let list = List::<K, V, B, OneThread>::pin(self);
+        let entry = loop {
+            let at = list.search(order, &matches);
+            let Found(entry, next) = at.found?;
+            if at.link.compare_and_set(at.seen, next) {
+                // SAFETY: the entry is out of the list and not retired, and no view can have a reference.
+                break unsafe { Box::from_raw(entry.as_ptr()) };
+            }
+        };
+        list.after_removal(list.pinned.stripe().count_removed());
+        // First, because a panic in a local's destructor leaks the return value.
+        drop(list);
+        Some(entry)
+    }
+}
+
+/// A walk that lends out the values.
+pub(crate) struct WalkMut<'t, K, V, B: Backend>(Walk<'t, K, V, B>, PhantomData<&'t mut V>);
+
+impl<'t, K, V, B: Backend> Iterator for WalkMut<'t, K, V, B> {
+    type Item = (&'t K, &'t mut V);
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        let entry = self.0.next_entry()?.as_ptr();
+        // SAFETY: the table is ours for `'t`, and the walk neither repeats the entry nor touches its value.
+        Some(unsafe { (&(*entry).key, &mut (*entry).value) })
+    }
+}

@@ -1,0 +1,77 @@
+//! Calls a map's lanes to work, so that they need not look at each other while nothing waits.
+//!
+//! Every view reads the bell as it ends. It rings when a first *debt* is made, which stands for garbage
+//! that should go soon, and after each round of tidying. So it is written only while something waits.
+//!
+//! Invariant: while there is a debt, each lane has either answered with a countdown, or has a ring
+//! still to hear. Safety does not depend on it.
+
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
+
+use crossbeam_utils::CachePadded;
+
+use super::sync::AtomicUsize;
+
+/// About how many views of the whole map pass between two rounds while there is a debt.
+const VIEWS_BETWEEN_ROUNDS: usize = 128;
+
+pub(super) struct Bell {
+    rings: AtomicUsize,
+    counts: CachePadded<Counts>,
+}
+
+struct Counts {
+    debts: AtomicUsize,
+    /// The lanes that have answered the last ring. It is a hint, and pairs with nothing.
+    answers: AtomicUsize,
+}
+
+/// The ring that a lane has last answered.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Heard(usize);
+
+/// Whether a lane or the backlog is counted among the debts.
+#[derive(Default)]
+pub(super) struct Debt(bool);
+
+impl Bell {
+    pub(super) fn new() -> Self {
+        let counts = Counts { debts: AtomicUsize::new(0), answers: AtomicUsize::new(0) };
+        Self { rings: AtomicUsize::new(0), counts: counts.into() }
+    }
+
+    pub(super) fn ring(&self) {
+        self.counts.answers.store(0, Relaxed);
+        self.rings.fetch_add(1, SeqCst);
+    }
+
+    #[inline(always)]
+    pub(super) fn has_rung_since(&self, heard: Heard) -> bool {
+        // It only leads to `answer`, and pairs with nothing.
+        self.rings.load(Relaxed) != heard.0
+    }
+
+    /// Returns after how many of its own views the lane should lead a round, if there is a debt and no
+    /// other lane leads one first. The more lanes have answered, the faster the map's views add up.
+    pub(super) fn answer(&self, heard: &mut Heard) -> Option<usize> {
+        // In this order, a debt that is missed here comes with a ring that is not yet heard.
+        heard.0 = self.rings.load(SeqCst);
+        self.has_debts().then(|| {
+            let lanes = self.counts.answers.fetch_add(1, Relaxed) + 1;
+            (VIEWS_BETWEEN_ROUNDS / lanes).max(2)
+        })
+    }
+
+    pub(super) fn has_debts(&self) -> bool {
+        self.counts.debts.load(SeqCst) > 0
+    }
+
+    #[inline]
+    pub(super) fn set(&self, debt: &mut Debt, owed: bool) {
+        match (std::mem::replace(&mut debt.0, owed), owed) {
+            (false, true) if self.counts.debts.fetch_add(1, SeqCst) == 0 => self.ring(),
+            (true, false) => _ = self.counts.debts.fetch_sub(1, SeqCst),
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,97 @@
+//! Keys and values of 300 KB go into a map or a set on a thread with the default stack of 2 MiB.
+//!
+//! A failure is a stack overflow, which aborts the program and names the way to insert as its thread.
+
+use std::hash::{Hash, Hasher};
+use std::hint::black_box;
+use std::{iter, thread};
+
+use cas_structures::Operation;
+use cas_structures::native::{HashMap, HashSet};
+
+#[derive(Clone, PartialEq, Eq)]
+struct Large([u8; 300_000]);
+
+impl Hash for Large {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u8(self.0[0]);
+    }
+}
+
+#[inline(never)]
+fn large(n: u8) -> Large {
+    Large([black_box(n); _])
+}
+
+/// Runs each way twice, so that it meets the key absent and present. It must leave one entry.
+fn on_small_stacks<C: Default>(ways: &[(&str, fn(&mut C))], len: fn(&C) -> usize) {
+    for &(name, way) in ways {
+        let run = move || {
+            let mut collection = C::default();
+            (0..2).for_each(|_| way(&mut collection));
+            assert_eq!(len(&collection), 1);
+        };
+        let thread = thread::Builder::new().name(name.into()).stack_size(2 << 20);
+        thread::scope(|scope| thread.spawn_scoped(scope, run).unwrap().join().unwrap());
+    }
+}
+
+#[test]
+fn values() {
+    on_small_stacks::<HashMap<u8, Large>>(
+        &[
+            ("insert", |map| _ = map.pin().insert(0, large(1))),
+            ("owned insert", |map| _ = map.pin_owned().insert(0, large(1))),
+            ("try_insert", |map| _ = black_box(&map.pin().try_insert(0, large(1)))),
+            ("try_insert_with", |map| _ = map.pin().try_insert_with(0, || large(1))),
+            ("get_or_insert", |map| _ = map.pin().get_or_insert(0, large(1))),
+            ("get_or_insert_with", |map| _ = map.pin().get_or_insert_with(0, || large(1))),
+            ("update", |map| {
+                map.pin().get_or_insert_with(0, || large(1));
+                map.pin().update(0, |old| large(old.0[0]));
+            }),
+            ("update_or_insert", |map| _ = map.pin().update_or_insert(0, Large::clone, large(1))),
+            ("update_or_insert_with", |map| {
+                map.pin().update_or_insert_with(0, Large::clone, || large(1));
+            }),
+            ("compute", |map| _ = map.pin().compute(0, |_| Operation::<_, ()>::Insert(large(1)))),
+            ("extend", |map| map.extend(iter::once_with(|| (0, large(1))))),
+            ("collect", |map| *map = (0..2).map(|n| (0, large(n))).collect()),
+            ("from", |map| *map = HashMap::from([(0, large(1))])),
+            ("clone", |map| {
+                map.pin().get_or_insert_with(0, || large(1));
+                *map = map.clone();
+            }),
+        ],
+        HashMap::len,
+    );
+}
+
+#[test]
+fn keys() {
+    on_small_stacks::<HashMap<Large, u8>>(
+        &[
+            ("insert", |map| _ = map.pin().insert(large(1), 0)),
+            ("get_or_insert", |map| _ = map.pin().get_or_insert(large(1), 0)),
+            ("update_or_insert", |map| _ = map.pin().update_or_insert(large(1), u8::clone, 0)),
+        ],
+        HashMap::len,
+    );
+}
+
+#[test]
+fn elements() {
+    on_small_stacks::<HashSet<Large>>(
+        &[
+            ("insert", |set| _ = set.pin().insert(large(1))),
+            ("extend", |set| set.extend(iter::once_with(|| large(1)))),
+            ("collect", |set| *set = (0..2).map(|_| large(1)).collect()),
+            ("from", |set| *set = HashSet::from([large(1)])),
+            ("clone", |set| {
+                set.extend(iter::once_with(|| large(1)));
+                *set = set.clone();
+            }),
+        ],
+        HashSet::len,
+    );
+}
