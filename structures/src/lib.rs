@@ -21,8 +21,6 @@ mod turns;
 
 // The map and the set need std.
 #[cfg(not(target_os = "none"))]
-mod backoff;
-#[cfg(not(target_os = "none"))]
 mod hasher;
 #[cfg(not(target_os = "none"))]
 pub mod map;
