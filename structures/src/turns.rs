@@ -22,16 +22,18 @@ use core::sync::atomic::AtomicU8;
 use core::sync::atomic::Ordering::Relaxed;
 use core::{hint, ptr};
 
+use crate::platform::stop_speculation;
+
 const NOTHING: u8 = 0;
 const ONE_CALL: u8 = 1;
 const A_RUN: u8 = 2;
 
-/// A first loss may be chance, and the winner gone in a moment.
-const SPINS_AFTER_A_LOSS: u32 = 4;
+/// Time for a busy thread to see the flag, before the call that raised it lowers it again.
+const SPINS_TO_BE_SEEN: u32 = 4;
 /// Time for a call that has to fetch a few cache lines.
 const SPINS_FOR_ONE_CALL: u32 = 32;
 /// The shortest run. Longer runs are faster, but a run is the longest wait of a busy thread.
-const SPINS_FOR_A_RUN: u32 = 256;
+const SPINS_FOR_A_RUN: u32 = 288;
 
 /// The flag of one link. It belongs in that link's cache line.
 pub(crate) struct Turns {
@@ -44,6 +46,7 @@ pub(crate) struct Turns {
 pub(crate) struct Turn<'a> {
     turns: &'a Turns,
     asks: Cell<u8>,
+    eager: bool,
 }
 
 impl Turns {
@@ -55,12 +58,20 @@ impl Turns {
     #[inline(always)]
     pub(crate) fn begin(&self) -> Turn<'_> {
         match self.asked.load(Relaxed) {
-            NOTHING => Turn { turns: self, asks: Cell::new(NOTHING) },
+            NOTHING => Turn { turns: self, asks: Cell::new(NOTHING), eager: false },
             asked => {
                 self.give_way(asked);
-                Turn { turns: self, asks: Cell::new(A_RUN) }
+                Turn { turns: self, asks: Cell::new(A_RUN), eager: false }
             }
         }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn ask(&self, so_far: u8) -> u8 {
+        let asks = so_far.max(ONE_CALL);
+        self.asked.store(asks, Relaxed);
+        asks
     }
 
     #[cold]
@@ -74,19 +85,30 @@ impl Turns {
         });
         self.round.store(round.wrapping_add(1), Relaxed);
         self.asked.store(A_RUN, Relaxed);
+        pause(SPINS_TO_BE_SEEN);
     }
 }
 
 impl Turn<'_> {
+    /// For a call that has so many lines to fetch from a busy thread's core that it is sure to lose.
+    #[inline(always)]
+    pub(crate) fn eager(mut self) -> Self {
+        self.eager = true;
+        self
+    }
+
+    /// Says that another thread has changed the link since this one used it. An eager call asks now.
+    #[inline(always)]
+    pub(crate) fn found_changed(&self) {
+        if self.eager {
+            self.lost();
+        }
+    }
+
     /// Says that another thread got in first, and that this call will try again.
     #[inline(always)]
     pub(crate) fn lost(&self) {
-        hint::cold_path();
-        if self.asks.get() == NOTHING {
-            pause(SPINS_AFTER_A_LOSS);
-            self.asks.set(ONE_CALL);
-        }
-        self.turns.asked.store(self.asks.get(), Relaxed);
+        self.asks.set(self.turns.ask(self.asks.get()));
     }
 }
 
@@ -118,6 +140,9 @@ pub(crate) fn pause(spins: u32) {
         // which waits for the last, take about 3 ns anywhere.
         chain = hint::black_box((0..3).fold(chain, |x, _| x.wrapping_mul(x)));
     }
+    // A processor that keeps guessing that the loop has ended runs the call that follows on each guess,
+    // and so keeps taking the cache line from the thread whose turn it is.
+    stop_speculation();
 }
 
 #[cfg(test)]

@@ -10,5 +10,7 @@ compile_error!("on bare metal, cas-structures needs a 64-bit target");
 #[cfg_attr(target_os = "none", path = "bare.rs")]
 #[cfg_attr(not(target_os = "none"), path = "threads.rs")]
 mod chosen;
+mod processor;
 
 pub(crate) use chosen::{is_panicking, unless_it_panics};
+pub(crate) use processor::stop_speculation;

@@ -29,7 +29,7 @@ impl<T, B: Backend, H: Host> MichaelScott<T, B, H> {
     /// Moves the head to the tail.
     pub fn take_all(&self) -> Chain<T, B, H> {
         let mut op = Operation::<H>::begin();
-        let (at_head, at_tail) = (self.head.take_turn(), self.tail.take_turn());
+        let (at_head, at_tail) = (self.turn_at_head(), self.turn_at_tail());
         loop {
             let (head, beside_head) = op.head_hazards().protect(&self.head, &at_head);
             let (mut tail, beside_tail) = op.tail_hazards().protect(&self.tail, &at_tail);

@@ -43,7 +43,7 @@ impl<T, B: Backend, H: Host> Bounded<T, B, H> {
     pub fn push(&self, value: T) -> Result<(), T> {
         let (queue, mut op) = (&self.queue, Operation::<H>::begin());
         let new = op.prepare(value);
-        let turn = queue.head.take_turn();
+        let turn = queue.turn_at_head();
         loop {
             let tail = queue.protect_tail(&op, &turn);
             let (head, _) = op.head_hazards().protect(&queue.head, &turn);
@@ -69,7 +69,7 @@ impl<T, B: Backend, H: Host> Bounded<T, B, H> {
     pub fn force_push(&self, value: T) -> Option<T> {
         let (queue, mut op) = (&self.queue, Operation::<H>::begin());
         let new = op.prepare(value);
-        let (one, turn) = (Addition::one(new.node), queue.head.take_turn());
+        let (one, turn) = (Addition::one(new.node), queue.turn_at_head());
         loop {
             let tail = queue.protect_tail(&op, &turn);
             let (head, other) = op.head_hazards().protect(&queue.head, &turn);
@@ -155,7 +155,7 @@ impl<T, B: Backend, H: Host> Bounded<T, B, H> {
 
     #[inline(always)]
     pub fn pop(&self) -> Option<T> {
-        let (mut op, turn) = (Operation::<H>::begin(), self.queue.head.take_turn());
+        let (mut op, turn) = (Operation::<H>::begin(), self.queue.turn_at_head());
         loop {
             let (head, other) = op.head_hazards().protect(&self.queue.head, &turn);
             // SAFETY: the head is protected. The claim wins the front's value, and protects the front:
@@ -214,7 +214,7 @@ impl<T, B: Backend, H: Host> Bounded<T, B, H> {
     }
 
     pub fn len(&self) -> usize {
-        let turn = self.queue.head.take_turn();
+        let turn = self.queue.turn_at_head();
         self.queue.len_in_turn(&turn, &turn).min(self.capacity())
     }
 

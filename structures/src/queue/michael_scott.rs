@@ -59,6 +59,17 @@ impl<T, B: Backend, H: Host> MichaelScott<T, B, H> {
         Self { head: End::null(), tail: End::null(), owns: PhantomData, host: PhantomData }
     }
 
+    /// A call reads a node or two beside the end itself, so it is eager.
+    #[inline(always)]
+    pub(super) fn turn_at_head(&self) -> Turn<'_> {
+        self.head.take_turn().eager()
+    }
+
+    #[inline(always)]
+    pub(super) fn turn_at_tail(&self) -> Turn<'_> {
+        self.tail.take_turn().eager()
+    }
+
     #[inline(always)]
     pub fn push(&self, value: T) {
         let mut op = Operation::<H>::begin();
@@ -79,7 +90,7 @@ impl<T, B: Backend, H: Host> MichaelScott<T, B, H> {
         new: Addition<T, B>,
         linked: impl FnOnce(),
     ) {
-        let turn = self.tail.take_turn();
+        let turn = self.turn_at_tail();
         loop {
             let tail = self.protect_tail(op, &turn);
             // SAFETY: the caller's promise.
@@ -174,7 +185,7 @@ impl<T, B: Backend, H: Host> MichaelScott<T, B, H> {
 
     #[inline(always)]
     pub fn pop(&self) -> Option<T> {
-        let (mut op, turn) = (Operation::<H>::begin(), self.head.take_turn());
+        let (mut op, turn) = (Operation::<H>::begin(), self.turn_at_head());
         loop {
             let (head, other) = op.head_hazards().protect(&self.head, &turn);
             // SAFETY: the head is protected. A CAS that moves it protects the front, and wins its value.
@@ -247,7 +258,7 @@ impl<T, B: Backend, H: Host> MichaelScott<T, B, H> {
     where
         T: Copy,
     {
-        let (op, turn) = (Operation::<H>::begin(), self.head.take_turn());
+        let (op, turn) = (Operation::<H>::begin(), self.turn_at_head());
         loop {
             let (head, other) = op.head_hazards().protect(&self.head, &turn);
             // SAFETY: the head is protected.
@@ -266,7 +277,7 @@ impl<T, B: Backend, H: Host> MichaelScott<T, B, H> {
     }
 
     pub fn len(&self) -> usize {
-        self.len_in_turn(&self.head.take_turn(), &self.tail.take_turn())
+        self.len_in_turn(&self.turn_at_head(), &self.turn_at_tail())
     }
 
     pub(super) fn len_in_turn(&self, at_head: &Turn<'_>, at_tail: &Turn<'_>) -> usize {
@@ -299,7 +310,7 @@ impl<T, B: Backend, H: Host> MichaelScott<T, B, H> {
 
     pub fn is_empty(&self) -> bool {
         let op = Operation::<H>::begin();
-        let (head, _) = op.head_hazards().protect(&self.head, &self.head.take_turn());
+        let (head, _) = op.head_hazards().protect(&self.head, &self.turn_at_head());
         // SAFETY: the head is protected.
         unsafe { Node::after::<H>(head) }.is_null()
     }

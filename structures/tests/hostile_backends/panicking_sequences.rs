@@ -3,7 +3,7 @@
 use std::iter;
 
 use cas_core::{Backend, Native};
-use cas_structures::{Queue, Stack};
+use cas_structures::{BoundedQueue, Queue, Stack};
 
 use crate::fixtures::{
     Hooked, Ledger, MakeSequence, Sequence, Tracked, alone, boxed_queue, boxed_stack,
@@ -24,9 +24,10 @@ const SEQUENCES: [(MakeSequence<Tracked>, bool); 4] = [
 /// Its name, the change in length if it takes effect, and the call, with an element that it may add.
 type Method = (&'static str, i64, fn(&mut Boxed, Tracked));
 
-const METHODS: [Method; 7] = [
+const METHODS: [Method; 8] = [
     ("push", 1, |sequence, new| sequence.push(new)),
     ("push_mut", 1, |sequence, new| sequence.push_mut(new)),
+    ("push_all", 1, |sequence, new| sequence.push_all(&mut iter::once(new))),
     ("pop", -1, |sequence, _| drop(sequence.pop())),
     ("pop_mut", -1, |sequence, _| drop(sequence.pop_mut())),
     ("len", 0, |sequence, _| _ = sequence.len()),
@@ -85,6 +86,74 @@ fn a_call_that_panics_takes_effect_wholly_or_not_at_all() {
                 struck
             });
         }
+    }
+}
+
+#[test]
+fn a_batch_that_panics_goes_in_wholly_or_not_at_all() {
+    let _alone = alone();
+    for ((make, is_stack), way) in (0..9).flat_map(|way| SEQUENCES.map(|one| (one, way))) {
+        with_every_fault(&format!("push_all, way {way}"), &|fault| {
+            let ledger = Ledger::new();
+            let sequence = filled(make, &ledger, 1);
+            let struck =
+                fault.strikes(&mut || sequence.push_all(&mut (1..4).map(|id| ledger.make(id))));
+            let mut ids = take_out(sequence, way, &ledger);
+            if is_stack {
+                ids.reverse();
+            }
+            assert!(ids == [0, 1, 2, 3] || struck && ids == [0], "{ids:?}");
+            assert!(ledger.live() == 0 || struck && fault.lasting, "{} leak", ledger.live());
+            struck
+        });
+    }
+}
+
+#[test]
+fn a_panic_while_a_batch_is_taken_loses_at_most_what_was_taken() {
+    let _alone = alone();
+    for ((make, _), way) in (0..9).flat_map(|way| SEQUENCES.map(|one| (one, way))) {
+        with_every_fault(&format!("pop and take_all, way {way}"), &|fault| {
+            let (ledger, sequence) = (Ledger::new(), make());
+            sequence.push_all(&mut (0..4).map(|id| ledger.make(id)));
+            let struck = fault.strikes(&mut || {
+                sequence.pop();
+                assert_eq!(sequence.take_all().count(), 3);
+            });
+            let left = take_out(sequence, way, &ledger).len();
+            assert!(left == 0 || struck && left >= 3, "{left} are left");
+            assert!(ledger.live() == 0 || struck && fault.lasting, "{} leak", ledger.live());
+            struck
+        });
+    }
+}
+
+/// A panic may leave the queue overfull, or its front claimed.
+#[test]
+fn a_bounded_queue_is_whole_after_a_panic() {
+    type Bounded = BoundedQueue<Tracked, Hooked<Mortal>>;
+    let calls: [fn(&mut Bounded, Tracked); 5] = [
+        |queue, new| drop(queue.push(new)),
+        |queue, new| drop(queue.force_push(new)),
+        |queue, new| drop(queue.push_mut(new)),
+        |queue, _| drop(queue.pop()),
+        |queue, _| drop(queue.pop_mut()),
+    ];
+    let _alone = alone();
+    for (len, first, second) in (0..75).map(|case| (case / 25, case / 5 % 5, case % 5)) {
+        with_every_fault(&format!("calls {first} and {second} at length {len}"), &|fault| {
+            let (ledger, mut queue) = (Ledger::new(), Bounded::new(2));
+            (0..len as u64).for_each(|id| queue.push(ledger.make(id)).unwrap());
+            let struck = fault.strikes(&mut || calls[first](&mut queue, ledger.make(2)));
+            calls[second](&mut queue, ledger.make(3));
+            queue.force_push(ledger.make(4));
+            assert!((1..=2).contains(&queue.len()));
+            let ids = Vec::from_iter(queue.into_iter().map(|element| element.id()));
+            assert!(ids.is_sorted_by(|a, b| a < b) && ids.ends_with(&[4]), "{ids:?}");
+            // What a `force_push` displaced is lost with that call.
+            assert!(ledger.live() == 0 || struck && (first, ledger.live()) == (1, 1));
+            struck
+        });
     }
 }
 

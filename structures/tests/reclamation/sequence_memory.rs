@@ -4,7 +4,7 @@ use std::sync::Barrier;
 use std::thread;
 
 use cas_core::{Backend, Native};
-use cas_structures::{Queue, Stack};
+use cas_structures::{BoundedQueue, Queue, Stack};
 
 use crate::allocator::{Meter, SMALL_BLOCK, allocations, bytes_owned};
 use crate::fixtures::{
@@ -17,6 +17,7 @@ on_every_sequence!(
     a_structure_stays_under_2_kib_however_many_threads_used_it,
     consumers_keep_to_the_bound_and_free_it_as_they_exit,
     exclusive_calls_keep_to_the_bound,
+    batches_keep_to_the_bound,
     pairs_reuse_their_nodes,
     a_node_that_is_named_when_its_thread_exits_is_freed_later,
 );
@@ -24,13 +25,14 @@ on_every_backend!(
     sixty_four_threads_in_pairs_stay_under_8_mib,
     no_stalled_thread_and_no_view_lifts_the_bound,
     elements_of_many_sizes_share_one_bound,
+    a_bounded_queue_takes_memory_only_for_what_it_holds,
 );
 
 /// A 16 KiB element.
 type Large = [u64; 2048];
 
 /// The most KiB of nodes that are retired or spare, for nodes of at most `node` bytes. Each thread
-/// has what it retired since its last scan, what four slots a thread name, and its spare nodes. The
+/// has what it retired since its last scan, what each thread's hazard pointers name, and its spare nodes. The
 /// depot is the program's.
 fn bound(threads: u64, node: usize) -> isize {
     let named = (4 * threads as usize * node).div_ceil(1024);
@@ -121,6 +123,29 @@ fn exclusive_calls_keep_to_the_bound(make: MakeSequence) {
     while sequence.pop_mut().is_some() {}
     assert_within_bound(&meter, 1);
     sequence.reclaim();
+    assert!(meter.kib() < 16, "{} KiB after reclaim", meter.kib());
+}
+
+fn batches_keep_to_the_bound(make: MakeSequence) {
+    let (_alone, sequence, meter) = (alone(), make(), Meter::start());
+    for yielded in [0, 10, usize::MAX] {
+        sequence.push_all(&mut (0..scaled(50_000, 5000)));
+        sequence.take_all().take(yielded).for_each(drop);
+        assert_within_bound(&meter, 1);
+    }
+    sequence.reclaim();
+    assert!(meter.kib() < 16, "{} KiB after reclaim", meter.kib());
+}
+
+fn a_bounded_queue_takes_memory_only_for_what_it_holds<B: Backend>() {
+    let (_alone, meter) = (alone(), Meter::start());
+    let (roomy, full) = (BoundedQueue::<u64, B>::new(usize::MAX), BoundedQueue::<u64, B>::new(1));
+    for n in 0..scaled(50_000, 5000) {
+        assert_eq!((roomy.push(n), roomy.pop()), (Ok(()), Some(n)));
+        assert_eq!((full.force_push(n), full.push(n)), (n.checked_sub(1), Err(n)));
+    }
+    assert!(meter.peak_kib() < bound(1, SMALL_NODE), "{} KiB", meter.peak_kib());
+    full.reclaim();
     assert!(meter.kib() < 16, "{} KiB after reclaim", meter.kib());
 }
 

@@ -39,6 +39,10 @@ fn stack_acts_as_vec<B: Backend>() {
                     stack.extend([value, step]);
                     model.extend([value, step]);
                 }
+                45..100 => {
+                    stack.push_all((step..).take(few));
+                    model.extend((step..).take(few));
+                }
                 _ if pushes_now(&mut rng, step) => {
                     if exclusive {
                         stack.push_mut(value)
@@ -68,7 +72,13 @@ fn queue_acts_as_vec_deque<B: Backend>() {
             let exclusive = rng.random_bool(EXCLUSIVE[seed as usize]);
             match rng.random_range(0..1000) {
                 0 => assert!(queue.drain().eq(model.drain(..))),
-                1..5 => queue.reclaim(),
+                1 => assert!(queue.take_all().eq(model.drain(..))),
+                2 => assert!(queue.take_all().take(few).eq(model.drain(..).take(few))),
+                3..5 => queue.reclaim(),
+                45..100 => {
+                    queue.push_all((step..).take(few));
+                    model.extend((step..).take(few));
+                }
                 5..25 => assert!(queue.drain().take(few).eq(model.drain(..few.min(model.len())))),
                 25..45 => {
                     queue.extend([value, step]);

@@ -5,7 +5,9 @@ use std::marker::PhantomData;
 use std::rc::Rc;
 use std::sync::MutexGuard;
 
-use cas_structures::{HashMap, HashSet, Queue, Stack, map, queue, set, stack};
+use cas_structures::{
+    BoundedQueue, HashMap, HashSet, Queue, Stack, bounded_queue, map, queue, set, stack,
+};
 
 /// An inherent constant whose bound holds hides the trait's constant of the same name.
 struct Probe<T>(PhantomData<T>);
@@ -50,8 +52,9 @@ macro_rules! check {
 #[test]
 fn stacks_and_queues_are_shared_if_their_elements_can_be_sent() {
     check!([BOTH, BOTH, NONE, NONE] => Stack<T, B>, Queue<T, B>, stack::Drain<'static, T, B>,
-        queue::Drain<'static, T, B>, stack::IntoIter<T, B>, queue::IntoIter<T, B>);
-    check!([BOTH, SEND, SYNC, NONE] => stack::TakeAll<'static, T, B>);
+        queue::Drain<'static, T, B>, stack::IntoIter<T, B>, queue::IntoIter<T, B>,
+        BoundedQueue<T, B>, bounded_queue::IntoIter<T, B>);
+    check!([BOTH, SEND, SYNC, NONE] => stack::TakeAll<'static, T, B>, queue::TakeAll<'static, T, B>);
 }
 
 #[test]

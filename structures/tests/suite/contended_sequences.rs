@@ -166,7 +166,7 @@ fn len_is_a_length_that_the_structure_had(make: MakeSequence) {
     assert_eq!(sequence.len(), 10);
 }
 
-/// This thread's slots still name nodes that its exclusive calls free or move past.
+/// This thread's hazard pointers still name nodes that its exclusive calls free or move past.
 fn exclusive_calls_take_turns_with_threads<B: Backend>() {
     let (mut stack, mut queue) = (Stack::<Tracked, B>::new(), Queue::<Tracked, B>::new());
     let sequences: [&mut dyn Sequence<Tracked>; 2] = [&mut stack, &mut queue];

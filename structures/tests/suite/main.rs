@@ -10,6 +10,8 @@ mod fixtures;
 #[cfg(not(races_only))]
 mod against_std;
 mod auto_traits;
+mod batches;
+mod bounded;
 #[cfg(not(races_only))]
 mod capacity;
 mod contended_map;

@@ -32,6 +32,7 @@ pub struct Local<M: Machine> {
     /// it makes no call that the check of its machine code could not follow.
     undestroyed: Vec<Retired>,
     spare: Spare<M>,
+    names: Names,
 }
 
 impl<M: Machine> Local<M> {
@@ -56,6 +57,7 @@ impl<M: Machine> Local<M> {
             credit: M::limits().retired_bytes.min(FIRST_CREDIT).cast_signed(),
             undestroyed: Vec::new(),
             spare: Spare::new(),
+            names: Names::default(),
         })
     }
 
@@ -114,7 +116,8 @@ impl<M: Machine> Local<M> {
     /// Frees the retired nodes that no hazard pointer names, and returns the number of hazard
     /// pointers. Wait-free, but for the blocks that new threads add.
     fn scan(&mut self) -> usize {
-        let (names, hazards) = Names::read(self.domain, &self.retired);
+        let hazards = self.names.read(self.domain, &self.retired);
+        let names = &self.names;
 
         for (class, bin) in self.retired.bins.iter_mut().enumerate() {
             if !bin.is_empty() {
@@ -134,6 +137,7 @@ impl<M: Machine> Local<M> {
                 None => unsafe { recycle(&mut self.spare, retired) },
             }
         }
+        self.names.trim();
         self.pass_on_excess();
         hazards
     }
@@ -171,6 +175,7 @@ impl<M: Machine> Local<M> {
             self.scan();
         }
         self.retired.shrink_to_fit();
+        self.names = Names::default();
     }
 
     fn free_spare(&mut self) {

@@ -3,7 +3,6 @@
 //! Every retired node is looked up here, and hardly any is found. So the table is sparse enough for
 //! one load and a branch that is always predicted. A general hash set takes several times as long.
 
-use alloc::vec;
 use alloc::vec::Vec;
 use core::ptr::NonNull;
 
@@ -17,46 +16,64 @@ const FEW: usize = 32;
 /// Places for each name.
 const SPARSENESS: usize = 16;
 
-/// A table with linear probing, in which 0 is a free place. Its length is a power of two.
-pub(super) struct Names(Vec<usize>);
+/// The largest table that a thread keeps. Beside a larger one, the allocator costs little.
+const KEPT_PLACES: usize = 256;
+
+/// Its memory serves scan after scan, so that most scans call no allocator.
+#[derive(Default)]
+pub(super) struct Names {
+    found: Vec<usize>,
+    /// A table with linear probing, in which 0 is a free place. Its length is a power of two.
+    table: Vec<usize>,
+}
 
 impl Names {
-    /// Reads all hazard pointers. Returns at least those names that are in `retired`, and the number
-    /// of hazard pointers.
-    pub(super) fn read<M: Machine>(domain: &Domain<M>, retired: &Backlog) -> (Self, usize) {
-        let (mut names, mut wanted) = (Vec::with_capacity(FEW), (1, usize::MAX));
+    /// Reads all hazard pointers, and returns their number. Keeps at least those names that are in
+    /// `retired`.
+    pub(super) fn read<M: Machine>(&mut self, domain: &Domain<M>, retired: &Backlog) -> usize {
+        let mut wanted = (1, usize::MAX);
+        self.found.clear();
         let hazards = domain.read_hazards(|name| {
             if wanted.0 <= name && name <= wanted.1 {
-                names.push(name);
+                self.found.push(name);
                 // Most hazard pointers of a large program name nodes that lie elsewhere.
-                if names.len() == FEW {
+                if self.found.len() == FEW {
                     let widen = |(low, high): (usize, usize), at| (low.min(at), high.max(at));
                     wanted = retired.addresses().fold((usize::MAX, 0), widen);
                 }
             }
         });
-        (Self::new(&names), hazards)
+        self.fill_table();
+        hazards
     }
 
-    /// None of `names` is 0.
-    fn new(names: &[usize]) -> Self {
-        let mut table = Self(vec![0; ((names.len() + 4) * SPARSENESS).next_power_of_two()]);
-        for &name in names {
-            let place = table.place(name);
-            table.0[place] = name;
+    /// No name that was found is 0.
+    fn fill_table(&mut self) {
+        self.table.clear();
+        self.table.resize(((self.found.len() + 4) * SPARSENESS).next_power_of_two(), 0);
+        for &name in &self.found {
+            let place = self.place(name);
+            self.table[place] = name;
         }
-        table
+    }
+
+    /// Gives back the memory of a scan that found many names.
+    pub(super) fn trim(&mut self) {
+        if self.table.len() > KEPT_PLACES {
+            *self = Self::default();
+        }
     }
 
     #[inline]
     pub(super) fn contains(&self, address: usize) -> bool {
-        self.0[self.place(address)] != 0
+        self.table[self.place(address)] != 0
     }
 
     /// Moves the nodes that are named to the front, and returns how many they are.
     #[inline]
     pub(super) fn move_to_front(&self, nodes: &mut [NonNull<u8>]) -> usize {
-        let may_be_named = |node: &NonNull<u8>| self.0[self.first_place(node.addr().get())] != 0;
+        let may_be_named =
+            |node: &NonNull<u8>| self.table[self.first_place(node.addr().get())] != 0;
         let (mut named, mut next) = (0, 0);
         while let Some(skipped) = nodes[next..].iter().position(may_be_named) {
             next += skipped + 1;
@@ -72,8 +89,8 @@ impl Names {
     #[inline]
     fn place(&self, address: usize) -> usize {
         let mut place = self.first_place(address);
-        while self.0[place] != 0 && self.0[place] != address {
-            place = (place + 1) & (self.0.len() - 1);
+        while self.table[place] != 0 && self.table[place] != address {
+            place = (place + 1) & (self.table.len() - 1);
         }
         place
     }
@@ -81,7 +98,8 @@ impl Names {
     #[inline]
     fn first_place(&self, address: usize) -> usize {
         // The multiplier is 2^64 over the golden ratio.
-        ((address as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as usize & (self.0.len() - 1)
+        ((address as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as usize
+            & (self.table.len() - 1)
     }
 }
 
@@ -94,7 +112,8 @@ mod tests {
         for spacing in [8, 48, 4096, 1 << 20] {
             let address = |index: usize| index * spacing;
             let twice = (1..=600).chain(1..=600).filter(|index| index % 3 == 0);
-            let names = Names::new(&Vec::from_iter(twice.map(address)));
+            let mut names = Names { found: Vec::from_iter(twice.map(address)), table: Vec::new() };
+            names.fill_table();
             for index in 1..=700 {
                 assert_eq!(names.contains(address(index)), index % 3 == 0 && index <= 600);
             }

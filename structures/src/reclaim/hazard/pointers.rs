@@ -63,7 +63,9 @@ impl<M: Machine> Pair<M> {
                 return (node, Other(second));
             } else if node.addr() == second.load(Relaxed) || node.is_null() {
                 return (node, Other(first));
-            } else if let Some(node) = self.protect_anew(link, node) {
+            }
+            turn.found_changed();
+            if let Some(node) = self.protect_anew(link, node) {
                 return (node.as_ptr(), Other(second));
             }
             turn.lost();

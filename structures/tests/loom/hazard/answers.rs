@@ -5,6 +5,10 @@ use std::collections::VecDeque;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Call {
     Push(usize),
+    PushAll(&'static [usize]),
+    /// Gives the value back if there is no room.
+    TryPush(usize),
+    ForcePush(usize),
     Pop,
     Peek,
     Len,
@@ -21,6 +25,7 @@ pub(super) type Answer = (Call, Vec<usize>);
 pub(super) struct Sequential {
     pub(super) elements: VecDeque<usize>,
     pub(super) push: fn(&mut VecDeque<usize>, usize),
+    pub(super) capacity: usize,
 }
 
 impl Sequential {
@@ -30,6 +35,15 @@ impl Sequential {
                 (self.push)(&mut self.elements, value);
                 Vec::new()
             }
+            Call::PushAll(values) => {
+                values.iter().flat_map(|&value| self.call(Call::Push(value))).collect()
+            }
+            Call::TryPush(value) if self.elements.len() == self.capacity => vec![value],
+            Call::ForcePush(value) if self.elements.len() == self.capacity => {
+                self.call(Call::Push(value));
+                self.call(Call::Pop)
+            }
+            Call::TryPush(value) | Call::ForcePush(value) => self.call(Call::Push(value)),
             Call::Pop => Vec::from_iter(self.elements.pop_front()),
             Call::Peek => Vec::from_iter(self.elements.front().copied()),
             Call::Len => vec![self.elements.len()],

@@ -7,6 +7,7 @@
 //! does not see the std atomic that links a second block of records, and no test needs one.
 
 mod answers;
+mod bounded;
 mod host;
 mod links;
 mod milestone;

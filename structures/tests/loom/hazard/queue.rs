@@ -28,10 +28,15 @@ impl Subject for Queue {
                 self.push(value);
                 Vec::new()
             }
+            PushAll(values) => {
+                self.push_all(values.iter().copied());
+                Vec::new()
+            }
             Pop => Vec::from_iter(self.pop()),
             Peek => Vec::from_iter(self.peek()),
             Len => vec![self.len()],
-            TakeAll | Exit => unreachable!(),
+            TakeAll => self.take_all().collect(),
+            TryPush(_) | ForcePush(_) | Exit => unreachable!(),
         }
     }
 }
@@ -130,6 +135,30 @@ scenarios! {
         freed_to: FreedTo::Thread,
         preemptions: 3,
         reaches: &[Reused],
+    };
+
+    /// The push reads the batch's first node to move the tail, while the other thread pops it.
+    jumps_a_batch_only_through_a_node_that_it_has_published {
+        threads: &[
+            Thread { before: &[Push(1), Pop], racing: &[Push(4)] },
+            Thread { before: &[Len], racing: &[PushAll(&[2, 3]), Pop, Pop, Exit] },
+        ],
+        freed_to: FreedTo::Allocator,
+        preemptions: 3,
+        reaches: &[SlowPath, Freed],
+    } fails {
+        but_not_without_the_fence_after_publishing: PublishFence,
+    };
+
+    /// The last node stays as the head, and the other thread pops past it.
+    keeps_the_last_node_that_take_all_took {
+        threads: &[
+            Thread { before: &[Len], racing: &[TakeAll] },
+            Thread { before: &[PushAll(&[1, 2]), Exit, Peek], racing: &[Pop, Push(3), Pop, Exit] },
+        ],
+        freed_to: FreedTo::Allocator,
+        preemptions: 2,
+        reaches: &[SlowPath, Freed],
     };
 
     passes_memory_through_the_depot {

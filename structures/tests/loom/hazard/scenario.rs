@@ -14,10 +14,12 @@ use super::milestone::Milestone;
 use crate::model::model;
 use crate::weaken::Weaken;
 
-/// The stack or the queue.
+/// A stack or a queue.
 pub(super) trait Subject: 'static {
     /// Where a push goes, if pops take from the front.
     const PUSH: fn(&mut VecDeque<usize>, usize);
+
+    const CAPACITY: usize = usize::MAX;
 
     fn new() -> Self;
 
@@ -57,7 +59,8 @@ impl Scenario {
     fn run<S: Subject>(&'static self) {
         // After loom has panicked its atomics are out of use, so a failed run must leak the structure.
         let subject = Rc::new(ManuallyDrop::new(S::new()));
-        let mut sequential = Sequential { elements: VecDeque::new(), push: S::PUSH };
+        let mut sequential =
+            Sequential { elements: VecDeque::new(), push: S::PUSH, capacity: S::CAPACITY };
         let states = Vec::from_iter(self.threads.iter().map(|thread| {
             for &call in thread.before {
                 assert_eq!(make::<S>(&subject, call), sequential.call(call));

@@ -28,11 +28,15 @@ impl Subject for Stack {
                 self.push(value);
                 Vec::new()
             }
+            PushAll(values) => {
+                self.push_all(values.iter().copied());
+                Vec::new()
+            }
             Pop => Vec::from_iter(self.pop()),
             Peek => Vec::from_iter(self.peek()),
             Len => vec![self.len()],
             TakeAll => self.take_all().collect(),
-            Exit => unreachable!(),
+            TryPush(_) | ForcePush(_) | Exit => unreachable!(),
         }
     }
 }
@@ -114,6 +118,19 @@ scenarios! {
         freed_to: FreedTo::Thread,
         preemptions: 3,
         reaches: &[FastPath, Reused],
+    };
+
+    /// A pop writes to the node below the top, which the other may have taken and freed.
+    numbers_only_a_node_of_a_batch_that_it_has_published {
+        threads: &[
+            Thread { before: &[Len], racing: &[Pop, Len] },
+            Thread { before: &[PushAll(&[1, 2, 3])], racing: &[Pop, Pop, Exit] },
+        ],
+        freed_to: FreedTo::Allocator,
+        preemptions: 3,
+        reaches: &[SlowPath, Freed],
+    } fails {
+        but_not_without_the_fence_after_publishing: PublishFence,
     };
 
     frees_what_a_thread_read_before_it_left {
