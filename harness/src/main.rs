@@ -31,7 +31,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     /// Measure throughput, latency, fairness and memory on each backend
-    Bench(cas_harness::bench::Args),
+    Bench(Box<cas_harness::bench::Args>),
     /// Say, row by row, whether new results are faster or slower than old ones
     Compare(cas_harness::compare::Args),
     /// Draw saved results as one HTML page
@@ -46,7 +46,7 @@ enum Command {
 
 fn run(cli: Cli) -> Result<(), Error> {
     match cli.command {
-        Command::Bench(args) => cas_harness::bench::run(args),
+        Command::Bench(args) => cas_harness::bench::run(*args),
         Command::Compare(args) => cas_harness::compare::run(args),
         Command::Report(args) => cas_harness::report::run(args),
         Command::Workloads(args) => cas_harness::workload::run(args),

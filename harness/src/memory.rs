@@ -33,6 +33,10 @@ impl Budget {
         Self(tightest_limit(0).map_or(u64::MAX, |(bytes, _)| bytes))
     }
 
+    pub(crate) fn left(&self) -> u64 {
+        self.0
+    }
+
     /// Returns whether `bytes` were left to take.
     pub(crate) fn take(&mut self, bytes: usize) -> bool {
         self.0.checked_sub(bytes as u64).map(|left| self.0 = left).is_some()

@@ -1,19 +1,47 @@
-//! Reads a text file however it was saved. Every file that the harness reads comes through here.
+//! Reads a text file however it was saved or packed. Every file that the harness reads comes through here.
 
+use std::ffi::OsStr;
 use std::fs::File;
-use std::io::Read;
+use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use flate2::bufread::MultiGzDecoder;
+use ruzstd::decoding::StreamingDecoder;
+use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
 
 use crate::memory;
+
+/// A file takes this many times its size while it is read: decoding makes a copy, or two from UTF-16.
+const COPIES: u64 = 3;
+const NO_TEXT: &str = "it is no text; unpack it, if it is packed otherwise than by gzip or zstd";
 
 /// A file's text, with `\n` for every kind of line ending.
 #[derive(Debug)]
 pub(crate) struct Text {
     pub(crate) content: String,
     /// The first line that was not UTF-8, and so was read as Windows-1252.
-    pub(crate) first_legacy_line: Option<usize>,
+    first_legacy_line: Option<usize>,
+}
+
+impl Text {
+    /// Returns what the user should know of its encoding.
+    pub(crate) fn note(&self, path: &Path) -> Option<String> {
+        let line = self.first_legacy_line?;
+        Some(format!(
+            "{path:?} is not UTF-8 at line {line}; such lines are read as Windows-1252, so save it \
+             as UTF-8 if it is in another encoding"
+        ))
+    }
+}
+
+/// Returns a file's name without its extension, and without `.gz` or `.zst` after that.
+pub(crate) fn stem(path: &Path) -> String {
+    let is_packed =
+        |end: &OsStr| ["gz", "zst", "zstd"].iter().any(|own| end.eq_ignore_ascii_case(own));
+    let path =
+        if path.extension().is_some_and(is_packed) { &path.with_extension("") } else { path };
+    path.file_stem().unwrap_or_default().to_string_lossy().into()
 }
 
 /// An error names the path and the cause.
@@ -30,13 +58,77 @@ fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, String> {
     if length > limit {
         return Err(too_large());
     }
-    // Decoding makes a copy, or two from UTF-16.
-    memory::check(3 * length, 0).map_err(|shortage| format!("it {shortage}; cut the file"))?;
-    // A pipe does not know its length.
-    let mut bytes = Vec::new();
+    memory::check(COPIES * length, 0).map_err(|shortage| format!("it {shortage}; cut the file"))?;
+
+    // A pipe or a packed file shows its length only as it is read.
+    let room = memory::Budget::new().left() / COPIES;
+    let (most, mut bytes) = (limit.min(room), Vec::new());
     bytes.try_reserve_exact(length as usize).map_err(|error| error.to_string())?;
-    file.take(limit + 1).read_to_end(&mut bytes).map_err(|error| error.to_string())?;
-    if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
+    unpack(file, most + 1, &mut bytes).map_err(|error| error.to_string())?;
+    bytes.shrink_to_fit();
+    match bytes.len() as u64 {
+        length if length > limit => Err(too_large()),
+        length if length > room => Err(format!(
+            "the available memory ends after {} MiB of its text; cut the file",
+            room >> 20
+        )),
+        _ => Ok(bytes),
+    }
+}
+
+/// Reads at most `most` bytes of content. It goes by the file's first bytes, and not by its name.
+fn unpack(mut file: File, most: u64, bytes: &mut Vec<u8>) -> io::Result<()> {
+    let mut magic = Vec::new();
+    file.by_ref().take(4).read_to_end(&mut magic)?;
+    let source = BufReader::new(magic.as_slice().chain(file));
+    let (format, result) = match magic[..] {
+        [0x1f, 0x8b, ..] => {
+            ("gzip", MultiGzDecoder::new(source).take(most).read_to_end(bytes).map(drop))
+        }
+        [0x28, 0xb5, 0x2f, 0xfd] | [0x50..=0x5f, 0x2a, 0x4d, 0x18] => {
+            ("zstd", unpack_zstd(source, most, bytes))
+        }
+        // xz, zip, lz4 and 7z, whose zero bytes could pass for UTF-16.
+        [0xfd, b'7', b'z', b'X']
+        | [b'P', b'K', 3, 4]
+        | [4, 0x22, 0x4d, 0x18]
+        | [b'7', b'z', 0xbc, 0xaf] => {
+            return Err(io::Error::other(NO_TEXT));
+        }
+        _ => return source.take(most).read_to_end(bytes).map(drop),
+    };
+    result.map_err(|error| {
+        io::Error::other(format!(
+            "unpacking it as {format} failed, so it may be damaged or cut short: {error}"
+        ))
+    })
+}
+
+/// The decoder takes one frame, and leaves its checksum to the caller.
+fn unpack_zstd(mut source: impl BufRead, most: u64, bytes: &mut Vec<u8>) -> io::Result<()> {
+    while !source.fill_buf()?.is_empty() {
+        // The decoder's window on the recent text gets as much room as the text, or the usual 8 MiB.
+        match StreamingDecoder::new_with_max_window_size(&mut source, most.max(8 << 20)) {
+            Ok(mut frame) => {
+                frame.by_ref().take(most - bytes.len() as u64).read_to_end(bytes)?;
+                if bytes.len() as u64 == most {
+                    break;
+                }
+                let stated = frame.decoder.get_checksum_from_data();
+                if stated.is_some() && stated != frame.decoder.get_calculated_checksum() {
+                    return Err(io::Error::other("its checksum is wrong"));
+                }
+            }
+            Err(FrameDecoderError::ReadFrameHeaderError(ReadFrameHeaderError::SkipFrame {
+                length,
+                ..
+            })) => {
+                io::copy(&mut source.by_ref().take(length.into()), &mut io::sink())?;
+            }
+            Err(error) => return Err(io::Error::other(error)),
+        }
+    }
+    Ok(())
 }
 
 fn decode(bytes: Vec<u8>) -> Result<Text, String> {
@@ -55,7 +147,7 @@ fn decode(bytes: Vec<u8>) -> Result<Text, String> {
         decode_lines(content.as_bytes())
     };
     if text.content.contains('\0') {
-        return Err("it holds NUL bytes, so it is no text; if it is compressed, unpack it".into());
+        return Err(format!("it holds NUL bytes, so {NO_TEXT}"));
     }
     Ok(text)
 }

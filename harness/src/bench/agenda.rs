@@ -11,8 +11,8 @@ use super::args::{Against, Args};
 use super::footprint::Footprint;
 use crate::names::{Contender, Peer};
 use crate::output::{note, units};
-use crate::workload::{KeyFile, MapShape, Shape, Trace, Workload};
-use crate::{Error, Structure};
+use crate::workload::{KeyFile, MapShape, Shape, Trace, TraceFlags, Workload};
+use crate::{Error, Structure, text};
 
 const DEFAULT_DURATION: Duration = Duration::from_millis(40);
 /// Only some stalls catch a thread at a bad moment, so a run needs many.
@@ -216,11 +216,11 @@ fn workloads(args: &Args, inputs: &mut Vec<PathBuf>) -> Result<Vec<Workload>, Er
             }
         }
     }
+    let flags = TraceFlags { columns: &args.trace_columns, words: &args.trace_ops };
     for path in &args.trace {
-        let (trace, first_legacy_line) = Trace::load(path)?;
-        note_encoding(path, first_legacy_line);
-        let name = path.file_stem().unwrap_or_default().to_string_lossy();
-        loaded.push(Workload::of_trace(&name, trace));
+        let (trace, notes) = Trace::load(path, flags)?;
+        notes.iter().for_each(note);
+        loaded.push(Workload::of_trace(&text::stem(path), trace));
     }
 
     // Rows are told apart by name, and an edited copy of a built-in may have kept its name.
@@ -241,8 +241,8 @@ fn workload(item: &Path) -> Result<Workload, Error> {
     match Workload::builtin(&item.to_string_lossy()) {
         Ok(workload) => Ok(workload),
         Err(_) if looks_like_a_file || item.exists() => {
-            let (workload, first_legacy_line) = Workload::read(item)?;
-            note_encoding(item, first_legacy_line);
+            let (workload, encoding) = Workload::read(item)?;
+            encoding.iter().for_each(note);
             Ok(workload)
         }
         Err(unknown) => Err(Error::Usage(format!("{unknown}, or the path of a TOML file"))),
@@ -258,18 +258,9 @@ fn replay(path: &Path, jobs: &mut [(Structure, Workload)]) -> Result<Arc<KeyFile
         ));
     }
     let file = Arc::new(KeyFile::load(path)?);
-    note_encoding(path, file.first_legacy_line);
+    file.notes.iter().for_each(note);
     for (_, workload) in jobs.iter_mut().filter(|(_, workload)| workload.takes_keys()) {
         workload.replay(&file);
     }
     Ok(file)
-}
-
-fn note_encoding(path: &Path, first_legacy_line: Option<usize>) {
-    if let Some(line) = first_legacy_line {
-        note(format_args!(
-            "{path:?} is not UTF-8 at line {line}; such lines are read as Windows-1252, so save \
-             it as UTF-8 if it is in another encoding"
-        ));
-    }
 }

@@ -8,7 +8,7 @@ use clap::ValueEnum;
 
 use crate::names::Peer;
 use crate::output::Format;
-use crate::workload::limits;
+use crate::workload::{Choice, Meaning, limits};
 use crate::{BackendKind, Structure};
 
 const EXAMPLES: &str = "\
@@ -24,6 +24,10 @@ Examples:
     cas-harness bench --workload mine.toml --keys urls.txt --format csv
   Your own traffic, beside other crates, saved for `compare` and `report`:
     cas-harness bench --trace requests.csv --against all --output results.json
+  The requests of a web server's log, as lookups:
+    cas-harness bench --trace access.log.gz --trace-columns key=6
+  The wait of a thread that calls now and then, beside a busy one:
+    cas-harness bench --workload occasional,hot-key --threads 2
   What the other threads get done while one stands still:
     cas-harness bench --structure queue --against segqueue --stall 10ms
 
@@ -60,10 +64,22 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     pub(super) keys: Option<PathBuf>,
 
-    /// Replay this log of operations on the map: delimited text with the columns `op`, `key` and
-    /// perhaps `value_size`, or one of Twitter's cache traces
+    /// Replay this log of operations on the map: a table with the columns `op`, `key` and perhaps
+    /// `size` and `op_count`, one of Twitter's cache traces, YCSB's output, or keys alone. It may be
+    /// packed by gzip or zstd
     #[arg(long, value_name = "FILE")]
     pub(super) trace: Vec<PathBuf>,
+
+    /// Where the columns of any other trace are, by name or by number from 1, such as
+    /// key=5,op=4,size=6,count=7. Without an op column, every line is a lookup
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = Choice::parse)]
+    #[arg(requires = "trace")]
+    pub(super) trace_columns: Vec<Choice>,
+
+    /// What a trace's own words mean, such as 28=get,2a=set,scan=skip
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = Meaning::parse)]
+    #[arg(requires = "trace", allow_hyphen_values = true)]
+    pub(super) trace_ops: Vec<Meaning>,
 
     /// Suspend one worker again and again for this long, such as 10ms, and measure the others
     /// (Unix only)

@@ -212,6 +212,8 @@ impl Pool {
                 let start = race.line_up(threads);
                 let ledger = work(&mut seat, probe.as_mut());
                 let elapsed = start.elapsed();
+                // Ends the pause of an occasional worker, in a run of so many operations.
+                race.stop.store(true, SeqCst);
                 let waited =
                     waited_before.and_then(|before| time_without_a_core()?.checked_sub(before));
                 // Back in rayon it would search for work, on a core that another still needs.

@@ -25,7 +25,8 @@ impl Workload {
         }
         let Some(Occasional { threads, pause }) = self.occasional else { return self.work() };
         let threads = so_many(threads, "thread");
-        format!("{}; a pause of {pause:?} after each operation on {threads}", self.work())
+        let pause = pause.as_micros();
+        format!("{}; {pause} µs between operations on {threads}", self.work())
     }
 
     fn work(&self) -> String {
@@ -38,6 +39,7 @@ impl Workload {
         match &self.shape {
             Shape::Register(shape) => format!("{mix}, on {}", keys(&shape.registers, "register")),
             Shape::Collection(shape) => match shape.traffic {
+                Traffic::Bursts(1) => "Every thread pushes one item, then pops one".into(),
                 Traffic::Bursts(burst) => {
                     format!("Every thread pushes {}, then pops as many", so_many(burst, "item"))
                 }

@@ -4,7 +4,9 @@ use std::path::Path;
 
 use hashbrown::HashMap;
 
-use super::{WorkloadError, limits};
+use super::delimited::Grid;
+use super::fields::excerpt;
+use super::{Operation, WorkloadError, limits};
 use crate::{memory, text};
 
 /// The most that a distinct key takes beyond its text, while the file is read.
@@ -17,8 +19,8 @@ pub(crate) struct KeyFile {
     pub(crate) distinct: Vec<String>,
     /// For each line, its key's place in `distinct`.
     pub(crate) lines: Vec<u32>,
-    /// The first line that was not UTF-8, and so was read as Windows-1252.
-    pub(crate) first_legacy_line: Option<usize>,
+    /// What the user should know of how it was read.
+    pub(crate) notes: Vec<String>,
 }
 
 impl KeyFile {
@@ -50,6 +52,22 @@ impl KeyFile {
                 )));
             }
         }
-        Ok(Self { distinct, lines, first_legacy_line: text.first_legacy_line })
+        // A name or a search term has a space or two as well.
+        let grid = Grid::guess(&text.content)
+            .filter(|grid| grid.delimiter != b' ' || grid.width > 2 || has_operations(grid));
+        let table = grid.map(|grid| {
+            format!(
+                "{path:?} looks like a table or a log of {} columns, but --keys takes whole lines as \
+                 keys, such as {:?}; for one column, use --trace with --trace-columns key=N",
+                grid.width,
+                excerpt(&distinct[0]),
+            )
+        });
+        Ok(Self { distinct, lines, notes: text.note(path).into_iter().chain(table).collect() })
     }
+}
+
+fn has_operations(grid: &Grid) -> bool {
+    let has_one = |row: &&Vec<String>| row.iter().any(|field| Operation::of_word(field).is_some());
+    2 * grid.rows.iter().filter(has_one).count() > grid.rows.len()
 }

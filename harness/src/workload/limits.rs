@@ -10,7 +10,7 @@ pub(crate) const DURATION: RangeInclusive<Duration> =
 pub(crate) const STALL: RangeInclusive<Duration> =
     Duration::from_millis(1)..=Duration::from_secs(10);
 
-/// Keys of a map, lines of a key file or a trace, or registers.
+/// Keys of a map, lines of a key file, operations of a trace, or registers.
 pub(crate) const KEYS: RangeInclusive<u32> = 1..=100_000_000;
 /// Items in a stack or queue.
 pub(crate) const PREFILL: RangeInclusive<u32> = 0..=100_000_000;
@@ -23,7 +23,10 @@ pub(crate) const LOCAL_WORK: RangeInclusive<u32> = 0..=1_000_000;
 pub(crate) const OCCASIONAL_THREADS: RangeInclusive<u32> = 0..=*THREADS.end() - 1;
 pub(crate) const OCCASIONAL_PAUSE_US: RangeInclusive<u32> = 1..=1_000_000;
 pub(crate) const ZIPF_EXPONENT: RangeInclusive<f64> = 0.0..=10.0;
+/// The most operations that one line of a trace stands for.
+pub(crate) const LINE_COUNT: u32 = 1_000_000;
 
+// Of a compressed file, these limit the unpacked size.
 pub(crate) const WORKLOAD_FILE_BYTES: u64 = 1 << 20;
 pub(crate) const KEY_FILE_BYTES: u64 = 1 << 30;
 pub(crate) const TRACE_FILE_BYTES: u64 = 4 << 30;

@@ -3,6 +3,7 @@
 mod builtin;
 mod command;
 mod definition;
+mod delimited;
 mod description;
 mod error;
 mod fields;
@@ -21,4 +22,4 @@ pub use model::Workload;
 pub(crate) use model::{
     CollectionShape, Keys, MapShape, Occasional, RegisterShape, Shape, Traffic,
 };
-pub(crate) use trace::{Operation, Trace};
+pub(crate) use trace::{Choice, Meaning, Operation, Trace, TraceFlags};

@@ -51,13 +51,12 @@ impl Workload {
         Ok(Self::read(path)?.0)
     }
 
-    /// Like [`load`](Self::load), but also returns the first line that was not UTF-8.
-    pub(crate) fn read(path: &Path) -> Result<(Self, Option<usize>), WorkloadError> {
+    /// Like [`load`](Self::load), but also returns a note on its encoding.
+    pub(crate) fn read(path: &Path) -> Result<(Self, Option<String>), WorkloadError> {
         let text = text::read(path, limits::WORKLOAD_FILE_BYTES).map_err(WorkloadError)?;
-        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-        let workload = workload(&stem, &text.content)
+        let workload = workload(&text::stem(path), &text.content)
             .map_err(|problem| problem.in_source(&path.to_string_lossy(), &text.content))?;
-        Ok((workload, text.first_legacy_line))
+        Ok((workload, text.note(path)))
     }
 }
 

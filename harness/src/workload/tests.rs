@@ -1,6 +1,7 @@
 //! Files as people write and save them.
 
 use std::fs;
+use std::io::Write;
 use std::path::Path;
 
 use super::*;
@@ -154,7 +155,49 @@ fn keys_are_the_same_however_they_were_saved() {
 fn keys_in_any_legacy_encoding_keep_their_skew() {
     let (bytes, ..) = encoding_rs::SHIFT_JIS.encode("a\n東京\n大阪\n東京\n");
     let file = load(&bytes, KeyFile::load).unwrap();
-    assert_eq!((file.lines, file.first_legacy_line), (vec![0, 1, 2, 1], Some(2)));
+    assert_eq!(file.lines, [0, 1, 2, 1]);
+    assert!(file.notes[0].contains("is not UTF-8 at line 2"));
+}
+
+#[test]
+fn a_table_or_a_log_as_a_key_file_gets_a_note() {
+    for (text, noted) in [
+        ("id,size\n7,100\n", true),
+        ("get a\nset b\n", true),
+        ("host - \"GET /a\" 200\n", true),
+        ("New York\nLos Angeles\n", false),
+        ("/a\n/b?x=1,2\n/c\n", false),
+    ] {
+        let notes = load(text.as_bytes(), KeyFile::load).unwrap().notes;
+        assert_eq!(notes.concat().contains("takes whole lines as keys"), noted, "{text}");
+    }
+}
+
+#[test]
+fn a_packed_file_is_read_to_the_end_of_its_last_part_unless_it_is_damaged() {
+    for pack in [gzip, zstd] {
+        let joined = [pack(b"a\nb\n"), pack(b"c\n")].concat();
+        assert_eq!(load(&joined, KeyFile::load).unwrap().distinct, ["a", "b", "c"]);
+        let mut flipped = joined.clone();
+        *flipped.last_mut().unwrap() ^= 1;
+        for damaged in [&joined[..joined.len() - 5], &flipped] {
+            assert!(load(damaged, KeyFile::load).unwrap_err().contains("damaged or cut short"));
+        }
+        let large = pack(&[b'#'; 1 << 14]).repeat(65);
+        assert!(load(&large, Workload::load).unwrap_err().contains("limit of 1 MiB"));
+    }
+    let skippable = [b"\x50\x2a\x4d\x18\x02\0\0\0xy", &*zstd(b"a\n")].concat();
+    assert_eq!(load(&skippable, KeyFile::load).unwrap().distinct, ["a"]);
+}
+
+fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+fn zstd(bytes: &[u8]) -> Vec<u8> {
+    ruzstd::encoding::compress_to_vec(bytes, ruzstd::encoding::CompressionLevel::Fastest)
 }
 
 #[test]
@@ -162,7 +205,8 @@ fn what_is_no_list_of_keys_is_refused_with_the_cause() {
     for (bytes, cause) in [
         (&b""[..], "has no keys"),
         (b"\r\n \n", "has no keys"),
-        (b"\x1f\x8b\x08\0\0\0\0\0\0\x03K\xe4\x02\0", "no text"),
+        (b"\xfd7zXZ\0\0\x04\xe6\xd6\xb4F", "no text"),
+        (b"ab\0\0\0\0", "NUL bytes"),
         (b"\xff\xfea\0b", "UTF-16 but is damaged"),
         (b"\xff\xfe\0\0a\0\0\0", "UTF-32"),
     ] {

@@ -4,4 +4,5 @@ mod contenders;
 mod desk;
 mod running;
 mod saved;
+mod traces;
 mod trouble;

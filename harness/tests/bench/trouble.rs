@@ -78,6 +78,22 @@ fn more_distinct_keys_than_ulimit_holds_are_refused() {
     assert!(code == Some(2) && text.contains("the available memory ends"), "{code:?}: {text}");
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn a_small_file_that_stands_for_more_than_ulimit_holds_is_refused() {
+    let desk = Desk::new();
+    desk.write("counts.csv", format!("op,key,op_count\n{}", "get,a,1000000\n".repeat(90)));
+    // A frame of zstd whose blocks each repeat one byte 128 Ki times, for 1 GiB in all.
+    desk.write(
+        "large.zst",
+        [&b"\x28\xb5\x2f\xfd\0\x38"[..], &b"\x02\0\x10a".repeat(1 << 13)].concat(),
+    );
+    for name in ["counts.csv", "large.zst"] {
+        let (code, text) = limited(&desk, "-v 150000", &format!("--trace {name}"));
+        assert!(code == Some(2) && text.contains("the available memory ends"), "{code:?}: {text}");
+    }
+}
+
 /// Runs `bench` under `ulimit`, and returns its exit code and standard error.
 #[cfg(target_os = "linux")]
 fn limited(desk: &Desk, limit: &str, flags: &str) -> (Option<i32>, String) {

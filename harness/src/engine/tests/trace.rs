@@ -7,7 +7,7 @@ use parking_lot::Mutex;
 use super::SEED;
 use crate::engine::replay::{Cache, ReplayTrial};
 use crate::engine::{CheckFailed, Length, Map, Outcome, Payload, Plan, Pool, Trial};
-use crate::workload::{Shape, Trace, Workload};
+use crate::workload::{Shape, Trace, TraceFlags, Workload};
 
 type Value = Box<[u8]>;
 
@@ -77,7 +77,10 @@ impl<const OVERWRITES: bool> Cache for Spy<OVERWRITES> {
 
 fn replay<M: Cache>() -> Result<Outcome, CheckFailed> {
     let text = "op,key,size\nget,a,30\nset,b,20\nadd,b,40\nincr,b\ndelete,a";
-    let plan = Plan::new(&Workload::of_trace("t", Trace::parse(text).unwrap()), SEED);
+    let plan = Plan::new(
+        &Workload::of_trace("t", Trace::parse(text, TraceFlags::default()).unwrap().0),
+        SEED,
+    );
     let Shape::Trace(trace) = &plan.workload.shape else { unreachable!() };
     ReplayTrial::<M>::new(&plan, trace).run(&Pool::new(1).unwrap(), Length::Ops(1))
 }

@@ -1,210 +1,203 @@
-//! Finds the delimiter and the columns of a trace, and reads its lines.
+//! Finds out what kind of file a trace is, and where its columns are.
 
-use std::borrow::Cow;
+use super::columns::{Choices, Role, heading, is_known_heading, listing};
+use super::number::formatted;
+use super::operation::Words;
+use super::plain;
+use super::sink::{Sink, on_line};
+use super::table::{Head, MARGIN, Table, borrowed, is_comment};
+use crate::workload::delimited::{DELIMITERS, Grid, lines, sample, split};
 
-use csv::StringRecord;
+/// The columns of Twitter's cache traces, which have no header.
+const TWITTER: [&str; 7] = ["timestamp", "key", "key size", "value size", "client", "op", "TTL"];
+/// Headings that often stand above operations or counts, but are too vague to go by.
+const LIKE_OPERATION: &[&str] =
+    &["type", "optype", "cmd", "command", "verb", "method", "action", "rw"];
+const LIKE_COUNT: &[&str] = &["count", "repeat", "repeats", "times", "requests", "frequency"];
 
-use super::formatted;
-
-const DELIMITERS: [u8; 5] = *b",;\t| ";
-/// The most lines, blank ones aside, in which the table may start. Those above it are a title.
-const SEARCHED_LINES: usize = 50;
-/// Timestamp, key, key size, value size, client, operation and TTL.
-const TWITTER_FIELDS: usize = 7;
-
-/// Headings, in lower case and with only their letters and digits. The first that is there counts.
-const KEY: &[&str] = &["key", "anonymizedkey", "cachekey"];
-const OPERATION: &[&str] = &["op", "operation"];
-const SIZE: &[&str] = &[
-    "valuesize",
-    "valuesizebytes",
-    "valuebytes",
-    "valuelength",
-    "valuelen",
-    "payloadbytes",
-    "size",
-    "sizebytes",
-    "bytes",
-];
-
-/// The fields of one line. One that the line lacks is empty.
-pub(super) struct Entry<'a> {
-    pub(super) key: Cow<'a, str>,
-    pub(super) operation: &'a str,
-    pub(super) size: &'a str,
+pub(super) enum Layout<'a> {
+    Table(Table),
+    /// With the name of its table.
+    Ycsb(&'a str),
+    Keys,
 }
 
-pub(super) struct Layout {
-    /// The byte at which the table starts.
-    start: usize,
-    delimiter: u8,
-    /// `None` for Twitter's format, which has no header.
-    header: Option<Header>,
-}
-
-struct Header {
-    key: usize,
-    operation: usize,
-    size: Option<usize>,
-    width: usize,
-}
-
-impl Layout {
-    /// An error, here and in [`read`](Self::read), continues a sentence that starts with the
-    /// file's name.
-    pub(super) fn find(text: &str) -> Result<Self, String> {
-        let place = |start: &mut usize, line: &str| std::mem::replace(start, *start + line.len());
-        let lines =
-            text.split_inclusive('\n').scan(0, |start, line| Some((place(start, line), line)));
-        for (start, line) in lines.filter(|(_, line)| !line.trim().is_empty()).take(SEARCHED_LINES)
-        {
+impl<'a> Layout<'a> {
+    pub(super) fn find(
+        text: &'a str,
+        chosen: Choices<'_>,
+        words: Words<'_>,
+    ) -> Result<Self, String> {
+        if lines(text).next().is_none() {
+            return Err(" is no trace: it is empty".into());
+        }
+        for (start, line) in lines(text).take(MARGIN) {
             for delimiter in DELIMITERS {
-                let Some(Ok(record)) = reader(line, delimiter).into_records().next() else {
-                    continue;
-                };
-                let fields = fields(&record, delimiter);
-                let header = Header::new(&fields, delimiter);
-                let header = header.map_err(|problem| on_line(text, start, &problem))?;
-                if header.is_some() || is_from_twitter(&fields, delimiter) {
-                    return Ok(Self { start, delimiter, header });
+                if let Some(table) =
+                    known_table(start, split(line, delimiter), delimiter, chosen, words)
+                {
+                    return unambiguous(text, table, chosen);
                 }
             }
         }
-        Err(" is no trace. Start it with a header such as `op,key,value_size`, which names a `key` \
-             column and an `op` or `operation` column, or give it the seven columns of Twitter's \
-             cache traces"
-            .into())
+        if let Some(table) = plain::ycsb_table(text).filter(|_| !chosen.has(Role::Key)) {
+            return Ok(Self::Ycsb(table));
+        }
+        match Grid::guess(text) {
+            Some(grid) => unambiguous(text, other_table(text, &grid, chosen, words)?, chosen),
+            None => chosen.under(&[], 1).map(|_| Self::Keys).map_err(|lack| {
+                format!(" {lack}. {}", listing(&[], &Vec::from_iter(sample(text).take(1))))
+            }),
+        }
     }
 
-    /// Hands over each line of the table, but for blank ones and headers.
+    /// Hands every line to `sink`, and returns the notes.
     pub(super) fn read(
         &self,
-        text: &str,
-        mut take: impl FnMut(Entry<'_>) -> Result<(), String>,
-    ) -> Result<(), String> {
-        let table = &text[self.start..];
-        let (mut reader, mut record) = (reader(table, self.delimiter), StringRecord::new());
-        loop {
-            let offset = self.start + reader.position().byte() as usize;
-            let here = |problem: String| on_line(text, offset, &problem);
-            if !reader.read_record(&mut record).map_err(|error| here(error.to_string()))? {
-                return Ok(());
-            }
-            // Such a field has swallowed the lines below it, down to the file's last line ending.
-            let at_the_end = reader.position().byte() as usize == table.len();
-            if at_the_end && record.as_slice().ends_with('\n') {
-                return Err(here("a quotation mark is never closed".into()));
-            }
-            if let Some(entry) = self.entry(&fields(&record, self.delimiter)).map_err(here)? {
-                take(entry).map_err(here)?;
-            }
+        sink: &mut Sink<'_>,
+        chosen: Choices<'_>,
+    ) -> Result<Vec<String>, String> {
+        match self {
+            Self::Table(table) => table.read(sink)?,
+            Self::Ycsb(table) => plain::read_ycsb(table, sink)?,
+            Self::Keys => plain::read_keys(sink)?,
         }
-    }
-
-    fn entry<'a>(&self, fields: &[&'a str]) -> Result<Option<Entry<'a>>, String> {
-        let count = fields.len();
-        let entry = match (&self.header, fields) {
-            (_, []) => return Ok(None),
-            (Some(header), _) => {
-                let at = |column: usize| fields.get(column).copied().unwrap_or_default();
-                let (key, operation) = (at(header.key), at(header.operation));
-                // Joined files repeat their header.
-                if operation.starts_with(['o', 'O']) && OPERATION.contains(&&*heading(operation)) {
-                    return Ok(None);
-                }
-                if count > header.width {
-                    return Err(format!(
-                        "it has {count} fields and the header has {}; put a field that holds {:?} \
-                         in double quotes",
-                        header.width,
-                        char::from(self.delimiter),
-                    ));
-                }
-                Entry { key: key.into(), operation, size: header.size.map_or("", at) }
-            }
-            (None, &[_, key, _, size, _, operation, _]) => {
-                Entry { key: key.into(), operation, size }
-            }
-            // These keys have no quotes, even if they hold the delimiter.
-            (None, &[_, ref key @ .., _, size, _, operation, _]) if !key.is_empty() => Entry {
-                key: key.join(&char::from(self.delimiter).to_string()).into(),
-                operation,
-                size,
-            },
-            (None, _) => {
-                return Err(format!(
-                    "it has {count} fields, and Twitter's format has {TWITTER_FIELDS}"
-                ));
-            }
-        };
-        if entry.key.contains('\n') {
-            return Err("the key runs over the end of the line; close its quotation mark".into());
+        let mut notes = sink.notes();
+        if let Self::Table(table) = self
+            && table.columns.of(Role::Count).is_none()
+            && !chosen.has(Role::Count)
+            && let Some(index) = position(table.header(), LIKE_COUNT)
+        {
+            notes.push(format!(
+                " has a column {:?}, which is ignored; if it says how often a line is repeated, add \
+                 --trace-columns count={}",
+                table.header()[index],
+                index + 1,
+            ));
         }
-        Ok(Some(entry))
+        Ok(notes)
     }
 }
 
-impl Header {
-    fn new(fields: &[&str], delimiter: u8) -> Result<Option<Self>, String> {
-        let headings: Vec<_> = fields.iter().map(|field| heading(field)).collect();
-        let column = |names: &[&str]| {
-            names.iter().find_map(|name| headings.iter().position(|heading| heading == name))
-        };
-        let (Some(key), Some(operation)) = (column(KEY), column(OPERATION)) else {
-            return Ok(None);
-        };
-        // A title may speak of keys and operations too. Its words are not all like a column's name.
-        let plain = |field: &&str| field.chars().all(|c| c.is_alphanumeric() || "_-#".contains(c));
-        let prose = |heading: &String| ["and", "by", "of", "per", "the"].contains(&&**heading);
-        if delimiter == b' ' && (!fields.iter().all(plain) || headings.iter().any(prose)) {
-            return Ok(None);
-        }
-        let size = column(SIZE);
-        for used in [key, operation].into_iter().chain(size) {
-            if headings[used + 1..].contains(&headings[used]) {
-                return Err(format!("two columns are called {:?}; rename one", fields[used]));
-            }
-        }
-        Ok(Some(Self { key, operation, size, width: fields.len() }))
+fn position(header: &[String], headings: &[&str]) -> Option<usize> {
+    header.iter().position(|field| headings.contains(&&*heading(field)))
+}
+
+fn unambiguous(text: &str, table: Table, chosen: Choices<'_>) -> Result<Layout<'static>, String> {
+    if let Head::Header(header) = &table.head
+        && let Some(name) = chosen.ambiguity(header, table.columns)
+    {
+        let problem = format!(
+            "two columns are called {name:?}; rename one, or give its number in --trace-columns"
+        );
+        return Err(on_line(text, table.start, &problem));
     }
+    Ok(Layout::Table(table))
 }
 
-fn heading(field: &str) -> String {
-    field.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
-}
-
-/// Goes by the sizes and the TTL, so that an unknown operation on the first line is reported too.
-/// A line that starts with a timestamp and is one field short is damaged, and no title.
-fn is_from_twitter(fields: &[&str], delimiter: u8) -> bool {
-    if delimiter != b' ' && fields.len() == TWITTER_FIELDS - 1 {
-        return [fields[0], fields[2]].iter().all(|field| formatted(field).is_some());
+/// Returns the table that starts with these fields, if they show that by themselves.
+fn known_table(
+    start: usize,
+    fields: Vec<String>,
+    delimiter: u8,
+    chosen: Choices<'_>,
+    words: Words<'_>,
+) -> Option<Table> {
+    let has = |role: Role| position(&fields, role.headings()).is_some();
+    // A title may speak of keys and operations too. Its words are not all like a column's name.
+    let is_plain = |field: &String| field.chars().all(|c| c.is_alphanumeric() || "_-#".contains(c));
+    let is_prose = || position(&fields, &["and", "by", "of", "per", "the"]).is_some();
+    let is_title = delimiter == b' ' && (!fields.iter().all(is_plain) || is_prose());
+    if (chosen.has_names() || has(Role::Key) && has(Role::Operation))
+        && !is_title
+        && let Ok(columns) = chosen.under(&fields, fields.len())
+        && columns.of(Role::Key).is_some()
+    {
+        return Some(Table {
+            start,
+            delimiter,
+            width: fields.len(),
+            head: Head::Header(fields),
+            columns,
+        });
     }
-    let [_, _, .., key_size, value_size, _, _, ttl] = fields else { return false };
-    [key_size, value_size, ttl].iter().all(|field| formatted(field).is_some())
-}
-
-fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
-    let mut builder = csv::ReaderBuilder::new();
-    builder.delimiter(delimiter).has_headers(false).flexible(true).from_reader(text.as_bytes())
-}
-
-/// The fields without space around them, and without the empty ones at the end of the line.
-fn fields(record: &StringRecord, delimiter: u8) -> Vec<&str> {
-    // After a space, the reader takes quotation marks for part of the field.
-    fn bare(field: &str) -> &str {
-        let quoted = field.strip_prefix(' ').map(str::trim).and_then(|f| f.strip_prefix('"'));
-        quoted.and_then(|field| field.strip_suffix('"')).unwrap_or(field).trim()
+    if chosen.has(Role::Key)
+        || chosen.has_names()
+        || !is_from_twitter(&borrowed(&fields), delimiter, words)
+    {
+        return None;
     }
-    let mut fields: Vec<_> = record.iter().map(bare).collect();
-    if delimiter == b' ' {
-        fields.retain(|field| !field.is_empty());
-    }
-    while fields.pop_if(|field| field.is_empty()).is_some() {}
-    fields
+    let columns = chosen.under(&TWITTER.map(String::from), TWITTER.len()).ok()?;
+    Some(Table { start, delimiter, width: TWITTER.len(), head: Head::Twitter, columns })
 }
 
-/// Names the first line with any content from `offset` on.
-fn on_line(text: &str, offset: usize, problem: &str) -> String {
-    let content = text.len() - text[offset..].trim_start_matches('\n').len();
-    format!(", line {}: {problem}", text[..content].matches('\n').count() + 1)
+/// Goes by the sizes and the TTL too, so that an unknown operation on the first line is reported.
+/// The TTL may be empty.
+fn is_from_twitter(fields: &[&str], delimiter: u8, words: Words<'_>) -> bool {
+    let is_number = |field: &str| formatted(field).is_some();
+    if delimiter != b' ' && fields.len() == TWITTER.len() - 1 {
+        return is_number(fields[2]) && is_number(fields[3]) && words.know(fields[5]);
+    }
+    let &[_, _, .., key_size, value_size, _, word, ttl] = fields else { return false };
+    is_number(key_size)
+        && is_number(value_size)
+        && (is_number(ttl.trim_start_matches('-')) || words.know(word))
+}
+
+/// Returns the table that `--trace-columns` describes, or one of lookups under a heading `key`.
+fn other_table(
+    text: &str,
+    grid: &Grid,
+    chosen: Choices<'_>,
+    words: Words<'_>,
+) -> Result<Table, String> {
+    let &Grid { delimiter, width, .. } = grid;
+    let mut first_lines =
+        lines(text).take(MARGIN).map(|(start, line)| (start, split(line, delimiter)));
+    let is_full = |fields: &[String]| fields.len() >= width && !is_comment(&borrowed(fields));
+    let (start, first) = first_lines.find(|(_, fields)| is_full(fields)).unwrap_or_default();
+    let below = Vec::from_iter(grid.rows.iter().filter(|row| is_full(row) && **row != first));
+
+    let is_number = |field: &String| field.parse::<u64>().is_ok();
+    let heads_numbers = |index| !below.is_empty() && below.iter().all(|row| is_number(&row[index]));
+    let is_name = |field: &String| {
+        !field.starts_with(|c: char| c.is_ascii_digit() || c == '-') && !words.know(field)
+    };
+    let is_header = first.iter().all(is_name)
+        && (first.iter().any(|field| is_known_heading(field)) || (0..width).any(heads_numbers));
+    let (header, values) = match is_header {
+        true => (&first[..], below.first().map_or(&[][..], |row| row)),
+        false => (&[][..], &first[..]),
+    };
+
+    let holds_words = |&index: &usize| {
+        2 * below.iter().filter(|row| words.know(&row[index])).count() > below.len()
+    };
+    let operations = (0..width).find(holds_words).or(position(header, LIKE_OPERATION));
+    let refusal = |lack: &str, key: Option<usize>| {
+        let key = key.map_or("N".into(), |index| (index + 1).to_string());
+        let operations = operations.map(|index| format!(",op={}", index + 1)).unwrap_or_default();
+        format!(
+            " {lack}. {}\nAdd --trace-columns key={key}{operations}, with numbers or names from this list. \
+             It takes key, op, size and count; without an op column, every line is a lookup.\nFor other \
+             words than get, set and the like, add such as --trace-ops 28=get,2a=set,scan=skip. If each \
+             whole line is a key, use --keys.",
+            listing(header, values),
+        )
+    };
+    let widest =
+        if is_header { first.len() } else { grid.rows.iter().map(Vec::len).max().unwrap_or(0) };
+    let columns = chosen.under(header, widest).map_err(|lack| refusal(&lack, None))?;
+    let Some(key) = columns.of(Role::Key) else {
+        return Err(refusal("is no trace of a known layout: no column is called `key`", None));
+    };
+    let is_left_open = columns.of(Role::Operation).is_none()
+        && !chosen.has(Role::Key)
+        && !chosen.has(Role::Operation);
+    if is_left_open && operations.is_some() {
+        return Err(refusal("seems to have operations, but no column is called `op`", Some(key)));
+    }
+    let (width, head) =
+        if is_header { (first.len(), Head::Header(first)) } else { (width, Head::Flag) };
+    Ok(Table { start, delimiter, width, head, columns })
 }

@@ -4,9 +4,138 @@ use super::*;
 
 const CLEAN: &str = "op,key,value_size\nget,a,\nset,\"b,c\",1024\ndelete,a,0\n";
 
+/// `flags` are the items of `--trace-columns`, then perhaps a space and those of `--trace-ops`.
+fn read(text: &str, flags: &str) -> Result<(Trace, Vec<String>), String> {
+    let (columns, words) = flags.split_once(' ').unwrap_or((flags, ""));
+    let columns: Vec<_> =
+        columns.split_terminator(',').map(Choice::parse).collect::<Result<_, _>>()?;
+    let words: Vec<_> =
+        words.split_terminator(',').map(Meaning::parse).collect::<Result<_, _>>()?;
+    Trace::parse(text, TraceFlags { columns: &columns, words: &words })
+}
+
+fn parse(text: &str) -> Result<Trace, String> {
+    Ok(read(text, "")?.0)
+}
+
+/// Returns each operation's first letter with its key, and the notes.
+fn replayed(text: &str, flags: &str) -> (String, String) {
+    let (trace, notes) = read(text, flags).unwrap_or_else(|problem| panic!("{text:?}{problem}"));
+    let shown = |each: &Request| {
+        format!(
+            "{}:{}",
+            &Operation::NAMES[each.operation as usize][..1],
+            trace.keys[each.key as usize]
+        )
+    };
+    (Vec::from_iter(trace.requests.iter().map(shown)).join(" "), notes.join("\n"))
+}
+
+#[test]
+fn every_line_is_replayed_or_counted_in_a_note() {
+    let remarks = |count| format!("has {count} left out as a title");
+    for (text, flags, operations, note) in [
+        ("op,key,op_count\nget,a,2\nput,b,\ndel,a,1\n", "", "g:a g:a i:b r:a", ""),
+        (
+            "op,key,op_count\nget,a,0\nLease-Set,b,1\n",
+            "",
+            "i:b",
+            "1 line left out for a count of 0",
+        ),
+        ("op,key,op_count\nget,a,2\n", "count=none", "g:a", ""),
+        ("op,key,count\nget,a,2\n", "", "g:a", "add --trace-columns count=3"),
+        (
+            "0,a,1,9,7,set,-1\n0,b,1,9,7,set,never\n0,c,1,9,7,set,\n0,a,1,9,7,get,0\n",
+            "",
+            "i:a i:b i:c g:a",
+            "",
+        ),
+        ("0,c,1,9,7,set,\n", "", "i:c", ""),
+        ("get,a\nop,key\nset,b\n", "", "g:a i:b", "1 line of operations above its header"),
+        (
+            "Log \"A\nop,key\nget,a\n# pause\nop,key\nset,b\n\nTotal,2\nMade by a tool\n",
+            "",
+            "g:a i:b",
+            &remarks("5 lines"),
+        ),
+        ("t,id,ks,vs,c,cmd,ttl\n0,a,1,9,7,get,0\n(1 row)\n", "", "g:a", &remarks("2 lines")),
+        ("key,op\nTotal,get\n# a,get\nTotal,get\n", "", "g:Total g:# a g:Total", ""),
+        (
+            "op,key,note\nget,a,\"x\nget,b,\"\nset,c,\n",
+            "",
+            "g:a i:c",
+            "1 line read as part of a quoted field",
+        ),
+        (
+            "op,key\nSCAN,a\nÜb,b\nget,c\n",
+            " scan=skip,üB=SET,get=del",
+            "i:b r:c",
+            "1 line left out by --trace-ops",
+        ),
+        ("key\na\nkey\n/\nNew York\n", "", "g:a g:key g:/ g:New York", "names no operations"),
+        ("Blocks of disk 1\n7\n8\n7\n", "", "g:7 g:8 g:7", &remarks("1 line")),
+        ("time,key\n1,a\n", "", "g:a", "names no operations"),
+        ("when;url\n1;/a\n2;/b\n", "key=2", "g:/a g:/b", "names no operations"),
+        ("ann,/a\nbob,/b\n", "key=2", "g:/a g:/b", "names no operations"),
+        ("a\nb,100\nc,100\n", "key=1,size=2", "g:a g:b g:c", "names no operations"),
+        (
+            "Block ID\tKind\tN\n7\tR\t2\n8\tw\t1\n",
+            "KEY=block_id,op=kind,count=3 r=read,W=write",
+            "g:7 g:7 i:8",
+            "",
+        ),
+        (
+            "h - \"GET /a\" 200 \"M (x; y, z)\"\nh - \"GET /b\" 200 \"M (x; y, z)\"\n",
+            "key=3",
+            "g:GET /a g:GET /b",
+            "no operations",
+        ),
+        (
+            "Loading\nREAD t a [ \"x ]\n1 sec: 9 operations\nDELETE t a\nSCAN t b 9 [ f ]\n",
+            " scan=get",
+            "g:a r:a g:b",
+            &remarks("2 lines"),
+        ),
+    ] {
+        let (found, notes) = replayed(text, flags);
+        assert_eq!(found, operations, "{text:?}");
+        assert!(notes.contains(note) && notes.is_empty() == note.is_empty(), "{text:?}: {notes}");
+    }
+}
+
+#[test]
+fn what_is_not_understood_is_refused_with_the_flag_to_add() {
+    for (text, flags, part) in [
+        ("get,a\nset,b\n", "", "1  \"get\"\n    2  \"a\"\nAdd --trace-columns key=N,op=1"),
+        ("t,op,n,a,b,id\n1,get,2,3,4,5\n", "", "6  id: \"5\"\nAdd --trace-columns key=N,op=2"),
+        ("0,1,9,7,set,0\n0,a,1,9,7,get,0\n", "", "line 1: it has 6 fields"),
+        ("get a\nset b\n", "", "Add --trace-columns key=N,op=1"),
+        ("type,key\nR,a\n", "", "2  key: \"a\"\nAdd --trace-columns key=2,op=1"),
+        ("op,id\nget,a\n", "key=3", "has no column 3. Its columns"),
+        ("op,id\nget,a\n", "key=url", "has no column called \"url\". Its columns"),
+        ("a\nb\n", "key=2", "has no column 2"),
+        ("op,key\n2a,a\n", "", "add --trace-ops \"2a=get\""),
+        ("2a,a\n28,b\n", "op=1,key=2 28=get", "line 1: \"2a\" is no operation"),
+        ("READ t a [ f ]\nSCAN t b 9 [ f ]\n", "", "line 2: \"SCAN\" is no operation"),
+        ("9,7,set,0\n0,a,1,9,7,get,0\n", "", "line 1: it has 4 fields"),
+        ("key,op,size\na,get\nNew York,gte\n", "", "line 3: \"gte\" is no operation"),
+        ("op,key\nget,a\nget b\n", "", "line 3: \"get b\" is no operation"),
+        ("op,key,op_count\nget,a,1000001\n", "", "from 0 to 1000000"),
+        ("op,key\nscan,a\n", " scan=skip", "has no operations; it has 1 line left out"),
+        (CLEAN, "key=0", "number from 1"),
+        (CLEAN, "keys=1", "did you mean `key`?"),
+        (CLEAN, "key=1,key=2", "gives `key` twice"),
+        (CLEAN, " a=fetch", "\"fetch\" is no operation"),
+        (CLEAN, " a=get,A=set", "two meanings"),
+    ] {
+        let found = read(text, flags).unwrap_err();
+        assert!(found.contains(part), "{text:?}, {flags}: {found}");
+    }
+}
+
 #[test]
 fn a_trace_is_the_same_however_it_was_saved() {
-    let clean = Trace::parse(CLEAN).unwrap();
+    let clean = parse(CLEAN).unwrap();
     assert_eq!(clean.keys, ["a", "b,c"]);
     let requests = clean.requests.iter().map(|each| (each.operation(), each.key, each.bytes()));
     let expected =
@@ -20,7 +149,7 @@ fn a_trace_is_the_same_however_it_was_saved() {
         "0,a,1,0,7,get,0\n0,b,c,3,1024,7,set,60\n1,a,1,0,7,delete,0\n",
         "cluster 1;;\n0;a;1;0;7;GET;0;\n0;b,c;3;1024;7;SET;60;\n\n1;a;1;0;7;DELETE;0;\n",
     ] {
-        assert_eq!(Trace::parse(saved).as_ref(), Ok(&clean), "{saved}");
+        assert_eq!(parse(saved).as_ref(), Ok(&clean), "{saved}");
     }
 }
 
@@ -28,7 +157,7 @@ fn a_trace_is_the_same_however_it_was_saved() {
 fn memcacheds_operations_are_conditional_as_they_are_there() {
     let words = "get gets set add replace cas append prepend incr decr delete";
     let lines: String = words.split(' ').map(|word| format!("{word},{word}\n")).collect();
-    let trace = Trace::parse(&format!("op,key\n{lines}")).unwrap();
+    let trace = parse(&format!("op,key\n{lines}")).unwrap();
     assert_eq!(trace.counts, [2, 1, 1, 6, 0, 1]);
     let present: Vec<_> = trace.prefill().map(|(index, _)| index).collect();
     assert_eq!(present, [0, 1, 4, 5, 6, 7, 8, 9, 10]);
@@ -52,7 +181,7 @@ fn a_bad_line_is_named_with_its_cause() {
         ("get,a\nset,b\n", " is no trace"),
         ("", " is no trace"),
     ] {
-        let found = Trace::parse(text).unwrap_err();
+        let found = parse(text).unwrap_err();
         assert!(found.starts_with(message), "{text:?}: {found}");
     }
 }
