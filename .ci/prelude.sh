@@ -49,13 +49,14 @@ need_packages() (
         make_scratch
         # The machine's own sources, and the suite from the mirror that they name for bookworm.
         mirror=$(apt-get indextargets --no-release-info --format '$(REPO_URI)' 'Release: bookworm' | sed -n 1p)
+        [[ $mirror ]] || fail "add ${suite[1]} to apt's sources: they name no mirror for bookworm"
         cat /etc/apt/sources.list >"$scratch/sources.list" 2>/dev/null || true
         echo "deb $mirror ${suite[1]} main" >>"$scratch/sources.list"
         sources=(-o "Dir::Etc::SourceList=$scratch/sources.list")
     fi
     step "${as_root[@]}" apt-get "${sources[@]}" update -qq
     step "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
-        apt-get "${sources[@]}" "${suite[@]}" install -qq --no-install-recommends "${missing[@]}"
+        apt-get "${sources[@]}" "${suite[@]}" install -qq --no-install-recommends "${missing[@]}" 9<&-
 )
 
 # Usage: need_qemu user|system-riscv. Only the newer qemu of backports can turn off CAS alone. Its parts

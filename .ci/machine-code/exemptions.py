@@ -1,4 +1,4 @@
-"""The only calls that are not followed. docs/max-or.md gives the same list."""
+"""The only calls that are not followed, and the only results of an `or` that may be used."""
 
 import re
 
@@ -11,7 +11,9 @@ RETURNS = re.compile(
     # A thread's first change of a register claims a slot, with the allocator and a native CAS.
     r"|cas_core::platform::threads::claim_slot"
     # Its first call on a stack or a queue takes a record, and its last gives the record back.
-    r"|cas_structures::reclaim::hazard::process::(join|leave)_domain"
+    r"|cas_structures::platform::chosen::(join|leave)_domain"
+    # Either first call also has std register the destructor of a thread-local.
+    r"|std::sys::thread_local::destructors::linux_like::register"
     # The C library picks a version of these at run time. c_library.py reads all versions.
     r"|memcpy|memmove|memset"
 )
@@ -29,6 +31,14 @@ def drops_caught_panic(program, instruction):
     origins = program.origins([instruction])
     in_drop_each = any(path.endswith("/drop_each.rs") for _, path in origins)
     return in_drop_each and any(PAYLOAD.search(name) for name, _ in origins)
+
+
+def borrows_on_bare_metal(program, instruction):
+    """Without threads, a call takes its slot and its record by an `or` that tells if they were free."""
+    return instruction.matches(program.arch.commuting["or"]) and any(
+        path.endswith("/bare/permits.rs") or "take_numbered" in name
+        for name, path in program.origins([instruction])
+    )
 
 
 def is_exempt(program, function):

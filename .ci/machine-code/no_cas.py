@@ -14,6 +14,7 @@ from collections import Counter
 
 import results
 from architectures import ARCHITECTURES
+from exemptions import borrows_on_bare_metal
 from flow import Flow
 from program import Program
 
@@ -28,7 +29,9 @@ def offence(flow, instruction):
     """Returns what is wrong with an instruction, if anything."""
     arch = flow.program.arch
     if commutes(arch, instruction):
-        return "result used" if results.is_used(flow, instruction) else None
+        is_used = results.is_used(flow, instruction)
+        is_offence = is_used and not borrows_on_bare_metal(flow.program, instruction)
+        return "result used" if is_offence else None
     if instruction.matches(arch.cas):
         return "CAS"
     if instruction.matches(arch.other_atomic):

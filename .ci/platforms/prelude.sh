@@ -13,7 +13,9 @@ use_target() {
 # Usage: run_checks [FLAGS]. Runs the program in this folder, and then a control that must fail.
 run_checks() {
     local report run=(cargo run --quiet --manifest-path .ci/platforms/Cargo.toml --)
-    cp Cargo.lock .ci/platforms/
+    # In one step, since another job may be reading it.
+    cp Cargo.lock ".ci/platforms/Cargo.lock.$$"
+    mv .ci/platforms/Cargo.lock{".$$",}
     step "${run[@]}" "$@" | tee "$scratch/checks"
     grep -q '^all checks passed' "$scratch/checks" || fail "the checks ended early"
     if report=$("${run[@]}" --control 2>&1); then fail "the control passed"; fi
@@ -21,9 +23,11 @@ run_checks() {
     echo "the control fails, as it must"
 }
 
-# All of cas-core's tests, which are quick to build. They need threads.
+# Usage: test_cas_core [TEST FLAGS]. Its tests are quick to build, and need threads.
 test_cas_core() {
-    CAS_TEST_SCALE=small step cargo test --locked --quiet -p cas-core --lib --test suite --test whole_program
+    # The panics that they expect need no backtrace, which is slow under an emulator.
+    CAS_TEST_SCALE=small RUST_BACKTRACE=0 \
+        step cargo test --locked --quiet -p cas-core --lib --test suite --test whole_program -- "$@"
 }
 
 make_scratch

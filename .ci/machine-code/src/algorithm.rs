@@ -1,4 +1,4 @@
-//! The algorithm without std, in a slot that the caller provides.
+//! The algorithm without the `std` feature, in a slot that the caller provides.
 
 use core::sync::atomic::AtomicU64;
 

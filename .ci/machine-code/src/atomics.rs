@@ -1,6 +1,6 @@
 //! The public atomics, as a dependent crate compiles them.
 
-use std::sync::atomic::Ordering::{AcqRel, Acquire, Release, SeqCst};
+use core::sync::atomic::Ordering::{AcqRel, Acquire, Release, SeqCst};
 
 use cas_core::{MaxOr, max_or, native};
 

@@ -2,16 +2,37 @@
 //!
 //! Every exported name starts with `probe_`, so none can clash with another symbol.
 
-#![cfg_attr(not(feature = "std"), no_std)]
+#![cfg_attr(target_os = "none", no_std)]
 
 mod algorithm;
-#[cfg(feature = "std")]
+#[cfg(feature = "atomics")]
 mod atomics;
 mod controls;
-#[cfg(feature = "std")]
+#[cfg(feature = "atomics")]
 mod structures;
 
-#[cfg(not(feature = "std"))]
+/// Without the feature there is none, which shows that the algorithms need none.
+#[cfg(all(target_os = "none", feature = "atomics"))]
+mod allocator {
+    use core::alloc::{GlobalAlloc, Layout};
+    use core::{hint, ptr};
+
+    #[global_allocator]
+    static ALLOCATOR: Opaque = Opaque;
+
+    struct Opaque;
+
+    // SAFETY: it always fails, though the compiler cannot tell.
+    unsafe impl GlobalAlloc for Opaque {
+        unsafe fn alloc(&self, _: Layout) -> *mut u8 {
+            hint::black_box(ptr::null_mut())
+        }
+
+        unsafe fn dealloc(&self, _: *mut u8, _: Layout) {}
+    }
+}
+
+#[cfg(target_os = "none")]
 #[panic_handler]
 fn halt(_: &core::panic::PanicInfo<'_>) -> ! {
     loop {

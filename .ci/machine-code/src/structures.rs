@@ -1,6 +1,6 @@
-//! The stack and the queue, as a dependent crate compiles them.
+//! The stack and the queues, as a dependent crate compiles them.
 
-use std::hint::black_box;
+use core::hint::black_box;
 
 use cas_structures::{max_or, native};
 
@@ -30,8 +30,14 @@ fn probe_stack_take_all(stack: &max_or::Stack<u64>) -> (Option<u64>, usize) {
 }
 
 #[unsafe(no_mangle)]
+fn probe_stack_push_all(stack: &max_or::Stack<u64>, values: &[u64]) {
+    stack.push_all(values.iter().copied());
+}
+
+#[unsafe(no_mangle)]
 fn probe_stack_large(stack: &max_or::Stack<Large>, value: &Large) {
     stack.push(*value);
+    stack.push_all([*value; 2]);
     black_box((stack.peek(), stack.len(), stack.is_empty(), stack.pop(), stack.take_all().next()));
 }
 
@@ -51,9 +57,46 @@ fn probe_queue_reads(queue: &max_or::Queue<u64>) -> (Option<u64>, usize, bool) {
 }
 
 #[unsafe(no_mangle)]
+fn probe_queue_take_all(queue: &max_or::Queue<u64>) -> (Option<u64>, usize) {
+    let mut taken = queue.take_all();
+    (taken.next(), taken.len())
+}
+
+#[unsafe(no_mangle)]
+fn probe_queue_push_all(queue: &max_or::Queue<u64>, values: &[u64]) {
+    queue.push_all(values.iter().copied());
+}
+
+#[unsafe(no_mangle)]
 fn probe_queue_large(queue: &max_or::Queue<Large>, value: &Large) {
     queue.push(*value);
-    black_box((queue.peek(), queue.len(), queue.is_empty(), queue.pop()));
+    queue.push_all([*value; 2]);
+    black_box((queue.peek(), queue.len(), queue.is_empty(), queue.pop(), queue.take_all().next()));
+}
+
+#[unsafe(no_mangle)]
+fn probe_bounded_push(queue: &max_or::BoundedQueue<u64>, value: u64) -> Result<(), u64> {
+    queue.push(value)
+}
+
+#[unsafe(no_mangle)]
+fn probe_bounded_force_push(queue: &max_or::BoundedQueue<u64>, value: u64) -> Option<u64> {
+    queue.force_push(value)
+}
+
+#[unsafe(no_mangle)]
+fn probe_bounded_pop(queue: &max_or::BoundedQueue<u64>) -> Option<u64> {
+    queue.pop()
+}
+
+#[unsafe(no_mangle)]
+fn probe_bounded_reads(queue: &max_or::BoundedQueue<u64>) -> (usize, bool, bool) {
+    (queue.len(), queue.is_empty(), queue.is_full())
+}
+
+#[unsafe(no_mangle)]
+fn probe_bounded_large(queue: &max_or::BoundedQueue<Large>, value: &Large) {
+    black_box((&queue.push(*value), queue.force_push(*value), queue.len(), queue.pop()));
 }
 
 #[unsafe(no_mangle)]
@@ -66,7 +109,28 @@ fn probe_native_queue(queue: &native::Queue<u64>, value: u64) {
     queue.push(value);
 }
 
+#[unsafe(no_mangle)]
+fn probe_native_bounded(queue: &native::BoundedQueue<u64>, value: u64) -> Option<u64> {
+    queue.force_push(value)
+}
+
+#[unsafe(no_mangle)]
+fn probe_native_stack_push_all(stack: &native::Stack<u64>, values: &[u64]) {
+    stack.push_all(values.iter().copied());
+}
+
+#[unsafe(no_mangle)]
+fn probe_native_queue_push_all(queue: &native::Queue<u64>, values: &[u64]) {
+    queue.push_all(values.iter().copied());
+}
+
+#[unsafe(no_mangle)]
+fn probe_native_queue_take_all(queue: &native::Queue<u64>) -> usize {
+    queue.take_all().len()
+}
+
 /// Its links are free of CAS, but not its reclamation.
+#[cfg(not(target_os = "none"))]
 #[unsafe(no_mangle)]
 fn probe_map(map: &max_or::HashMap<u64, u64>, key: u64) -> bool {
     map.pin().remove(&key).is_some()
