@@ -1,9 +1,10 @@
 //! The results of `bench` as a table, as JSON and as CSV.
 
 use std::io::{self, Write};
+use std::iter;
 
 use crate::output::{Cell, Format, Table, printable, write_json};
-use crate::results::{BenchResults, Row};
+use crate::results::{BenchResults, Row, Summary};
 
 pub(super) fn write(results: &BenchResults, format: Format, mut out: impl Write) -> io::Result<()> {
     match format {
@@ -13,17 +14,37 @@ pub(super) fn write(results: &BenchResults, format: Format, mut out: impl Write)
     }
 }
 
+/// The answer comes first. The winners of each case follow the rows, so that they are still on the
+/// screen when a long table has scrolled by, and the method comes last.
 fn write_text(results: &BenchResults, out: &mut impl Write) -> io::Result<()> {
-    if let Some(machine) = &results.origin.machine {
-        writeln!(out, "{machine}")?;
+    let summaries = results.summaries();
+    if !results.origin.complete {
+        writeln!(out, "The run was cut short. These are the rows that were finished.\n")?;
     }
-    if let Some(settings) = &results.settings {
-        writeln!(out, "{settings}")?;
+    for summary in &summaries {
+        summary.sentences().iter().try_for_each(|each| writeln!(out, "{}", printable(each)))?;
+        writeln!(out)?;
     }
-    for (name, fact) in results.extras() {
-        writeln!(out, "{name}: {fact}")?;
+    writeln!(out, "{}", table(Row::headings(), results.rows.iter().map(|row| (row, row.cells()))))?;
+    let occasional = results.rows.iter().filter_map(|row| Some((row, row.occasional_cells()?)));
+    if occasional.clone().next().is_some() {
+        let table = table(Row::occasional_headings(), occasional);
+        writeln!(out, "The occasional threads alone:\n\n{table}")?;
     }
-    writeln!(out, "\n{}", table(&results.rows))?;
+    for advice in results.advice() {
+        writeln!(out, "{}\n", printable(&advice))?;
+    }
+    for summary in &summaries {
+        writeln!(out, "{}:\n\n{}", summary.title(), winners(summary))?;
+    }
+    write_method(results, !summaries.is_empty(), out)
+}
+
+fn write_method(results: &BenchResults, ranked: bool, out: &mut impl Write) -> io::Result<()> {
+    if ranked {
+        writeln!(out, "case       one workload at one thread count")?;
+        writeln!(out, "tie        no difference beyond the noise")?;
+    }
     writeln!(out, "vs native  throughput divided by native's: higher is faster")?;
     writeln!(out, "spread     the fastest repeat less the slowest, over the median")?;
     writeln!(out, "p50-max    the time of one operation and one reading of the clock")?;
@@ -31,23 +52,33 @@ fn write_text(results: &BenchResults, out: &mut impl Write) -> io::Result<()> {
     if results.rows.iter().any(|row| row.oversubscribed) {
         writeln!(out, "*          more threads than cores")?;
     }
-    if !results.origin.complete {
-        writeln!(out, "\nThe run was cut short. These are the rows that were finished.")?;
+    writeln!(out)?;
+    if let Some(machine) = &results.origin.machine {
+        writeln!(out, "{machine}")?;
     }
-    for advice in results.advice() {
-        writeln!(out, "\n{}", printable(&advice))?;
+    if let Some(settings) = &results.settings {
+        writeln!(out, "{settings}")?;
     }
-    if let Some(ranking) = results.ranking() {
-        write!(out, "\nFastest on each workload. {}\n\n{ranking}", results.ranking_legend())?;
-    }
-    Ok(())
+    results.extras().iter().try_for_each(|(name, fact)| writeln!(out, "{name}: {fact}"))
 }
 
-fn table(rows: &[Row]) -> Table {
-    let mut table = Table::new(["structure", "workload"].into_iter().chain(Row::headings()));
-    for row in rows {
+fn winners(summary: &Summary<'_>) -> Table {
+    let lines = summary.standings.iter().map(|each| {
+        let words = [each.names(), each.margin(), each.doubts()].map(Cell::text);
+        (each.winners[0], iter::once(Cell::count(each.winners[0].threads as u64)).chain(words))
+    });
+    table(["threads", "winner", "margin", "warnings"].into_iter(), lines)
+}
+
+/// Puts each row's structure and workload before its cells.
+fn table<'a>(
+    headings: impl Iterator<Item = &'static str>,
+    lines: impl Iterator<Item = (&'a Row, impl Iterator<Item = Cell>)>,
+) -> Table {
+    let mut table = Table::new(["structure", "workload"].into_iter().chain(headings));
+    for (row, cells) in lines {
         let names = [Cell::text(row.structure.to_string()), Cell::text(&row.workload)];
-        table.push(names.into_iter().chain(row.cells()));
+        table.push(names.into_iter().chain(cells));
     }
     table
 }

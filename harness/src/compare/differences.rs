@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::results::{BenchResults, Definition, FEWEST_REPEATS, fields, grouped};
+use crate::results::{BenchResults, Definition, fields, grouped};
 
 /// Returns a sentence for each difference, and for each that cannot be ruled out.
 pub(super) fn differences(old: &BenchResults, new: &BenchResults) -> Vec<String> {
@@ -20,17 +20,6 @@ pub(super) fn differences(old: &BenchResults, new: &BenchResults) -> Vec<String>
         found.push("Only one of the runs had --stall.".into());
     }
     found.extend(workloads(old, new));
-    for (name, results) in [("old", old), ("new", new)] {
-        if !results.origin.complete {
-            found.push(format!("The {name} run was cut short."));
-        }
-        if results.rows.iter().any(|row| results.has_few_repeats(row)) {
-            found.push(format!(
-                "The {name} run has fewer than {FEWEST_REPEATS} repeats, which do not show its \
-                 noise, so only a large change counts."
-            ));
-        }
-    }
     found
 }
 
@@ -60,7 +49,7 @@ fn workloads(old: &BenchResults, new: &BenchResults) -> Vec<String> {
         }
     }
     if unknown {
-        found.push("A file does not record its workloads, so only their names are matched.".into());
+        found.push("One side does not record its workloads, so only names are matched.".into());
     }
     found
 }

@@ -37,6 +37,12 @@ impl Cell {
         Self::number(value, format!("{value:.places$}"))
     }
 
+    /// A rate, shown in millions.
+    pub(crate) fn millions(rate: f64) -> Self {
+        // Heavy local work makes for rates that two decimals would show as zero.
+        Self::decimal(rate / 1e6, if rate < 1e5 { 6 } else { 2 })
+    }
+
     /// A number that people see as `shown`, such as `1.2 µs`. NaN and infinities count as missing.
     pub fn number(value: f64, shown: impl Into<String>) -> Self {
         if !value.is_finite() {

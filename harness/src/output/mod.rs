@@ -2,6 +2,7 @@
 
 mod cell;
 mod file;
+mod format;
 mod machine;
 mod stdout;
 mod table;
@@ -16,24 +17,13 @@ pub use self::{cell::Cell, table::Table};
 pub(crate) use self::{
     cell::printable,
     file::{OutputFile, exit_between_writes},
+    format::Format,
     machine::Machine,
     stdout::Stdout,
 };
 
 /// The `version` of every JSON output. It rises when a key is removed or changes its meaning.
 pub(crate) const JSON_VERSION: u32 = 1;
-
-/// The choices of `--format`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum Format {
-    /// Aligned columns, for reading
-    #[default]
-    Table,
-    /// One JSON object
-    Json,
-    /// Comma-separated values under a header line
-    Csv,
-}
 
 /// Tells the user something that is no result. A closed standard error is no reason to stop.
 pub(crate) fn note(message: impl fmt::Display) {

@@ -1,71 +1,40 @@
-//! The report of `bench`: who was fastest, then plots and a table for each workload.
+//! The report of `bench`: who won, then plots and tables for each workload, then the method.
 
 use std::collections::BTreeSet;
 
 use maud::{Markup, html};
 
 use super::{
-    page::{self, Opening, Section},
+    answer::answer,
+    page::{self, Frame, Section},
     plot::{Axis, Plot, Series},
 };
 use crate::{
     names::Contender,
     output::{Table, printable, units},
-    results::{BenchResults, Definition, Row, fields, grouped},
+    results::{BenchResults, Definition, Measure, Row, fields, grouped},
 };
 
 /// The page for what `bench` measured.
 pub(crate) fn bench(results: &BenchResults) -> String {
-    let sections: Vec<_> = grouped(&results.rows, |row| (row.structure, &row.workload))
-        .into_iter()
-        .map(|((structure, workload), rows)| {
-            section(format!("{structure}: {workload}"), results.workloads.get(workload), &rows)
-        })
-        .collect();
-    let opening = Opening {
-        answer: answer(results),
+    let (names, sections): (Vec<_>, Vec<_>) =
+        grouped(&results.rows, |row| (row.structure, &row.workload))
+            .into_iter()
+            .map(|(name @ (structure, workload), rows)| {
+                let definition = results.workloads.get(workload);
+                (name, section(format!("{structure}: {workload}"), definition, &rows))
+            })
+            .unzip();
+    let frame = Frame {
+        answer: answer(results, &names),
+        method: method(&results.rows),
         facts: results.facts(),
-        introduction: introduction(&results.rows),
     };
-    page::document("CAS benchmark report", &results.origin, opening, &sections)
+    page::document("CAS benchmark report", &results.origin, frame, &sections)
 }
 
-/// The table of the fastest, and all that speaks against trusting it.
-fn answer(results: &BenchResults) -> Markup {
-    let machine = results.origin.machine.as_ref();
-    html! {
-        .answer {
-            @if let Some(table) = results.ranking() {
-                h2 { "Fastest on each workload" }
-                (page::table(&table, |_| false))
-                p { (results.ranking_legend()) }
-            }
-            @if machine.is_some_and(|machine| machine.profile != "release") {
-                p.warning { "This is a debug build. Run with " code { "--release" } " for times that mean something." }
-            }
-            @if machine.is_some_and(|machine| !machine.lock_free_128) {
-                p.warning { "This processor has no 128-bit atomics, so " b { "simulated" } " and " b { "paper" } " fall back to locks." }
-            }
-            @for advice in results.advice() { p.warning { (with_code(&printable(&advice))) } }
-        }
-    }
-}
-
-/// Sets the flags and the `fields` in a sentence for the terminal as code.
-fn with_code(sentence: &str) -> Markup {
-    html! {
-        @for piece in sentence.split_inclusive(' ') {
-            @let word = piece.trim_end_matches([' ', ',', '.', ':']);
-            @let field = word.strip_prefix('`').and_then(|word| word.strip_suffix('`'));
-            @match field.or(word.starts_with("--").then_some(word)) {
-                Some(name) => { code { (name) } (piece[word.len()..]) }
-                None => (piece),
-            }
-        }
-    }
-}
-
-fn introduction(rows: &[Row]) -> Markup {
+fn method(rows: &[Row]) -> Markup {
+    let any = |measure| rows.iter().any(|row| Measure::of(row) == measure);
     html! {
         p {
             b { "native" } " is this toolkit on the processor's own CAS. " b { "lock" }
@@ -90,22 +59,48 @@ fn introduction(rows: &[Row]) -> Markup {
                  mid-operation, not how it scales."
             }
         }
+        @if any(Measure::Occasional) {
+            p {
+                "An occasional thread pauses between its operations, beside busy threads that do \
+                 not. Its waits would vanish among their operations, so they are shown apart, and \
+                 such a case is ranked by their 99th percentile."
+            }
+        }
+        @if any(Measure::Stalled) {
+            p {
+                "A stall holds up one operation of each thread that waits for it, so a case is \
+                 ranked by its slowest operation. All that stay below half a stall tie."
+            }
+        }
     }
 }
 
+/// The plots of what the cases are ranked by come first.
 fn section(heading: String, definition: Option<&Definition>, rows: &[&Row]) -> Section {
-    // The tails differ most where all cores are busy, and again where threads wait for a core.
-    let within_cores = rows.iter().filter(|row| !row.oversubscribed).map(|row| row.threads).max();
-    let most = rows.iter().map(|row| row.threads).max();
-    let counts: BTreeSet<_> = within_cores.into_iter().chain(most).collect();
-    let shown: Vec<_> = rows.iter().copied().filter(|row| counts.contains(&row.threads)).collect();
+    let mut plots = tails(&heading, "Occasional threads' latency", rows, Row::occasional_latencies);
+    let mut others = tails(&heading, "Latency", rows, |row| Some(row.latencies()));
+    if Measure::of(rows[0]) == Measure::Stalled {
+        plots.append(&mut others);
+    }
+    plots.push(throughput(&heading, rows));
+    plots.extend(others.into_iter().chain(memory(&heading, rows)).chain(fairness(&heading, rows)));
 
-    let tails = counts.iter().map(|&threads| latency(&heading, &shown, threads));
-    let plots = [throughput(&heading, rows)].into_iter().chain(tails);
+    let mut all = Table::new(Row::headings());
+    rows.iter().for_each(|row| all.push(row.cells()));
+    let (mut apart, mut marks) = (Table::new(Row::occasional_headings()), Vec::new());
+    for (row, cells) in rows.iter().filter_map(|row| Some((row, row.occasional_cells()?))) {
+        apart.push(cells);
+        marks.push(row.oversubscribed);
+    }
     let body = html! {
         @if let Some(definition) = definition { (described(definition)) }
-        (page::plots(plots.chain(memory(&heading, rows)).chain(fairness(&heading, rows))))
-        (page::table(&table(rows), |index| rows[index].oversubscribed))
+        (page::plots(plots))
+        @if !marks.is_empty() {
+            h3 { "The occasional threads alone" }
+            (page::table(&apart, |index| marks[index]))
+            h3 { "All threads" }
+        }
+        (page::table(&all, |index| rows[index].oversubscribed))
     };
     Section { heading, body }
 }
@@ -181,25 +176,33 @@ fn against_threads(
     }
 }
 
-/// The tails at `threads`, on a scale that spans all of `rows`, so that neighbouring plots compare.
-fn latency(title: &str, rows: &[&Row], threads: usize) -> Plot {
-    let drawn = || rows.iter().filter(|row| row.threads == threads);
-    let series = |row: &&Row| Series::new(row.backend, (0..).map(f64::from).zip(row.latencies()));
-    let plural = if threads == 1 { "" } else { "s" };
-    Plot {
-        title: title.to_owned(),
-        measure: format!("Latency with {threads} thread{plural} (lower is better)"),
-        x_name: "percentile",
-        x: Axis::categories(&Row::PERCENTILES),
-        y: Axis::powers(10.0, rows.iter().flat_map(|row| row.latencies()), units::nanoseconds),
-        series: drawn().map(series).collect(),
-        reference: None,
-        oversubscribed_from: drawn().any(|row| row.oversubscribed).then_some(f64::NEG_INFINITY),
-    }
-}
+/// Plots of the rows that have `times`, on one scale, so that neighbouring plots compare.
+fn tails(title: &str, name: &str, rows: &[&Row], times: fn(&Row) -> Option<[f64; 4]>) -> Vec<Plot> {
+    let mut rows: Vec<_> = rows.iter().filter_map(|&row| Some((row, times(row)?))).collect();
+    // The tails differ most where all cores are busy, and again where threads wait for a core.
+    let most = |beyond: bool| {
+        let rows = rows.iter().filter(|(row, _)| row.oversubscribed == beyond);
+        rows.map(|(row, _)| row.threads).max()
+    };
+    let counts: BTreeSet<_> = [false, true].into_iter().filter_map(most).collect();
+    rows.retain(|(row, _)| counts.contains(&row.threads));
 
-fn table(rows: &[&Row]) -> Table {
-    let mut table = Table::new(Row::headings());
-    rows.iter().for_each(|row| table.push(row.cells()));
-    table
+    let plot = |threads| {
+        let drawn = || rows.iter().filter(|(row, _)| row.threads == threads);
+        let line = |(row, times): &(&Row, [f64; 4])| {
+            Series::new(row.backend, (0..).map(f64::from).zip(*times))
+        };
+        let crowded = drawn().any(|(row, _)| row.oversubscribed);
+        Plot {
+            title: title.to_owned(),
+            measure: format!("{name}, {} (lower is better)", units::threads(threads)),
+            x_name: "percentile",
+            x: Axis::categories(&Row::PERCENTILES),
+            y: Axis::powers(10.0, rows.iter().flat_map(|&(_, times)| times), units::nanoseconds),
+            series: drawn().map(line).collect(),
+            reference: None,
+            oversubscribed_from: crowded.then_some(f64::NEG_INFINITY),
+        }
+    };
+    counts.into_iter().map(plot).collect()
 }

@@ -1,6 +1,7 @@
 //! The `report` command, and the pages that it and `--report` write: one HTML file each, with its
 //! plots inline, and with no script and no request.
 
+mod answer;
 mod bench;
 mod page;
 mod plot;

@@ -15,22 +15,22 @@ pub(super) struct Section {
     pub(super) body: Markup,
 }
 
-/// What comes before the sections, in this order.
-#[derive(Debug, Default)]
-pub(super) struct Opening {
+/// What stands around the sections.
+#[derive(Debug)]
+pub(super) struct Frame {
     pub(super) answer: Markup,
+    pub(super) method: Markup,
     /// Named facts, below those of the origin.
     pub(super) facts: Vec<(&'static str, String)>,
-    pub(super) introduction: Markup,
 }
 
-/// The whole document: the opening, then links to the sections, and the sections.
-pub(super) fn document(
-    title: &str,
-    origin: &Origin,
-    opening: Opening,
-    sections: &[Section],
-) -> String {
+/// The link to the section with this index.
+pub(super) fn link(index: usize) -> String {
+    format!("#section-{index}")
+}
+
+/// The whole document: the answer, links to the sections, the sections, and the method.
+pub(super) fn document(title: &str, origin: &Origin, frame: Frame, sections: &[Section]) -> String {
     let machine = origin.machine.as_ref().map_or("not recorded".into(), ToString::to_string);
     let date = origin.date.as_ref().map(|date| date.replace('T', " ").replace('Z', " UTC"));
     let page = html! {
@@ -51,25 +51,14 @@ pub(super) fn document(
                     @if !origin.complete {
                         p.warning { "The run was interrupted. These are the rows that were finished." }
                     }
-                    (opening.answer)
+                    .answer { (frame.answer) }
                 }
-                dl {
-                    @if let Some(date) = date { dt { "Date" } dd { (printable(&date)) } }
-                    @if let Some(command) = &origin.command {
-                        dt { "Command" } dd { code { (printable(command)) } }
-                    }
-                    dt { "Machine" } dd { (printable(&machine)) }
-                    @if let Some(version) = &origin.harness_version {
-                        dt { "Version" } dd { (printable(version)) }
-                    }
-                    @for (name, fact) in &opening.facts { dt { (name) } dd { (printable(fact)) } }
-                }
-                @if !sections.is_empty() { (opening.introduction) }
                 @if sections.len() > 1 {
                     nav {
                         @for (index, section) in sections.iter().enumerate() {
-                            a href={ "#section-" (index) } { (printable(&section.heading)) }
+                            a href=(link(index)) { (printable(&section.heading)) }
                         }
+                        a href="#method" { "method" }
                     }
                 }
                 @for (index, section) in sections.iter().enumerate() {
@@ -77,6 +66,21 @@ pub(super) fn document(
                         h2 { (printable(&section.heading)) }
                         (section.body)
                     }
+                }
+                footer id="method" {
+                    h2 { "Method" }
+                    dl {
+                        @if let Some(date) = date { dt { "Date" } dd { (printable(&date)) } }
+                        @if let Some(command) = &origin.command {
+                            dt { "Command" } dd { code { (printable(command)) } }
+                        }
+                        dt { "Machine" } dd { (printable(&machine)) }
+                        @if let Some(version) = &origin.harness_version {
+                            dt { "Version" } dd { (printable(version)) }
+                        }
+                        @for (name, fact) in &frame.facts { dt { (name) } dd { (printable(fact)) } }
+                    }
+                    @if !sections.is_empty() { (frame.method) }
                 }
             }
         }

@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 
 use super::{
-    page::{self, Opening, Section},
+    page::{self, Frame, Section},
     plot::{Axis, Plot, Series},
 };
 use crate::{
@@ -22,11 +22,11 @@ pub(crate) fn steps(results: &StepResults) -> String {
         .collect();
     sections.extend(space_section(space));
     let facts = seed.iter().map(|seed| ("Seed", seed.to_string())).collect();
-    let opening = Opening { facts, introduction: introduction(rows), ..Opening::default() };
-    page::document("CAS step count report", origin, opening, &sections)
+    let frame = Frame { answer: answer(rows), method: method(), facts };
+    page::document("CAS step count report", origin, frame, &sections)
 }
 
-fn introduction(rows: &[Row]) -> Markup {
+fn answer(rows: &[Row]) -> Markup {
     let mut worst = Table::new(["backend", "most steps per CAS", "bound", "highest steps/T"]);
     for (backend, rows) in grouped(rows, |row| row.backend) {
         let most = |of: fn(&&Row) -> u64| Cell::count(rows.iter().map(of).max().unwrap_or(0));
@@ -37,6 +37,20 @@ fn introduction(rows: &[Row]) -> Markup {
             Cell::decimal(rows.iter().map(|row| row.steps_per_access).fold(0.0, f64::max), 2),
         ]);
     }
+    html! {
+        @if rows.iter().any(exceeds_bound) {
+            p.warning { "A CAS took more steps than its bound. The rows are shaded." }
+        } @else if let Some(most) = rows.iter().map(|row| row.threads).max() {
+            p.lead { strong { "No CAS took more steps than its bound, with up to " (units::threads(most)) "." } }
+        }
+        @if !rows.is_empty() {
+            (page::table(&worst, |_| false))
+            p.aside { "steps/T is the mean number of steps in a load or CAS." }
+        }
+    }
+}
+
+fn method() -> Markup {
     html! {
         p {
             "The structures ran on n simulated threads, one primitive step at a time. T is the \
@@ -51,15 +65,9 @@ fn introduction(rows: &[Row]) -> Markup {
         }
         p {
             "The column " b { "hazard" } " counts further steps, on the hazard pointers of a stack \
-             or queue. A scan of the 4n slots comes once in max(128,\u{a0}8n) pops of small \
+             or queue. A scan of all 4n comes once in max(128,\u{a0}8n) pops of small \
              elements, so it adds less than one step to each. The O(n) steps with which a thread \
              starts and exits are not counted."
-        }
-        @if rows.iter().any(exceeds_bound) {
-            p.warning { "A CAS took more steps than its bound. The rows are shaded." }
-        }
-        @if !rows.is_empty() {
-            (page::table(&worst, |_| false))
         }
     }
 }

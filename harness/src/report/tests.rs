@@ -129,11 +129,11 @@ fn each_workload_gets_its_plots_and_its_table() {
     let rows = ["reads", "writes"].map(|name| [1, 2, 8].map(|n| timed(name, Lock, n, 12.5e6)));
     let page = Page::parse(&bench(rows.as_flattened(), &origin()));
 
-    assert_eq!(page.texts("h2"), ["map: reads", "map: writes"]);
+    assert_eq!(page.texts("h2"), ["map: reads", "map: writes", "Method"]);
     assert!(page.has_text("dd", &origin().machine.unwrap().to_string()));
     assert_eq!(page.count("section-1 svg"), 5);
-    assert!(page.has_text("svg text", "Latency with 2 threads (lower is better)"));
-    assert!(page.has_text("svg text", "Latency with 8 threads (lower is better)"));
+    assert!(page.has_text("svg text", "Latency, 2 threads (lower is better)"));
+    assert!(page.has_text("svg text", "Latency, 8 threads (lower is better)"));
     assert_eq!(
         page.rows("section-1 tbody tr")[0],
         "1|lock|12.50|-|20%|40 ns|900 ns|12.5 µs|4 ms|0.75|3 MiB"
@@ -143,7 +143,7 @@ fn each_workload_gets_its_plots_and_its_table() {
 
 #[test]
 fn the_page_opens_with_the_fastest_and_with_what_speaks_against_it() {
-    let noisy = Row { warnings: vec![Warning::Noisy], ..timed("w", Native, 2, 1.05e6) };
+    let noisy = Row { warnings: vec![Warning::Noisy], ..timed("w", Native, 2, 1.1e6) };
     let rows =
         vec![timed("w", Native, 1, 1e6), timed("w", Lock, 1, 2e6), noisy, timed("w", Lock, 2, 1e6)];
     let definition = serde_json::from_str(r#"{"description": "<i>Logins", "mix": {"get": 100.0}}"#);
@@ -151,12 +151,42 @@ fn the_page_opens_with_the_fastest_and_with_what_speaks_against_it() {
     let results = BenchResults { origin: origin(), settings: None, workloads, rows };
     let page = Page::parse(&super::bench(&results));
 
-    assert_eq!(page.rows("tbody tr")[0], "map|w|lock, 2.00x native|tie: native, lock !");
+    assert!(page.texts("p")[0].starts_with("Highest throughput: of 2 cases, native wins 0"));
+    assert_eq!(
+        page.texts("winners td"),
+        [
+            "lock native is 2.0 times slower than lock",
+            "native and lock tie lock is 1.1 times slower than native, within the noise \
+             doubtful: noisy"
+        ]
+    );
+    assert_eq!(page.attributes("winners a", "href"), ["#section-0"]);
+    assert_eq!(page.texts("h2"), ["Highest throughput", "map: w", "Method"]);
     assert!(page.texts("answer warning")[0].contains("in 1 of 4 rows"));
     assert_eq!(page.texts("section p"), ["<i>Logins", "mix = (get 100)"]);
-    assert!(page.has_text("dt", "Date"));
+    assert!(page.has_text("method dt", "Date"));
     assert!(page.has_text("svg text", "Peak memory (lower is better)"));
     assert!(page.has_text("svg text", "Fairness (1 is an equal share)"));
+}
+
+#[test]
+fn occasional_threads_are_shown_apart_and_first() {
+    let rows = [
+        timed("w", Native, 1, 1e6),
+        timed("w", Native, 2, 1e6).with_occasional(700),
+        timed("w", Lock, 2, 9e6).with_occasional(7_000),
+    ];
+    let page = Page::parse(&bench(&rows, &origin()));
+    assert_eq!(page.texts("ahead"), ["native lock waits 7 µs, 10 times native's 700 ns"]);
+    assert!(page.attributes("figure", "aria-label")[0].contains("Occasional threads' latency, 2"));
+    assert_eq!(page.rows("section tbody tr")[0], "2|native|1|9,000|100 ns|700 ns|1.4 µs|2.1 µs");
+}
+
+#[test]
+fn under_a_stall_the_latency_is_drawn_first() {
+    let row = Row { stalls: Some(20), ..timed("w", Native, 2, 1e6) };
+    let page = Page::parse(&bench(&[row], &origin()));
+    assert!(page.attributes("figure", "aria-label")[0].contains("Latency, 2 threads"));
 }
 
 #[test]
@@ -194,12 +224,12 @@ fn only_more_threads_than_cores_are_marked() {
 fn markup_in_a_name_or_in_the_command_stays_text() {
     let name = "</svg>\"'><img>&lt;";
     let origin = Origin { command: Some(name.to_owned()), ..origin() };
-    let rows = [timed(name, Native, 1, 1e6), timed("bell\u{7}", Native, 1, 1e6)];
-    let page = Page::parse(&bench(&rows, &origin));
+    let rows = [name, "bell\u{7}"].map(|w| [timed(w, Native, 1, 1e6), timed(w, Lock, 1, 2e6)]);
+    let page = Page::parse(&bench(rows.as_flattened(), &origin));
 
     assert_eq!(page.count("img"), 0);
     assert!(page.has_text("code", name));
-    for place in ["h2", "nav a", "svg text"] {
+    for place in ["h2", "nav a", "winners a", "svg text"] {
         assert!(page.has_text(place, &format!("map: {name}")), "{place}");
         assert!(page.has_text(place, r"map: bell\u{7}"), "{place}");
     }
@@ -222,7 +252,7 @@ fn a_page_refers_to_nothing_outside_itself() {
         for outward in ["<script", "<link", "src=", "url(", "@import"] {
             assert!(!text.contains(outward), "{outward}");
         }
-        assert_eq!(text.matches("href=").count(), 2);
+        assert_eq!(text.matches("href=").count(), 3);
         for link in page.attributes("nav a", "href") {
             assert_eq!(page.count(link.strip_prefix('#').unwrap()), 1);
         }

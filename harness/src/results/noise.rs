@@ -1,4 +1,4 @@
-//! Tells a difference in throughput from noise.
+//! Tells a difference from noise.
 //!
 //! Each row has a *band*, in which its true median lies with a confidence of 90% or more. Two rows
 //! differ if their bands do not touch. The band is taken from the ranks of the repeats, so it
@@ -21,15 +21,43 @@ pub(crate) enum Verdict {
     WithinNoise,
 }
 
-/// The lowest and the highest plausible throughput of a row.
+/// The lowest and the highest plausible value of a figure.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Band(f64, f64);
+pub(crate) struct Band {
+    pub(crate) low: f64,
+    pub(crate) high: f64,
+}
 
 impl Band {
+    pub(crate) fn new(low: f64, median: f64, high: f64) -> Self {
+        Self { low, high }.reaching(LEAST_NOISE, median)
+    }
+
+    /// The band of a `median` of `repeats`, which may be too `few` to show their noise.
+    pub(super) fn of(mut repeats: Vec<f64>, median: f64, few: bool) -> Self {
+        repeats.sort_by(f64::total_cmp);
+        // The repeats below the median are binomial, and 0.82 is half the normal's 95th percentile.
+        let count = repeats.len() as f64;
+        let outliers = ((count - 1.0) / 2.0 - 0.82 * count.sqrt()) as usize;
+        let inner = &repeats[outliers..repeats.len() - outliers];
+        let [low, high] = [inner.first(), inner.last()].map(|end| *end.unwrap_or(&median));
+        Self { low, high }.reaching(if few { ASSUMED_NOISE } else { LEAST_NOISE }, median)
+    }
+
+    fn reaching(self, noise: f64, median: f64) -> Self {
+        let [low, high] = [1.0 - noise, 1.0 + noise].map(|factor| factor * median);
+        Self { low: self.low.min(low), high: self.high.max(high) }
+    }
+
+    pub(crate) fn holds(self, value: f64) -> bool {
+        (self.low..=self.high).contains(&value)
+    }
+
+    /// For figures of which more is faster.
     pub(crate) fn against(self, other: Self) -> Verdict {
-        if self.0 > other.1 {
+        if self.low > other.high {
             Verdict::Faster
-        } else if self.1 < other.0 {
+        } else if self.high < other.low {
             Verdict::Slower
         } else {
             Verdict::WithinNoise
@@ -48,18 +76,13 @@ impl BenchResults {
         }
     }
 
-    /// Returns the band of one of these rows.
+    /// Returns the band of the throughput of one of these rows.
     pub(crate) fn band(&self, row: &Row) -> Band {
-        let mut repeats = row.ops_per_sec_repeats.clone();
-        repeats.sort_by(f64::total_cmp);
-        // The repeats below the median are binomial, and 0.82 is half the normal's 95th percentile.
-        let count = repeats.len() as f64;
-        let (low, high) = match ((count - 1.0) / 2.0 - 0.82 * count.sqrt()) as usize {
-            0 => (row.ops_per_sec_min, row.ops_per_sec_max),
-            outliers => (repeats[outliers], repeats[repeats.len() - 1 - outliers]),
+        let repeats = match &row.ops_per_sec_repeats[..] {
+            [] => vec![row.ops_per_sec_min, row.ops_per_sec_max],
+            repeats => repeats.into(),
         };
-        let least = if self.has_few_repeats(row) { ASSUMED_NOISE } else { LEAST_NOISE };
-        Band(low.min(row.ops_per_sec * (1.0 - least)), high.max(row.ops_per_sec * (1.0 + least)))
+        Band::of(repeats, row.ops_per_sec, self.has_few_repeats(row))
     }
 }
 

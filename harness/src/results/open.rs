@@ -23,12 +23,13 @@ impl Saved {
     /// Reads JSON or CSV, whatever the file is called.
     pub(crate) fn open(path: &Path) -> Result<Self, Error> {
         let text = text::read(path, MOST_BYTES).map_err(Error::Usage)?;
-        Self::parse(text.content.trim_start()).map_err(|cause| {
+        Self::parse(&text.content).map_err(|cause| {
             Error::Usage(format!("cannot open {path:?} as results: {}", printable(&cause)))
         })
     }
 
-    fn parse(text: &str) -> Result<Self, String> {
+    pub(crate) fn parse(text: &str) -> Result<Self, String> {
+        let text = text.trim_start();
         let json: Value = match text.starts_with(['{', '[']) {
             true => serde_json::from_str(text).map_err(|error| format!("bad JSON: {error}"))?,
             false => sheet::to_json(text)?,

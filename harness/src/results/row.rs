@@ -92,10 +92,10 @@ impl Row {
             .map(|nanoseconds| nanoseconds as f64)
     }
 
-    /// Millions of operations a second.
-    pub(crate) fn throughput(&self) -> Cell {
-        // Heavy local work makes for rates that two decimals would show as zero.
-        Cell::decimal(self.ops_per_sec / 1e6, if self.ops_per_sec < 1e5 { 6 } else { 2 })
+    /// The same of the occasional threads alone, if there were any.
+    pub(crate) fn occasional_latencies(&self) -> Option<[f64; 4]> {
+        let (p50, p99) = (self.occasional_p50_ns?, self.occasional_p99_ns?);
+        Some([p50, p99, self.occasional_p999_ns?, self.occasional_max_ns?].map(|time| time as f64))
     }
 
     /// The headings of [`cells`](Self::cells).
@@ -106,15 +106,11 @@ impl Row {
 
     /// All but the structure and the workload, for people to read.
     pub(crate) fn cells(&self) -> impl Iterator<Item = Cell> {
-        let mark = if self.oversubscribed { "* " } else { "" };
         let leading = [
-            Cell::number(self.threads as f64, format!("{mark}{}", self.threads)),
-            Cell::text(self.backend.to_string()),
-            self.throughput(),
+            Cell::millions(self.ops_per_sec),
             self.ratio_to_native.map_or_else(Cell::missing, |ratio| Cell::decimal(ratio, 2)),
             Cell::number(self.spread, format!("{:.0}%", 100.0 * self.spread)),
         ];
-        let latencies = self.latencies().map(|time| Cell::number(time, units::nanoseconds(time)));
         let peak = self.peak_bytes.map(|peak| Cell::number(peak as f64, units::bytes(peak as f64)));
         let warnings: Vec<_> = self.warnings.iter().map(Warning::to_string).collect();
         let trailing = [
@@ -122,8 +118,29 @@ impl Row {
             peak.unwrap_or_else(Cell::missing),
             Cell::text(warnings.join(", ")),
         ];
-        leading.into_iter().chain(latencies).chain(trailing)
+        self.names().chain(leading).chain(times(self.latencies())).chain(trailing)
     }
+
+    /// The headings of [`occasional_cells`](Self::occasional_cells).
+    pub(crate) fn occasional_headings() -> impl Iterator<Item = &'static str> {
+        ["threads", "backend", "occasional", "operations"].into_iter().chain(Self::PERCENTILES)
+    }
+
+    /// What the occasional threads alone saw, if there were any.
+    pub(crate) fn occasional_cells(&self) -> Option<impl Iterator<Item = Cell>> {
+        let counts = [self.occasional_threads? as u64, self.occasional_ops?].map(Cell::count);
+        Some(self.names().chain(counts).chain(times(self.occasional_latencies()?)))
+    }
+
+    fn names(&self) -> impl Iterator<Item = Cell> {
+        let mark = if self.oversubscribed { "* " } else { "" };
+        let threads = Cell::number(self.threads as f64, format!("{mark}{}", self.threads));
+        [threads, Cell::text(self.backend.to_string())].into_iter()
+    }
+}
+
+fn times(nanoseconds: [f64; 4]) -> [Cell; 4] {
+    nanoseconds.map(|time| Cell::number(time, units::nanoseconds(time)))
 }
 
 #[cfg(test)]
@@ -169,6 +186,20 @@ impl Row {
             occasional_p999_ns: None,
             occasional_max_ns: None,
             occasional_p99_ns_repeats: Vec::new(),
+        }
+    }
+
+    /// This row with an occasional thread, whose repeats lie 10% around `p99`.
+    pub(crate) fn with_occasional(self, p99: u64) -> Self {
+        Self {
+            occasional_threads: Some(1),
+            occasional_ops: Some(9_000),
+            occasional_p50_ns: Some(100),
+            occasional_p99_ns: Some(p99),
+            occasional_p999_ns: Some(2 * p99),
+            occasional_max_ns: Some(3 * p99),
+            occasional_p99_ns_repeats: vec![p99 * 9 / 10, p99, p99 * 11 / 10],
+            ..self
         }
     }
 }

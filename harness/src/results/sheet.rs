@@ -5,7 +5,8 @@ use serde_json::{Map, Value, json};
 use super::BenchResults;
 use crate::output::{Cell, Table};
 
-/// The keys of a row, then two that JSON has only once. New columns go at the end.
+/// The keys of a row, and `date` and `definition`, which JSON has only once. New columns go at the
+/// end.
 const COLUMNS: &str = "structure workload threads backend ops_per_sec ops_per_sec_min \
     ops_per_sec_max spread ratio_to_native latency_p50_ns latency_p99_ns latency_p999_ns \
     latency_max_ns fairness peak_bytes oversubscribed backend_version ops_per_sec_repeats mix \

@@ -37,14 +37,13 @@ fn garbage_of_an_earlier_row_is_not_taken_off_a_crates_memory() {
 }
 
 #[test]
-fn the_table_ends_on_the_fastest() {
+fn the_table_leads_with_the_answer_and_ends_on_the_method() {
     let flags = "--workload pairs --structure queue --threads 1 --against segqueue,papaya";
     let (code, text) = Desk::new().outcome(&format!("{QUICK} {flags}"));
     let (screen, notes) = text.split_once("\nnote: ").unwrap();
     assert!(code == 0 && notes.contains("--against papaya adds no row"), "{text}");
-    assert!(screen.contains("Other crates: crossbeam-queue 0."), "{screen}");
-    let last = screen.lines().last().unwrap();
-    assert!(last.starts_with("queue") && (last.contains("tie: ") || last.contains("x ")), "{last}");
+    assert!(screen.starts_with("Highest throughput: "), "{screen}");
+    assert!(screen.lines().last().unwrap().starts_with("Other crates: crossbeam-queue 0."));
 }
 
 #[test]

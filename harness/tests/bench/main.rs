@@ -2,6 +2,8 @@
 
 mod contenders;
 mod desk;
+#[cfg(unix)]
+mod programs;
 mod running;
 mod saved;
 mod traces;

@@ -87,7 +87,8 @@ fn compare_says_what_else_differs() {
         "`keys` was 64 and is 128",
         "new run was cut short",
         "1 only in new, 1 only in old",
-        "within the noise !",
+        "within the noise (doubtful)",
+        "`compare --programs OLD NEW`",
     ] {
         assert!(text.contains(part), "{part}: {text}");
     }
@@ -104,7 +105,7 @@ fn the_first_releases_results_open_in_both_commands() {
         assert!(text.contains(rate) && text.contains("1 only in new"), "{text}");
         desk.stdout(&format!("report {old} --output page.html"));
         let page = desk.read("page.html");
-        assert!(page.contains(rate) && page.contains("x native") && !page.contains("<dt>Date"));
+        assert!(page.contains(rate) && page.contains("times slower") && !page.contains("<dt>Date"));
     }
     for (sample, heading) in [
         (include_str!("../formats/results/steps.json"), "<h2>register"),

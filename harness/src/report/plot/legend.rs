@@ -5,10 +5,7 @@ use plotters::{
     style::text_anchor::{HPos, Pos, VPos},
 };
 
-use super::{
-    Canvas, Drawn, MARGIN, WIDTH,
-    style::{self, Pixel},
-};
+use super::style::{self, Canvas, Drawn, MARGIN, Pixel, WIDTH};
 use crate::names::Contender;
 
 const ROW_HEIGHT: i32 = 19;

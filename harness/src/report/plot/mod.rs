@@ -7,24 +7,18 @@ mod axis;
 mod legend;
 mod style;
 
-use std::io;
-
 use maud::{Markup, PreEscaped, html};
-use plotters::{coord::Shift, prelude::*};
+use plotters::prelude::*;
 
 pub(super) use self::axis::Axis;
 use self::legend::{Legend, Symbol};
+use self::style::{Drawn, MARGIN, WIDTH};
 use crate::{names::Contender, output::printable};
 
-/// Close to a phone's width, so that the lettering is legible there.
-const WIDTH: i32 = 400;
 /// The height above the legend.
 const CHART_HEIGHT: i32 = 300;
-const MARGIN: i32 = 14;
 
-type Canvas<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<Axis, Axis>>;
-type Drawn = Result<(), DrawingAreaErrorKind<io::Error>>;
 
 /// What one backend contributes to a plot. Points may come in any order.
 #[derive(Debug)]

@@ -1,10 +1,19 @@
-//! Colours, markers and lettering, the same in every plot.
+//! The canvas, colours, markers and lettering, the same in every plot.
 
-use plotters::prelude::{Color, FontStyle, IntoFont, RGBColor, ShapeStyle, TextStyle};
+use std::io;
+
+use plotters::{coord::Shift, prelude::*};
 
 use crate::BackendKind::{Lock, MaxOr, Native, Paper, Simulated};
 use crate::names::Contender::{self, Backend, Peer};
 use crate::names::Peer::{Dashmap, Lockfree, Papaya, Scc, Segqueue};
+
+pub(super) type Canvas<'a> = DrawingArea<SVGBackend<'a>, Shift>;
+pub(super) type Drawn = Result<(), DrawingAreaErrorKind<io::Error>>;
+
+/// Close to a phone's width, so that the lettering is legible there.
+pub(super) const WIDTH: i32 = 400;
+pub(super) const MARGIN: i32 = 14;
 
 pub(super) const INK: RGBColor = RGBColor(0x1f, 0x23, 0x28);
 pub(super) const MUTED: RGBColor = RGBColor(0x59, 0x63, 0x6e);
@@ -14,8 +23,8 @@ pub(super) const SHADE: RGBColor = RGBColor(0xfd, 0xf4, 0xdc);
 /// An offset or a position in pixels, with y pointing down.
 pub(super) type Pixel = (i32, i32);
 
-/// From Okabe and Ito's palette, whose colours stay apart under colour blindness, and a
-/// purple. Crates that have no structure in common share a colour and a marker.
+/// No two are shades of one hue. The backends' are from Okabe and Ito's palette, which stays apart
+/// under colour blindness. Crates that have no structure in common share a colour and a marker.
 pub(super) fn colour(backend: Contender) -> RGBColor {
     match backend {
         Backend(Native) => RGBColor(0x00, 0x72, 0xb2),
@@ -23,9 +32,9 @@ pub(super) fn colour(backend: Contender) -> RGBColor {
         Backend(Paper) => RGBColor(0xcc, 0x79, 0xa7),
         Backend(MaxOr) => RGBColor(0x00, 0x9e, 0x73),
         Backend(Lock) => RGBColor(0x33, 0x33, 0x33),
-        Peer(Papaya | Segqueue) => RGBColor(0xe6, 0x9f, 0x00),
-        Peer(Dashmap | Lockfree) => RGBColor(0x56, 0xb4, 0xe9),
-        Peer(Scc) => RGBColor(0x6a, 0x3d, 0x9a),
+        Peer(Papaya | Segqueue) => RGBColor(0xe0, 0xb4, 0x00),
+        Peer(Dashmap | Lockfree) => RGBColor(0xa6, 0xa6, 0xa6),
+        Peer(Scc) => RGBColor(0x94, 0x15, 0x3f),
     }
 }
 

@@ -1,0 +1,170 @@
+//! The answer: who won the cases, and how `native` fared.
+
+use super::{BenchResults, Measure, Row, Standing, grouped};
+use crate::BackendKind::Native;
+use crate::output::units;
+
+/// All cases that are ranked by one measure.
+#[derive(Debug)]
+pub(crate) struct Summary<'a> {
+    pub(crate) measure: Measure,
+    pub(crate) standings: Vec<Standing<'a>>,
+}
+
+impl BenchResults {
+    /// Returns a summary for each measure by which some row had a rival.
+    pub(crate) fn summaries(&self) -> Vec<Summary<'_>> {
+        let cases = grouped(&self.rows, |row| (row.structure, &row.workload, row.threads));
+        let mut all =
+            Vec::from_iter(cases.into_iter().flat_map(|case| Standing::new(self, case.1)));
+        let summaries =
+            [Measure::Stalled, Measure::Occasional, Measure::Throughput].map(|measure| {
+                let standings = all.extract_if(.., |each| each.measure == measure).collect();
+                Summary { measure, standings }
+            });
+        summaries.into_iter().filter(|summary| !summary.standings.is_empty()).collect()
+    }
+}
+
+impl Summary<'_> {
+    /// What the winners have, as a heading.
+    pub(crate) fn title(&self) -> String {
+        let (first, rest) = self.measure.best().split_at(1);
+        first.to_uppercase() + rest
+    }
+
+    /// How `native` fared, and who else won. The first is the headline. They may hold a user's text.
+    pub(crate) fn sentences(&self) -> Vec<String> {
+        let (title, cases) = (self.title(), self.standings.len());
+        if let [only] = &self.standings[..] {
+            return vec![format!("{title}: {}; {}.", only.names(), only.margin())];
+        }
+        let alone = self.standings.iter().filter(|each| each.winners.len() == 1);
+        let mut wins = grouped(alone, |each| each.winners[0].backend);
+        wins.sort_by_key(|(_, won)| cases - won.len());
+        let won =
+            wins.extract_if(.., |each| each.0 == Native.into()).flat_map(|each| each.1).count();
+        let others = wins.iter().map(|(backend, won)| format!("{backend} wins {}", won.len()));
+        let others = Vec::from_iter(others).join(", ");
+
+        let lags = self.standings.iter().filter_map(|each| Some((each.lag_of_native()?, each)));
+        let leads = self.standings.iter().filter(|each| each.native_leads()).count();
+        let (tied, behind) = (leads - won, lags.clone().count());
+        if leads + behind == 0 {
+            let others = if others.is_empty() { "all are ties" } else { &others };
+            return vec![format!("{title}: of {cases} cases, {others}.")];
+        }
+        let mut sentences = vec![format!(
+            "{title}: of {cases} cases, native wins {won}, ties {tied} and is behind in {behind}."
+        )];
+        if !others.is_empty() {
+            sentences.push(format!("Of the others, {others}."));
+        }
+        if let Some((_, worst)) = lags.max_by(|a, b| a.0.total_cmp(&b.0)) {
+            let Row { structure, workload, threads, .. } = worst.winners[0];
+            let (threads, margin) = (units::threads(*threads), worst.margin());
+            sentences.push(format!("At worst, {margin} ({structure}: {workload}, {threads})."));
+        }
+        sentences
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::BackendKind::{self, Lock, Simulated};
+    use crate::results::{Settings, Warning};
+
+    fn row(backend: BackendKind, threads: usize, rate: f64) -> Row {
+        Row::sample("w", backend, threads, &[0.9 * rate, rate, 1.1 * rate])
+    }
+
+    /// A case of `native`, `simulated` and `lock` at these rates.
+    fn case(threads: usize, rates: [f64; 3]) -> Vec<Row> {
+        let entries = [Native, Simulated, Lock].into_iter().zip(rates);
+        entries.map(|(backend, rate)| row(backend, threads, rate)).collect()
+    }
+
+    fn said(rows: Vec<Row>, stall_secs: Option<f64>) -> Vec<String> {
+        let settings =
+            Settings { duration_secs: 1.0, repeats: 3, seed: 1, key_file: None, stall_secs };
+        let results = BenchResults { rows, settings: Some(settings), ..BenchResults::default() };
+        results.summaries().iter().flat_map(Summary::sentences).collect()
+    }
+
+    #[test]
+    fn a_case_says_how_far_native_is_behind_or_else_how_far_the_next_is() {
+        for (rates, expected) in [
+            ([5.0, 20.0, 60.0], "lock; native is 12 times slower than lock"),
+            ([15.0, 5.0, 10.0], "native; lock is 1.5 times slower than native"),
+            ([5.0, 10.0, 10.5], "lock and simulated tie; native is 2.1 times slower than lock"),
+            (
+                [10.0, 5.0, 11.0],
+                "lock and native tie; native is 1.1 times slower than lock, within the noise",
+            ),
+            ([10.2, 10.0, 10.1], "all 3 tie; simulated is within 5% of native"),
+            ([0.0, 0.0, 1.0], "lock; native did nothing"),
+        ] {
+            assert_eq!(said(case(1, rates), None), [format!("Highest throughput: {expected}.")]);
+        }
+        assert!(said(case(1, [0.0; 3]), None).is_empty());
+        assert!(said(vec![row(Native, 1, 1.0), row(Lock, 2, 1.0)], None).is_empty());
+    }
+
+    #[test]
+    fn many_cases_are_counted_and_natives_worst_is_named() {
+        let rates = [[3.0, 1.0, 1.0], [1.0, 1.0, 4.0], [1.0, 1.0, 2.0], [1.0; 3]];
+        assert_eq!(
+            said(
+                (1..).zip(rates).flat_map(|(threads, rates)| case(threads, rates)).collect(),
+                None
+            ),
+            [
+                "Highest throughput: of 4 cases, native wins 1, ties 1 and is behind in 2.",
+                "Of the others, lock wins 2.",
+                "At worst, native is 4.0 times slower than lock (map: w, 2 threads).",
+            ]
+        );
+    }
+
+    #[test]
+    fn without_native_the_winners_are_counted() {
+        let mut rows = [case(1, [1.0, 1.0, 2.0]), case(2, [1.0; 3])].concat();
+        rows.retain(|row| row.backend != Native.into());
+        assert_eq!(said(rows, None), ["Highest throughput: of 2 cases, lock wins 1."]);
+    }
+
+    #[test]
+    fn occasional_threads_are_ranked_by_their_tail_and_a_lone_thread_by_throughput() {
+        let tails = case(2, [1.0, 1.0, 9.0]).into_iter().zip([700, 1_400, 8_000]);
+        let rows = tails.map(|(row, p99)| row.with_occasional(p99));
+        assert_eq!(
+            said(rows.chain(case(1, [1.0, 1.0, 9.0])).collect(), None),
+            [
+                "Shortest tail (p99) for occasional threads: native; simulated waits 1.4 µs, \
+                 2.0 times native's 700 ns.",
+                "Highest throughput: lock; native is 9.0 times slower than lock."
+            ]
+        );
+    }
+
+    #[test]
+    fn under_a_stall_all_that_it_did_not_hold_up_tie() {
+        let worst = case(2, [1.0, 1.0, 9.0]).into_iter().zip([900_000, 50_000, 10_000_000]);
+        let rows =
+            worst.map(|(row, latency_max_ns)| Row { latency_max_ns, stalls: Some(9), ..row });
+        assert_eq!(
+            said(rows.collect(), Some(0.01)),
+            ["Shortest tail (max) beside a stalled thread: simulated and native tie; lock waits \
+              10 ms, 200 times simulated's 50 µs."]
+        );
+    }
+
+    #[test]
+    fn only_warnings_of_the_rows_that_are_named_put_a_case_in_doubt() {
+        let mut rows = case(1, [1.0, 2.0, 4.0]);
+        (rows[0].warnings, rows[1].warnings) = (vec![Warning::Noisy], vec![Warning::SharedCore]);
+        let results = BenchResults { rows, ..BenchResults::default() };
+        assert_eq!(results.summaries()[0].standings[0].doubts(), "noisy");
+    }
+}
