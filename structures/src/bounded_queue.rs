@@ -99,7 +99,7 @@ impl<T, B: Backend> BoundedQueue<T, B> {
 
     /// The same as [`Queue::reclaim`](crate::Queue::reclaim). Lock-free.
     pub fn reclaim(&self) {
-        Operation::<Process>::begin().reclaim();
+        Operation::<Process>::reclaim();
     }
 }
 

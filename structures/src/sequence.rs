@@ -107,7 +107,7 @@ macro_rules! sequence_api {
             /// Memory is [bounded](crate#memory-of-stacks-and-queues) without it, and a thread does
             /// the same when it exits.
             pub fn reclaim(&self) {
-                $crate::reclaim::hazard::Operation::<Process>::begin().reclaim();
+                $crate::reclaim::hazard::Operation::<Process>::reclaim();
             }
         }
 

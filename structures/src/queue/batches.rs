@@ -11,8 +11,8 @@ use crate::reclaim::hazard::{Host, Operation, read};
 #[expect(missing_docs, reason = "they are the methods of `Queue`")]
 impl<T, B: Backend, H: Host> MichaelScott<T, B, H> {
     pub fn push_all(&self, values: impl IntoIterator<Item = T>) {
-        let mut batch = Chain::<T, B, H>::empty();
-        let last = batch.fill(values);
+        let mut batch = Chain::<T, B, H>::batch(values);
+        let last = batch.last;
         let new = match batch.len {
             0 => return,
             1 => Addition::one(last),
@@ -36,7 +36,7 @@ impl<T, B: Backend, H: Host> MichaelScott<T, B, H> {
             // SAFETY: both are protected. Once the tail has been helped, it is at or past the node that
             // was last when the head was read, so it is not behind the head. The CAS wins the values up
             // to the tail's, and the nodes before the tail, which neither end can hold again. The
-            // tail's node stays as the head and others may retire it, so its value leaves at once.
+            // tail's node stays as the head and others may retire it, so its value moves to a new one.
             unsafe {
                 if self.help_tail(tail, beside_tail) {
                     (tail, _) = op.tail_hazards().protect(&self.tail, &at_tail);
@@ -46,8 +46,10 @@ impl<T, B: Backend, H: Host> MichaelScott<T, B, H> {
                 }
                 let first = Node::after::<H>(head).node();
                 if beside_head.hand_over(&self.head, head, tail) {
-                    let last = read::<_, H>(tail).value.assume_init_read();
-                    let chain = Chain::taken(first, Node::distance::<H>(head, tail) - 1, last);
+                    let len = Node::distance::<H>(head, tail);
+                    let last = op.prepare(read::<_, H>(tail).value.assume_init_read());
+                    let chain = Chain::taken(first, last.node, len);
+                    last.shared();
                     op.retire(head);
                     return chain;
                 }

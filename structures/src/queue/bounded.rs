@@ -58,7 +58,11 @@ impl<T, B: Backend, H: Host> Bounded<T, B, H> {
                         return Ok(());
                     }
                 } else if !queue.help_tail(tail.node, tail.other) {
-                    return Err(op.withdraw(new));
+                    match Node::after::<H>(head) {
+                        next if next.mark() == Mark::Plain => return Err(op.withdraw(new)),
+                        // Room is on its way, and a stalled thread must not hold it back.
+                        claimed => self.help_head(&mut op, head, claimed.node()),
+                    }
                 }
             }
             turn.lost();

@@ -11,12 +11,11 @@ use crate::link::Link;
 use crate::marked::{Mark, Marked};
 use crate::reclaim::hazard::{Host, Operation, read};
 
-/// Owns the `len` nodes from `first` on, and yields their values and then one more.
+/// Owns `len` nodes, and yields their values. All but the last are linked, from `first` on.
 pub struct Chain<T, B: Backend, H: Host> {
     pub(super) first: *mut Node<T, B>,
+    pub(super) last: *mut Node<T, B>,
     pub(super) len: usize,
-    /// The value of the node that `take_all` left behind as the head.
-    one_more: Option<T>,
     host: PhantomData<fn() -> H>,
 }
 
@@ -27,35 +26,33 @@ unsafe impl<T: Sync, B: Backend, H: Host> Sync for Chain<T, B, H> {}
 
 impl<T, B: Backend, H: Host> Chain<T, B, H> {
     pub(super) const fn empty() -> Self {
-        Self { first: ptr::null_mut(), len: 0, one_more: None, host: PhantomData }
+        Self { first: ptr::null_mut(), last: ptr::null_mut(), len: 0, host: PhantomData }
     }
 
     /// # Safety
     ///
-    /// The caller has won the `len` nodes from `first` on, with their values.
-    #[inline(always)]
-    pub(super) unsafe fn taken(first: *mut Node<T, B>, len: usize, one_more: T) -> Self {
-        Self { first, len, one_more: Some(one_more), host: PhantomData }
+    /// The caller gives up `last` and the `len - 1` nodes from `first` on, which all have values.
+    pub(super) unsafe fn taken(first: *mut Node<T, B>, last: *mut Node<T, B>, len: usize) -> Self {
+        Self { first, last, len, host: PhantomData }
     }
 
-    /// Makes this empty chain a batch, and returns its last node. No operation is open while `values`
-    /// runs.
-    pub(super) fn fill(&mut self, values: impl IntoIterator<Item = T>) -> *mut Node<T, B> {
-        let mut last: *mut Node<T, B> = ptr::null_mut();
-        for value in values {
+    /// No operation is open while `values` runs.
+    pub(super) fn batch(values: impl IntoIterator<Item = T>) -> Self {
+        let mut batch = Self::empty();
+        values.into_iter().for_each(|value| {
             let new = Operation::<H>::begin().prepare::<Node<T, B>>(value);
-            let _old = if last.is_null() {
-                self.first = new.node;
+            let _old = if batch.len == 0 {
+                batch.first = new.node;
                 None
             } else {
                 let link = Link::new(Marked::new(new.node, Mark::Batched));
                 // SAFETY: the last node is ours alone.
-                Some(mem::replace(unsafe { &mut (*last).next }, link))
+                Some(mem::replace(unsafe { &mut (*batch.last).next }, link))
             };
-            (last, self.len) = (new.node, self.len + 1);
+            (batch.last, batch.len) = (new.node, batch.len + 1);
             new.shared();
-        }
-        last
+        });
+        batch
     }
 }
 
@@ -64,14 +61,15 @@ impl<T, B: Backend, H: Host> Iterator for Chain<T, B, H> {
 
     #[inline]
     fn next(&mut self) -> Option<T> {
-        if self.len == 0 {
-            return self.one_more.take();
-        }
-        let node = self.first;
+        let left = self.len.checked_sub(1)?;
+        let node = if left == 0 { self.last } else { self.first };
         // SAFETY: the chain is ours, and each node is passed once. It is retired and not freed, since a
         // call that lost to `take_all` may still be reading it.
         unsafe {
-            (self.first, self.len) = (Node::after::<H>(node).node(), self.len - 1);
+            if left > 1 {
+                self.first = Node::after::<H>(node).node();
+            }
+            self.len = left;
             let value = read::<_, H>(node).value.assume_init_read();
             Operation::<H>::begin().retire(node);
             Some(value)
@@ -79,8 +77,7 @@ impl<T, B: Backend, H: Host> Iterator for Chain<T, B, H> {
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
-        let len = self.len + usize::from(self.one_more.is_some());
-        (len, Some(len))
+        (self.len, Some(self.len))
     }
 }
 

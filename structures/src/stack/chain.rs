@@ -33,14 +33,14 @@ impl<T, H: Host> Chain<T, H> {
     pub(super) fn batch(values: impl IntoIterator<Item = T>) -> (Self, *mut Node<T>) {
         let mut batch = Self { top: ptr::null_mut(), len: 0, host: PhantomData };
         let mut bottom = ptr::null_mut();
-        for value in values {
+        values.into_iter().for_each(|value| {
             let new = Operation::<H>::begin().prepare::<Node<T>>(value);
             // SAFETY: the new node is ours alone.
             unsafe { (*new.node).next = Marked::new(batch.top, Mark::Batched) };
             bottom = if batch.len == 0 { new.node } else { bottom };
             (batch.top, batch.len) = (new.node, batch.len + 1);
             new.shared();
-        }
+        });
         (batch, bottom)
     }
 }

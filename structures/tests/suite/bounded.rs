@@ -8,7 +8,8 @@ use cas_structures::BoundedQueue;
 use rand::Rng;
 
 use crate::fixtures::{
-    Hooked, Ledger, Tracked, during, interrupt, panic_message, scaled, seeded, sorted, together,
+    Hooked, Ledger, Step, Tracked, during, interrupt, panic_message, scaled, seeded, sorted,
+    together, with_hook,
 };
 
 on_every_backend!(
@@ -110,6 +111,20 @@ fn a_call_that_is_stalled_at_any_step_stops_no_other() {
             assert_eq!(all.len(), offered, "one is lost: {all:?}");
         }
     }
+}
+
+#[test]
+fn a_pop_that_is_stalled_after_its_claim_has_made_room() {
+    let (queue, mut cases, mut pushed) = (BoundedQueue::<u64, Hooked>::new(1), 0, None);
+    queue.push(1).unwrap();
+    let mut hook = |step| {
+        cases += u64::from(step == Step::Cas);
+        if cases == 2 {
+            pushed.get_or_insert_with(|| queue.push(2));
+        }
+    };
+    assert_eq!(with_hook(&mut hook, || queue.pop()), Some(1));
+    assert_eq!((pushed, queue.pop()), (Some(Ok(())), Some(2)));
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Keys and values of 300 KB go into a map or a set on a thread with the default stack of 2 MiB.
+//! Keys, values and elements of 300 KB go into each structure on a thread with the default stack of 2 MiB.
 //!
 //! A failure is a stack overflow, which aborts the program and names the way to insert as its thread.
 
@@ -7,7 +7,7 @@ use std::hint::black_box;
 use std::{iter, thread};
 
 use cas_structures::Operation;
-use cas_structures::native::{HashMap, HashSet};
+use cas_structures::native::{BoundedQueue, HashMap, HashSet, Queue, Stack};
 
 #[derive(Clone, PartialEq, Eq)]
 struct Large([u8; 300_000]);
@@ -93,5 +93,44 @@ fn elements() {
             }),
         ],
         HashSet::len,
+    );
+}
+
+#[test]
+fn elements_of_stacks_and_queues() {
+    macro_rules! check {
+        ($($sequence:ident),*) => {$(
+            on_small_stacks::<$sequence<Large>>(
+                &[
+                    ("push", |it| { black_box(&it.pop()); it.push(large(1)); }),
+                    ("push_mut", |it| { black_box(&it.pop_mut()); it.push_mut(large(1)); }),
+                    ("push_all", |it| {
+                        it.take_all().for_each(|element| _ = black_box(&element));
+                        it.push_all(iter::once_with(|| large(1)));
+                    }),
+                    ("collect", |it| *it = (0..1).map(large).collect()),
+                    ("from", |it| *it = $sequence::from([large(1)])),
+                ],
+                $sequence::len,
+            );
+        )*};
+    }
+    check!(Stack, Queue);
+
+    struct One(BoundedQueue<Large>);
+
+    impl Default for One {
+        fn default() -> Self {
+            Self(BoundedQueue::new(1))
+        }
+    }
+
+    on_small_stacks::<One>(
+        &[
+            ("bounded push", |it| _ = black_box(&it.0.push(large(1)))),
+            ("bounded push_mut", |it| _ = black_box(&it.0.push_mut(large(1)))),
+            ("force_push", |it| _ = black_box(&it.0.force_push(large(1)))),
+        ],
+        |it| it.0.len(),
     );
 }

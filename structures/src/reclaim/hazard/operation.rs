@@ -90,9 +90,10 @@ impl<H: Host> Operation<H> {
     }
 
     /// Deallocates all that no thread names, but for what other live threads hold.
-    pub(crate) fn reclaim(mut self) {
+    pub(crate) fn reclaim() {
+        // First, since on bare metal each of the two counts as a call.
         H::find_ended_threads();
-        self.0.reclaim();
+        Self::begin().0.reclaim();
     }
 }
 
