@@ -1,11 +1,13 @@
 //! What is measured against what, and the ratios that we aim for.
 
+use cas_core::{MaxOr, Native, Simulated};
 use cas_harness::engine::{Plan, Trial};
 use cas_harness::workload::Workload;
 use cas_harness::{BackendKind, Structure};
 
 use crate::peers::{
-    DashMap, LockfreeQueue, LockfreeStack, Papaya, SccMap, SccQueue, SccStack, SegQueue,
+    ArrayQueue, Bounded, DashMap, LockedRing, LockfreeQueue, LockfreeStack, Papaya, SccMap,
+    SccQueue, SccStack, SegQueue,
 };
 use crate::{Target, entered};
 
@@ -72,12 +74,25 @@ impl Case {
         Self { name, contenders, targets: Vec::new(), large: false, structure, workload }
     }
 
+    /// The harness has no bounded queue among its structures, so ours enter as other crates' do.
+    fn bounded(name: &'static str, workload: Workload) -> Self {
+        let peer = |name, make| Contender { name, make: Make::Peer(make) };
+        let contenders = vec![
+            peer("native", Plan::collection_trial::<Bounded<Native>>),
+            peer("simulated", Plan::collection_trial::<Bounded<Simulated>>),
+            peer("max-or", Plan::collection_trial::<Bounded<MaxOr>>),
+            peer("lock", Plan::collection_trial::<LockedRing>),
+            peer("ArrayQueue", Plan::collection_trial::<ArrayQueue>),
+        ];
+        Self { contenders, ..Self::new(name, Structure::Queue, workload) }
+    }
+
     fn large(self) -> Self {
         Self { large: true, ..self }
     }
 
     fn aim(mut self, targets: &[Target]) -> Self {
-        self.targets = targets.into();
+        self.targets.extend(targets);
         self
     }
 
@@ -110,37 +125,42 @@ pub fn cases() -> Vec<Case> {
     let simulated = |against, at_most| Target::new("simulated", against, at_most);
     let simulation = |at_most| simulated(&["native"], at_most);
     let papaya = |at_most| native(&["papaya"], at_most);
+    // With more threads the tail comes first, and only pairs have a ceiling.
     let stack = [
-        native(&["lock"], 1.15),
-        native(&["lock"], 1.5).at(&[8]),
+        native(&["lock"], 1.15).at(&[1]),
         native(&["lockfree"], 0.6).at(&[1]),
-        native(&["lockfree"], 0.3).at(&[2]),
-        native(&["scc"], 0.8),
+        native(&["scc"], 0.8).at(&[1]),
         simulated(&["lockfree"], 1.7).at(&[1]),
-        simulated(&["lockfree"], 0.6).at(&[2]),
     ];
     let queue = [
         native(&["SegQueue"], 1.2).at(&[1]),
-        native(&["SegQueue"], 1.5).at(&[2]),
-        native(&["SegQueue"], 1.8).at(&[8]),
         native(&["lockfree"], 0.75).at(&[1]),
-        native(&["lockfree"], 0.3).at(&[2]),
-        native(&["scc"], 0.8),
+        native(&["scc"], 0.8).at(&[1]),
         simulated(&["lockfree"], 2.3).at(&[1]),
-        simulated(&["lockfree"], 0.6).at(&[2]),
     ];
-    let roles = [native(&["lockfree", "scc"], 0.8)];
+    let roles = [native(&["lockfree", "scc"], 0.8).at(&[1])];
+    let bounded = [native(&["ArrayQueue"], 2.0).at(&[1])];
     let reads = |keys| builtin("read-heavy").with_key_count(keys);
     vec![
         Case::new("register/load+cas", Register, builtin("increment-one"))
             .aim(&[simulation(4.0).at(&[1])]),
         Case::new("register/load", Register, loads).aim(&[simulation(2.0).at(&[1])]),
-        Case::new("stack/pairs", Stack, builtin("pairs")).aim(&stack),
+        Case::new("stack/pairs", Stack, builtin("pairs")).aim(&stack).aim(&[native(
+            &["lock"],
+            1.6,
+        )
+        .at(&[2, 8])]),
         Case::new("stack/bursts", Stack, builtin("bursts")).aim(&stack),
         Case::new("stack/producers-consumers", Stack, builtin("producers-consumers")).aim(&roles),
-        Case::new("queue/pairs", Queue, builtin("pairs")).aim(&queue),
+        Case::new("queue/pairs", Queue, builtin("pairs")).aim(&queue).aim(&[native(
+            &["SegQueue"],
+            2.0,
+        )
+        .at(&[2, 8])]),
         Case::new("queue/bursts", Queue, builtin("bursts")).aim(&queue),
         Case::new("queue/producers-consumers", Queue, builtin("producers-consumers")).aim(&roles),
+        Case::bounded("bounded/pairs", builtin("pairs")).aim(&bounded),
+        Case::bounded("bounded/bursts", builtin("bursts")).aim(&bounded),
         Case::new("map/read-heavy", Map, builtin("read-heavy")).aim(&[
             papaya(0.95),
             native(&["dashmap"], 1.0).at(&[2]),

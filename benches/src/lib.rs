@@ -13,17 +13,21 @@ mod idle;
 mod interleave;
 mod manual;
 mod peers;
+mod race;
 mod selection;
+mod tails;
 mod target;
 mod tasks;
 
 pub use cases::{Case, Contender, cases};
 pub use idle::WithIdleThreads;
 pub use interleave::{interleave, median};
-pub use manual::{BarGroup, Grid, Manual, bar_chart};
+pub use manual::{BarGroup, Grid, Manual, bar_chart, rounded};
+pub use race::{Crew, Turn};
 pub use selection::{entered, wanted};
+pub use tails::{Beside, Scene, scenes};
 pub use target::{Ratios, Target, verdict};
-pub use tasks::{Crew, Runner, Task, Turn, tasks};
+pub use tasks::{Runner, Task, tasks};
 
 /// Runs the example of the repository's README, which the published crates do not hold.
 #[cfg(doctest)]

@@ -18,7 +18,7 @@ pub struct Turn {
 }
 
 impl Turn {
-    pub(super) fn new(elapsed: Duration, ops: u64) -> Self {
+    pub(crate) fn new(elapsed: Duration, ops: u64) -> Self {
         Self { nanos_per_op: elapsed.as_secs_f64() * 1e9 / ops as f64, fairness: None }
     }
 }
@@ -46,13 +46,13 @@ impl Crew {
         Self(builder.build().expect("threads can be started"))
     }
 
-    pub(super) fn threads(&self) -> usize {
+    pub(crate) fn threads(&self) -> usize {
         self.0.current_num_threads()
     }
 
     /// Runs `work` on every thread, and gives it the thread's number. Returns the time from their
     /// common start until the last has finished, and their results.
-    pub(super) fn race<T: Send>(&self, work: impl Fn(usize) -> T + Sync) -> (Duration, Vec<T>) {
+    pub(crate) fn race<T: Send>(&self, work: impl Fn(usize) -> T + Sync) -> (Duration, Vec<T>) {
         let (arrived, start) = (AtomicUsize::new(0), OnceLock::new());
         let finished = self.0.broadcast(|context| {
             if arrived.fetch_add(1, SeqCst) + 1 == context.num_threads() {

@@ -2,7 +2,7 @@
 
 use std::env;
 
-const CONTENDERS: [&str; 10] = [
+const CONTENDERS: [&str; 11] = [
     "native",
     "simulated",
     "paper",
@@ -11,6 +11,7 @@ const CONTENDERS: [&str; 10] = [
     "lockfree",
     "scc",
     "SegQueue",
+    "ArrayQueue",
     "papaya",
     "dashmap",
 ];

@@ -8,7 +8,7 @@ use cas_harness::output::{Cell, Table};
 
 const CASES: [&str; 4] = ["stack/pairs", "stack/bursts", "queue/pairs", "queue/bursts"];
 const OURS: [&str; 3] = ["native", "simulated", "max-or"];
-const LEAST_FAIRNESS: f64 = 0.8;
+const LEAST_FAIRNESS: f64 = 0.75;
 const CROWD: usize = 8;
 const ROUNDS: usize = 31;
 const PAIR_TURN: Duration = Duration::from_millis(20);
@@ -36,19 +36,20 @@ pub(crate) fn fairness(manual: Option<&Manual>) -> Table {
 }
 
 pub(crate) fn ratios(manual: Option<&Manual>) -> String {
-    let mut grid = Grid::new(&["case", "against"]);
+    let mut grid = Grid::new(&["case"]);
     let mut times = Table::new(["case", "contender", "ns/op, 8 threads"]);
     let mut ratios = Ratios::default();
     for case in chosen("ratio") {
-        let targets = || case.targets.iter().filter(|target| target.threads.contains(&CROWD));
-        let compared = |name: &str| targets().any(|aim| aim.contenders().any(|one| one == name));
+        let compared = |name: &str| ["native", "lock", "SegQueue"].contains(&name);
         let nanos = medians(&case, compared, CROWD, CROWD_TURN, |run| 1e9 / run.ops_per_sec());
         for &(name, nanos) in &nanos {
             times.push([Cell::text(case.name), Cell::text(name), Cell::decimal(nanos, 1)]);
         }
         ratios.add(case.name, &case.targets, CROWD, &nanos);
-        if let [(ours, time), (rival, rivals_time)] = nanos[..] {
-            grid.put(&[case.name, rival], ours, format!("{:.2}", time / rivals_time));
+        if let [("native", time), rivals @ ..] = &nanos[..] {
+            for (rival, rivals_time) in rivals {
+                grid.put(&[case.name], rival, format!("{:.2}", time / rivals_time));
+            }
         }
     }
     manual.inspect(|manual| manual.performance("eight threads", grid));

@@ -2,20 +2,13 @@
 
 use std::time::Duration;
 
-use cas_benches::{Grid, Manual, cases, interleave, median, wanted};
+use cas_benches::{Grid, Manual, cases, interleave, median, rounded, wanted};
 use cas_harness::engine::{Length, Outcome, Pool};
 use cas_harness::output::{Cell, Table};
 
 const THREADS: [usize; 3] = [2, 8, 64];
-const CASES: [&str; 6] = [
-    "stack/pairs",
-    "queue/pairs",
-    "queue/producers-consumers",
-    "map/read-heavy",
-    "map/exchange",
-    "map/grow",
-];
-const CONTENDERS: [&str; 3] = ["native", "simulated", "lock"];
+const CASES: [&str; 4] = ["stack/pairs", "queue/pairs", "map/read-heavy", "map/exchange"];
+const CONTENDERS: [&str; 2] = ["native", "lock"];
 const ROUNDS: usize = 3;
 /// Long enough for each of 64 threads on two cores to get several time slices.
 const TURN: Length = Length::Time(Duration::from_millis(500));
@@ -63,12 +56,9 @@ pub(crate) fn table(manual: Option<&Manual>) -> Table {
                     Cell::decimal(worst, 1),
                 ]);
                 let mut put = |column, figure| grid.put(&[case.name, name], column, figure);
-                if threads > THREADS[0] {
-                    put("throughput kept, 8 / 64", format!("{kept:.2}"));
-                    put("fairness, 8 / 64", format!("{fairness:.2}"));
-                }
-                put("p99.9 in µs, 2 / 8 / 64", format!("{tail:.1}"));
-                put("worst in ms, 2 / 8 / 64", format!("{worst:.0}"));
+                put("p99.9 in µs", rounded(tail));
+                put("worst in ms", rounded(worst));
+                put("fairness", rounded(fairness));
             }
         }
     }

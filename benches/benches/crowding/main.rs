@@ -1,12 +1,11 @@
-//! More threads than cores, and threads that stall or sit idle.
+//! More threads than cores, and threads that sit idle.
 //!
 //! A word on the command line chooses a case, as `stack/pairs` does, or a table: `idle/`,
-//! `stall/`, `fairness/`, `ratio/` or `latency/`. The two can be joined, as in `ratio/queue`.
+//! `fairness/`, `ratio/` or `latency/`. The two can be joined, as in `ratio/queue`.
 
 mod aims;
 mod idle;
 mod latency;
-mod stall;
 
 use cas_benches::Manual;
 
@@ -18,7 +17,6 @@ fn main() {
     let manual = manual.as_ref();
     println!("{}", idle::table(manual));
     // The fewest threads first, since a crowd may leave traces in what all structures share.
-    println!("{}", stall::table(manual));
     println!("{}", aims::fairness(manual));
     println!("{}", aims::ratios(manual));
     println!("{}", latency::table(manual));

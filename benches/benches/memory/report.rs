@@ -3,8 +3,16 @@
 use cas_benches::{Grid, verdict};
 use cas_harness::output::{Cell, Table};
 
-/// The manual leaves out the rows with these words, which say little that the others do not.
-const DETAILS: [&str; 5] = ["paper", "view open", "one element", "held after", "% of early"];
+/// The rows that the manual shows.
+const SHOWN: [&str; 7] = [
+    "empty queue",
+    "queue, peak of 64 threads",
+    "queue of 16 KiB elements, peak of 8 threads",
+    "map, never used",
+    "map, one entry on one thread",
+    "map of 1 million",
+    "map, peak in late churn",
+];
 
 pub(crate) struct Report {
     pub(crate) grid: Grid,
@@ -24,7 +32,7 @@ impl Report {
         let met = at_most.map(|bound| result <= bound);
         self.within_bounds &= met != Some(false);
         let places = if result.fract() == 0.0 || result >= 10.0 { 0 } else { 2 };
-        if !DETAILS.iter().any(|word| [what, unit, self.backend].concat().contains(word)) {
+        if SHOWN.contains(&what) && !unit.starts_with('%') && self.backend != "paper" {
             self.grid.put(&[what, unit], self.backend, format!("{result:.places$}"));
         }
         self.table.push([

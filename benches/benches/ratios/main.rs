@@ -1,6 +1,13 @@
-//! Every contender's time, and our ratios beside their targets, from one interleaved run.
+//! Every contender's tail and time, and our ratios beside their targets, from one interleaved run.
+//!
+//! A word on the command line chooses cases, as `queue/` does, or a table: `tail/`, `stall/`, `batches/`
+//! or `time/`. The two can be joined, as in `tail/queue`.
 
+mod batches;
+mod figure;
 mod pages;
+mod stall;
+mod tails;
 
 use std::time::Duration;
 
@@ -11,7 +18,8 @@ use cas_benches::{
 use cas_harness::engine::{Length, Pool};
 use cas_harness::output::{Cell, Table};
 
-use crate::pages::Time;
+use crate::figure::Figure;
+use crate::pages::Figures;
 
 const THREADS: [usize; 2] = [1, 2];
 /// Many short turns, since a shared machine changes its speed several times a second.
@@ -22,17 +30,22 @@ const LONG: (usize, Duration) = (15, Duration::from_millis(200));
 struct Report {
     times: Table,
     ratios: Ratios,
-    measured: Vec<Time>,
+    measured: [Vec<Figure>; 2],
 }
 
 fn main() {
     let manual = Manual::if_asked();
+    let (occasional, both_busy) = (tails::occasional(), tails::both_busy());
+    let (stalled, batches) = (stall::table(), batches::table());
+
+    let wanted = |name| wanted(&format!("time/{name}"));
     let times = Table::new(["case", "contender", "ns/op, 1 thread", "2 threads", "fairness"]);
-    let mut report = Report { times, ratios: Ratios::default(), measured: Vec::new() };
+    let mut report = Report { times, ratios: Ratios::default(), measured: Default::default() };
     cases().iter().filter(|case| wanted(case.name)).for_each(|case| report.run_case(case));
     tasks().iter().filter(|task| wanted(task.name)).for_each(|task| report.run_task(task));
     println!("{}\n{}", report.times, report.ratios);
-    manual.inspect(|manual| pages::write(manual, &report.measured));
+    let figures = Figures { times: report.measured, occasional, both_busy, stalled, batches };
+    manual.inspect(|manual| figures.write(manual));
 }
 
 impl Report {
@@ -76,11 +89,9 @@ impl Report {
         });
         for (place, contender) in contenders.iter().enumerate() {
             let shares: Option<Vec<_>> = turns[1][place].iter().map(|turn| turn.fairness).collect();
-            self.measured.push(Time {
-                case,
-                contender,
-                nanos: [0, 1].map(|at| nanos[at][place].1),
-            });
+            for (measured, nanos) in self.measured.iter_mut().zip(&nanos) {
+                measured.push(Figure { case, contender, value: nanos[place].1 });
+            }
             self.times.push([
                 Cell::text(case),
                 Cell::text(*contender),

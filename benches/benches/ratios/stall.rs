@@ -2,25 +2,28 @@
 
 use std::time::Duration;
 
-use cas_benches::{Grid, Manual, cases, interleave, median, wanted};
+use cas_benches::{cases, interleave, median, wanted};
 use cas_harness::engine::{Length, Outcome, Pool};
 use cas_harness::output::{Cell, Table};
 
-const CASES: [&str; 4] = ["stack/pairs", "queue/pairs", "queue/bursts", "map/exchange"];
-const CONTENDERS: [&str; 5] = ["native", "lock", "SegQueue", "papaya", "dashmap"];
+use crate::figure::Figure;
+
+const CASES: [&str; 4] = ["stack/pairs", "queue/pairs", "bounded/pairs", "map/exchange"];
+const CONTENDERS: [&str; 6] = ["native", "lock", "SegQueue", "ArrayQueue", "papaya", "dashmap"];
 const STALL: Duration = Duration::from_millis(10);
 const ROUNDS: usize = 5;
 /// Long enough for dozens of stalls, since only some of them catch a thread inside a lock.
 const TURN: Length = Length::Time(Duration::from_millis(400));
 
-pub(crate) fn table(manual: Option<&Manual>) -> Table {
-    let mut grid = Grid::new(&["case", "contender"]);
-    let mut table = Table::new(["case", "contender", "Mops/s", "of alone", "worst ms"]);
+/// Prints its table, and returns each slowest operation in milliseconds.
+pub(crate) fn table() -> Vec<Figure> {
+    let mut figures = Vec::new();
+    let mut table = Table::new(["beside a stall", "contender", "Mops/s", "of alone", "worst ms"]);
     let stalling = match Pool::stalling(2, STALL) {
         Ok(pool) => pool,
         Err(error) => {
             eprintln!("no table of stalls: {error}");
-            return table;
+            return figures;
         }
     };
     let alone = Pool::new(1).expect("a thread can be started");
@@ -50,12 +53,9 @@ pub(crate) fn table(manual: Option<&Manual>) -> Table {
                 Cell::decimal(kept, 2),
                 Cell::decimal(worst, 1),
             ]);
-            let mut put = |column, figure| grid.put(&[case.name, name], column, figure);
-            put("million operations a second", format!("{millions:.0}"));
-            put("share of its speed alone", format!("{kept:.2}"));
-            put("slowest operation in ms", format!("{worst:.1}"));
+            figures.push(Figure { case: case.name, contender: name, value: worst });
         }
     }
-    manual.inspect(|manual| manual.performance("stall", grid));
-    table
+    println!("{table}");
+    figures
 }

@@ -1,5 +1,7 @@
 //! The README's plot: groups of horizontal bars, two groups abreast.
 
+use super::grid::rounded;
+
 const GROUP_WIDTH: usize = 340;
 const LINE: usize = 20;
 const LABEL_WIDTH: usize = 84;
@@ -37,14 +39,15 @@ fn draw(BarGroup { title, bars }: &BarGroup, left: usize, top: usize) -> String 
     let mut svg = format!("<text x='{left}' y='{top}' font-weight='bold'>{title}</text>\n");
     for (place, (name, value, stands_out)) in bars.iter().enumerate() {
         let (x, y) = (left + LABEL_WIDTH, top + LINE * (place + 1));
-        let length = (LONGEST_BAR * value / most).round() as usize;
+        let length = (LONGEST_BAR * value / most).round().max(1.0) as usize;
         let colour = if *stands_out { "#0072b2" } else { "#aaa" };
         svg += &format!(
             "<text x='{left}' y='{y}'>{name}</text>\
              <rect x='{x}' y='{}' width='{length}' height='14' fill='{colour}'/>\
-             <text x='{}' y='{y}'>{value:.0}</text>\n",
+             <text x='{}' y='{y}'>{}</text>\n",
             y - 12,
             x + length + 5,
+            rounded(*value),
         );
     }
     svg

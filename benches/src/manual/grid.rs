@@ -27,6 +27,12 @@ impl Grid {
     }
 }
 
+/// Writes a figure with two digits, or more if it has more before the point.
+pub fn rounded(figure: f64) -> String {
+    let places = usize::from(figure < 9.95) + usize::from(figure < 0.995);
+    format!("{figure:.places$}")
+}
+
 fn owned(words: &[&str]) -> Vec<String> {
     words.iter().map(|&word| word.to_owned()).collect()
 }
@@ -43,7 +49,7 @@ impl fmt::Display for Grid {
         writeln!(f, "| {} | {} |", self.labels.join(" | "), self.columns.join(" | "))?;
         writeln!(f, "|{}{}", "---|".repeat(self.labels.len()), "--:|".repeat(self.columns.len()))?;
         for (name, cells) in &self.rows {
-            let mut cells: Vec<_> = cells.iter().map(|figures| figures.join(" / ")).collect();
+            let mut cells: Vec<_> = cells.iter().map(|figures| figures.join("/")).collect();
             cells.resize(self.columns.len(), String::new());
             writeln!(f, "| {} | {} |", name.join(" | "), cells.join(" | "))?;
         }
@@ -56,12 +62,20 @@ mod tests {
     use super::*;
 
     #[test]
+    fn small_figures_keep_two_digits() {
+        assert_eq!(
+            [0.314, 0.999, 4.12, 9.99, 314.2].map(rounded),
+            ["0.31", "1.0", "4.1", "10", "314"]
+        );
+    }
+
+    #[test]
     fn figures_find_their_cells_in_any_order() {
         let mut grid = Grid::new(&["case"]);
         for (row, column, figure) in [("a", "x", 1), ("b", "y", 2), ("a", "x", 3)] {
             grid.put(&[row], column, figure.to_string());
         }
-        let expected = "| case | x | y |\n|---|--:|--:|\n| a | 1 / 3 |  |\n| b |  | 2 |\n";
+        let expected = "| case | x | y |\n|---|--:|--:|\n| a | 1/3 |  |\n| b |  | 2 |\n";
         assert_eq!(grid.to_string(), expected);
     }
 }

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use std::{env, fs, thread};
 
 pub use self::bars::{BarGroup, bar_chart};
-pub use self::grid::Grid;
+pub use self::grid::{Grid, rounded};
 use crate::selection::is_narrowed;
 
 /// The manual of this checkout, which the user has asked to have rewritten.

@@ -1,7 +1,6 @@
 //! Cases that a workload file cannot describe. Each has its own loop and its own check.
 
 mod heap;
-mod race;
 mod relay;
 mod whole_map;
 
@@ -10,11 +9,11 @@ use std::collections::VecDeque;
 use cas_core::{MaxOr, Native, Simulated};
 use cas_structures::{HashMap, Queue};
 use parking_lot::Mutex;
-pub use race::{Crew, Turn};
 
 use self::relay::relay;
 use crate::Target;
 use crate::peers::{LockfreeQueue, Papaya, SccQueue, SegQueue};
+use crate::race::{Crew, Turn};
 
 const MILLION: u64 = 1_000_000;
 

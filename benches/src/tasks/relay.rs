@@ -7,7 +7,7 @@ use cas_harness::engine::Collection;
 use crossbeam_utils::CachePadded;
 
 use super::Runner;
-use super::race::Turn;
+use crate::race::Turn;
 
 const ITEMS: u64 = 2_000;
 /// The pops that a thread tries between two looks at the clock.

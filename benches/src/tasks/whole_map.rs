@@ -5,9 +5,9 @@ use cas_harness::engine::Map;
 use cas_structures::HashMap;
 use crossbeam_utils::CachePadded;
 
-use super::race::Turn;
 use super::{Runner, heap};
 use crate::peers::Papaya;
+use crate::race::Turn;
 
 /// What these tasks need beyond [`Map`]. Each method opens a view of its own, and ends it.
 pub(super) trait WholeMap: Map<Key = u64, Value = u64> {
