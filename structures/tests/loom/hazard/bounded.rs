@@ -57,6 +57,6 @@ scenarios! {
         preemptions: 2,
         reaches: &[SlowPath, Freed],
     } fails {
-        but_not_with_relaxed_stores_to_hazards: HazardStore,
+        but_not_with_a_relaxed_cas: LinkCas,
     };
 }
