@@ -25,6 +25,13 @@ fn a_fault_in_the_hazard_pointers_names_the_freed_node_and_a_seed() {
 }
 
 #[test]
+fn a_released_name_of_a_fault_still_selects_it() {
+    let output = verify(&["--fault", "one-slot-for-both-nodes"], Stdio::piped());
+    assert_eq!(output.status.code(), Some(1));
+    assert!(String::from_utf8(output.stdout).unwrap().contains("one-hazard-for-both-nodes"));
+}
+
+#[test]
 fn a_violation_exits_with_1_even_if_nobody_reads_it() {
     let (reader, writer) = io::pipe().unwrap();
     drop(reader);

@@ -10,6 +10,7 @@ use std::sync::atomic::{AtomicU32, AtomicU64};
 use cas_core::algorithm::{Cell, Word, max_or, paper, simulated};
 use cas_core::{Backend, MaxOr, Native, Paper, Simulated};
 
+use super::defect::Cas;
 use super::settings::Point;
 use super::simulation::{Access, Simulation};
 use super::slot::{SteppedRegister, SteppedWord};
@@ -201,27 +202,33 @@ unsafe impl<B: Algorithm> Backend for Stepped<B> {
             simulation.reach(Point::Looked);
         }
         let address = ptr::from_ref(cell).addr();
-        simulation.saboteur.borrow_mut().load(simulation.running(), address, value, fenced)
+        let (mut saboteur, thread) = (simulation.saboteur.borrow_mut(), simulation.running());
+        if saboteur.hides(thread, || simulation.arena.borrow().contains(address)) {
+            return 0;
+        }
+        saboteur.load(thread, address, value, fenced)
     }
 
     fn compare_and_set(cell: &Self::Cell, expected: u64, new: u64, _: Ordering) -> bool {
         let simulation = Simulation::current();
-        if simulation.saboteur.borrow().skips_cas(simulation.running()) {
-            return false;
-        }
-        let blind = cell.in_array && simulation.saboteur.borrow().stores_blindly(new);
-        let done = cell.access(Access::Cas, |words, table| {
-            while blind && !B::cas(words, table, B::read(words), new) {}
-            blind || B::cas(words, table, expected, new)
+        let thread = simulation.running();
+        let cas = simulation.saboteur.borrow().cas(thread, expected, new, cell.in_array);
+        let done = cell.access(Access::Cas, |words, table| match cas {
+            Cas::Writes(new) => B::cas(words, table, expected, new),
+            Cas::Skipped => false,
+            Cas::Blind => {
+                while !B::cas(words, table, B::read(words), new) {}
+                true
+            }
+            Cas::Boasts => B::cas(words, table, expected, new),
         });
         if done {
-            let (calls, thread) = (&simulation.calls, simulation.running());
             simulation.count(|tally| {
-                calls.borrow_mut().changed(thread, expected, new, &mut tally.resizes);
+                simulation.calls.borrow_mut().changed(thread, expected, new, &mut tally.resizes);
             });
-            simulation.saboteur.borrow_mut().changed_a_link(thread);
+            simulation.saboteur.borrow_mut().changed(thread, expected, new);
             simulation.reach(Point::Changed);
         }
-        done
+        done || cas == Cas::Boasts
     }
 }

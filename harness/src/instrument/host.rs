@@ -44,7 +44,8 @@ impl Word for HostWord {
     }
 
     fn store(&self, value: usize, order: Ordering) {
-        step().saboteur.borrow_mut().store_word(ptr::from_ref(self).addr(), order);
+        let (simulation, address) = (step(), ptr::from_ref(self).addr());
+        simulation.saboteur.borrow_mut().store_word(simulation.running(), address, order);
         self.0.store(value, Relaxed);
     }
 
@@ -68,7 +69,8 @@ unsafe impl Machine for SteppedHost {
     type Word = HostWord;
 
     fn limits() -> Limits {
-        Simulation::current().saboteur.borrow().limits(Self::conditions().limits)
+        let simulation = Simulation::current();
+        simulation.saboteur.borrow().limits(simulation.running(), Self::conditions().limits)
     }
 
     fn fence() {
@@ -92,7 +94,6 @@ unsafe impl Machine for SteppedHost {
         let arena = &simulation.arena;
         match event {
             Event::Made => {
-                simulation.saboteur.borrow_mut().made_a_node(simulation.running());
                 let reused = simulation.blame(arena.borrow_mut().make(address));
                 simulation.count(|tally| tally.reused += u64::from(reused == Some(true)));
             }
@@ -149,8 +150,9 @@ impl SteppedHost {
         Simulation::current().arena.borrow_mut().take_peak()
     }
 
-    /// Misbehaves for the rest of the running simulation.
-    pub(crate) fn inject(defect: Defect) {
-        Simulation::current().saboteur.borrow_mut().defect = Some(defect);
+    /// From here on, misbehaves towards the running thread in this way, or not at all.
+    pub(crate) fn inject(defect: Option<Defect>) {
+        let simulation = Simulation::current();
+        simulation.saboteur.borrow_mut().defects[simulation.running()] = defect;
     }
 }

@@ -49,7 +49,7 @@ impl Switches {
     }
 }
 
-/// When a stack or queue scans the hazard slots, and how many spare nodes it keeps.
+/// When a stack or queue scans the hazard pointers, and how many spare nodes it keeps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Scans {
     /// As it does for users.

@@ -87,6 +87,8 @@ pub(crate) struct Simulation {
     slots: Vec<Slot>,
     threads: Vec<Thread>,
     may_switch: Cell<bool>,
+    /// The racing threads that have not exited.
+    unfinished: Cell<usize>,
     steps_left: Cell<u64>,
     tally: RefCell<Tally>,
     addresses: RefCell<HashSet<usize>>,
@@ -111,6 +113,7 @@ impl Simulation {
             slots: (0..=settings.threads).map(|_| Slot::default()).collect(),
             threads: vec![Thread::default(); settings.threads + 1],
             may_switch: Cell::new(true),
+            unfinished: Cell::new(0),
             steps_left: Cell::new(settings.step_limit),
             tally: RefCell::new(Tally { runs: 1, ..Tally::default() }),
             addresses: RefCell::default(),
@@ -214,8 +217,11 @@ impl Simulation {
     }
 
     fn pause(&self) {
+        // Asking the scheduler is most of a step's cost, and the last thread has nobody to give way to.
+        // After a failure it asks all the same, so that shuttle ends a loop within one load or CAS.
+        let alone = self.unfinished.get() == 1 && self.failure.borrow().is_none();
         // The coroutines share one panic flag, so a thread that unwinds must finish doing so first.
-        if self.racing() && self.may_switch.get() && !std::thread::panicking() {
+        if self.racing() && self.may_switch.get() && !alone && !std::thread::panicking() {
             let me = self.running();
             // A plain switch. `yield_now` would also make PCT lower the thread's priority.
             shuttle::thread::sleep(Duration::ZERO);
@@ -294,14 +300,16 @@ pub(crate) fn pause() {
 pub(crate) fn race(body: &(dyn Fn(usize) + Sync)) {
     let simulation = Simulation::current();
     let threads = simulation.settings.threads;
-    // Its slots would keep nodes from being freed for the whole race.
+    // Its hazard pointers would keep nodes from being freed for the whole race.
     simulation.members.exit(threads);
+    simulation.unfinished.set(threads);
     shuttle::thread::scope(|scope| {
         for thread in 0..threads {
             scope.spawn(move || {
                 let simulation = Simulation::current();
                 simulation.running.set(thread);
                 simulation.live(|| body(thread));
+                simulation.unfinished.update(|threads| threads - 1);
             });
         }
     });

@@ -105,10 +105,10 @@ fn assert_scans<const BYTES: usize>(threads: u64, period: usize) {
             for pop in 0..stack.len() {
                 let before = hazard_steps();
                 stack.pop();
-                // A pop reads one or both of its slots, and writes one.
+                // A pop reads one or both of its hazard pointers, and writes one.
                 let steps = hazard_steps() - before;
                 if steps > 3 {
-                    // A fence, a load for every 64 records, and the slots.
+                    // A fence, a load for every 64 records, and the hazard pointers.
                     let scan = 1 + threads.div_ceil(64) + 4 * threads;
                     assert!((2..=3).contains(&(steps - scan)), "pop {pop} took {steps} steps");
                     scans.push(pop);
@@ -123,7 +123,7 @@ fn assert_scans<const BYTES: usize>(threads: u64, period: usize) {
 }
 
 #[test]
-fn a_scan_reads_4n_slots_once_in_128_or_8n_retires() {
+fn a_scan_reads_4n_hazard_pointers_once_in_128_or_8n_retires() {
     for (threads, period) in [(1, 128), (16, 128), (17, 136), (100, 800)] {
         assert_scans::<8>(threads, period);
     }

@@ -49,7 +49,7 @@ pub struct Args {
 enum Part {
     /// Every interleaving of the CAS algorithms
     Cas,
-    /// Linearizability and progress of the stack, the queue and the map
+    /// Linearizability and progress of the stack, the queues and the map
     Structures,
 }
 

@@ -3,6 +3,10 @@
 //! [`replay`] runs one call of `cas_core` up to its next step, and [`threads`] remembers the answer.
 //! [`machine`] joins the threads, the shared memory and the [`linearizations`] that are still
 //! possible into one [`state`], and [`search`] visits each state once.
+//!
+//! The search compares states in full, and does not assume that threads or values are interchangeable.
+//! It skips a state only if it has the same one with more calls left for a thread, from which all the
+//! same things can happen.
 
 mod call;
 mod fault;

@@ -8,7 +8,7 @@ use super::subject::Subject;
 use crate::instrument::{self, Conditions, SteppedHost, Usage};
 
 // These restate the documented bound, so that a change of the library's own constants shows.
-const SLOTS_PER_THREAD: usize = 4;
+const HAZARDS_PER_THREAD: usize = 4;
 const LEAST_RETIRES: usize = 128;
 const BYTES_BEFORE_FIRST_SCAN: usize = 4 << 10;
 const BATCH_BYTES: usize = 16 << 10;
@@ -16,10 +16,10 @@ const BATCH_BYTES: usize = 16 << 10;
 /// The most nodes that may lie outside a structure that has had one: retired (`live`), and retired or
 /// spare (`allocated`).
 pub(super) fn bound(Conditions { node_bytes, threads, limits }: Conditions) -> Usage {
-    let slots = SLOTS_PER_THREAD * threads;
-    let credit = LEAST_RETIRES.max(2 * slots).max(BYTES_BEFORE_FIRST_SCAN.div_ceil(node_bytes));
+    let hazards = HAZARDS_PER_THREAD * threads;
+    let credit = LEAST_RETIRES.max(2 * hazards).max(BYTES_BEFORE_FIRST_SCAN.div_ceil(node_bytes));
     let since_scan = credit.min(limits.retired_bytes.div_ceil(node_bytes));
-    let retired = threads * (since_scan + slots);
+    let retired = threads * (since_scan + hazards);
 
     let depot = 2 * limits.spare_bytes;
     // A thread has its own and a batch from the depot, or the whole depot while it empties that.
@@ -28,13 +28,13 @@ pub(super) fn bound(Conditions { node_bytes, threads, limits }: Conditions) -> U
 }
 
 /// A stack or queue on the stepped host, whose run fails if its nodes ever pass the [`bound`].
-pub(super) struct Bounded<S> {
+pub(super) struct Metered<S> {
     subject: S,
     /// An element counts from the start of its push to the end of the call that takes it.
     elements: AtomicUsize,
 }
 
-impl<S> Bounded<S> {
+impl<S> Metered<S> {
     pub(super) fn new(subject: S) -> Self {
         Self { subject, elements: AtomicUsize::new(0) }
     }
@@ -63,14 +63,14 @@ impl<S> Bounded<S> {
     }
 }
 
-impl<S: Subject> Subject for Bounded<S> {
+impl<S: Subject> Subject for Metered<S> {
     fn call(&self, call: Call) -> Reply {
         self.check();
-        self.elements.fetch_add(usize::from(matches!(call, Call::Push(_))), SeqCst);
+        self.elements.fetch_add(call.pushed().count(), SeqCst);
         let reply = self.subject.call(call);
         self.check();
         let taken = match (call, &reply) {
-            (Call::Pop, Reply::Value(Some(_))) => 1,
+            (Call::Pop | Call::ForcePush(_), Reply::Value(Some(_))) | (_, Reply::Refused(_)) => 1,
             (Call::TakeAll, Reply::Values(values)) => values.len(),
             _ => 0,
         };

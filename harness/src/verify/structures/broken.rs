@@ -13,7 +13,7 @@ use cas_structures::HashMap;
 use parking_lot::Mutex;
 
 use super::call::{Call, Reply};
-use super::subject::{SteppedQueue, Subject};
+use super::subject::Subject;
 use crate::instrument::{Defect, Hashing, Stepped, SteppedHost};
 
 /// The backend beneath every broken structure.
@@ -31,7 +31,7 @@ fn cas(link: &Link, expected: usize, new: usize) -> bool {
 /// The index that ends a list.
 const END: usize = 0;
 
-/// More than a short program pushes.
+/// More than a program has in use at once.
 const NODES: usize = 64;
 
 struct Nodes {
@@ -54,14 +54,29 @@ impl Nodes {
         node
     }
 
+    /// Links `values` in new nodes, and returns the first and the last. Both are `END` if there are none.
+    fn chain(&self, values: impl Iterator<Item = u64>) -> (usize, usize) {
+        let nodes = Vec::from_iter(values.map(|value| self.allocate(value)));
+        nodes.windows(2).for_each(|pair| self.set_next(pair[0], pair[1]));
+        (nodes.first().map_or(END, |&node| node), nodes.last().map_or(END, |&node| node))
+    }
+
+    fn set_next(&self, node: usize, next: usize) {
+        cas(&self.next[node], load(&self.next[node]), next);
+    }
+
     fn value(&self, node: usize) -> Option<u64> {
         (node != END).then(|| self.values[node].load(SeqCst))
     }
 
-    /// The values from `first` on. Bounded, since the links may have come to form a cycle.
-    fn list(&self, first: usize) -> Vec<u64> {
+    fn values(&self, nodes: &[usize]) -> Reply {
+        Reply::Values(nodes.iter().filter_map(|&node| self.value(node)).collect())
+    }
+
+    /// The nodes from `first` on. Bounded, since the links may have come to form a cycle.
+    fn list(&self, first: usize) -> Vec<usize> {
         let nodes = std::iter::successors(Some(first), |&node| Some(load(&self.next[node])));
-        nodes.map_while(|node| self.value(node)).take(NODES).collect()
+        nodes.take_while(|&node| node != END).take(NODES).collect()
     }
 
     /// The number of nodes from `start` on, counted while `start` stays as it is.
@@ -90,13 +105,14 @@ impl AbaStack {
 impl Subject for AbaStack {
     fn call(&self, call: Call) -> Reply {
         let Self { top, nodes } = self;
-        let pushed = if let Call::Push(value) = call { nodes.allocate(value) } else { END };
+        let (pushed, bottom) = nodes.chain(call.pushed().rev());
         loop {
             let first = load(top);
             match call {
-                Call::Push(_) => {
-                    let next = &nodes.next[pushed];
-                    if cas(next, load(next), first) && cas(top, first, pushed) {
+                Call::PushAll(_, 0) => return Reply::Nothing,
+                Call::Push(_) | Call::PushAll(..) => {
+                    nodes.set_next(bottom, first);
+                    if cas(top, first, pushed) {
                         return Reply::Nothing;
                     }
                 }
@@ -105,7 +121,11 @@ impl Subject for AbaStack {
                     nodes.free.lock().extend((first != END).then_some(first));
                     return Reply::Value(nodes.value(first));
                 }
-                Call::TakeAll if cas(top, first, END) => return Reply::Values(nodes.list(first)),
+                Call::TakeAll if cas(top, first, END) => {
+                    let taken = nodes.list(first);
+                    nodes.free.lock().extend(&taken);
+                    return nodes.values(&taken);
+                }
                 Call::Peek => return Reply::Value(nodes.value(first)),
                 Call::IsEmpty => return Reply::Bool(first == END),
                 Call::Len => return Reply::Count(self.len()),
@@ -136,13 +156,12 @@ impl WaitingQueue {
 impl Subject for WaitingQueue {
     fn call(&self, call: Call) -> Reply {
         let Self { head, tail, nodes } = self;
-        if let Call::Push(value) = call {
-            let pushed = nodes.allocate(value);
+        if let Call::Push(_) | Call::PushAll(..) = call {
+            let (first, last) = nodes.chain(call.pushed());
             loop {
-                let last = load(tail);
+                let old = load(tail);
                 // The mistake: when this fails, Michael and Scott move the tail on.
-                if cas(&nodes.next[last], END, pushed) {
-                    cas(tail, last, pushed);
+                if first == END || cas(&nodes.next[old], END, first) && cas(tail, old, last) {
                     return Reply::Nothing;
                 }
             }
@@ -153,6 +172,12 @@ impl Subject for WaitingQueue {
             match call {
                 Call::IsEmpty => return Reply::Bool(first == END),
                 Call::Len => return Reply::Count(self.len()),
+                Call::TakeAll => {
+                    let taken = nodes.list(first);
+                    if taken.last().is_none_or(|&last| cas(head, dummy, last)) {
+                        return nodes.values(&taken);
+                    }
+                }
                 Call::Pop if first != END && !cas(head, dummy, first) => {}
                 _ => return Reply::Value(nodes.value(first)),
             }
@@ -164,20 +189,14 @@ impl Subject for WaitingQueue {
     }
 }
 
-pub(super) struct TwoStepQueue(SteppedQueue<Simulated>);
+/// A shipping structure whose calls go through a function that makes a mistake in some.
+pub(super) struct Altered(pub(super) Box<dyn Subject>, pub(super) Alteration);
 
-impl TwoStepQueue {
-    pub(super) fn new() -> Self {
-        Self(SteppedQueue::new())
-    }
-}
+pub(super) type Alteration = fn(&dyn Subject, Call) -> Reply;
 
-impl Subject for TwoStepQueue {
+impl Subject for Altered {
     fn call(&self, call: Call) -> Reply {
-        match call {
-            Call::Pop => Reply::Value(self.0.peek().and_then(|seen| self.0.pop().map(|_| seen))),
-            _ => self.0.call(call),
-        }
+        self.1(&*self.0, call)
     }
 
     fn len(&self) -> usize {
@@ -185,27 +204,37 @@ impl Subject for TwoStepQueue {
     }
 }
 
-pub(super) struct TwoStepMap(HashMap<u64, u64, B, Hashing>);
-
-impl TwoStepMap {
-    pub(super) fn new(hashing: Hashing) -> Self {
-        Self(hashing.new_map())
+pub(super) fn pop_in_two_steps(queue: &dyn Subject, call: Call) -> Reply {
+    let none = Reply::Value(None);
+    if call != Call::Pop {
+        return queue.call(call);
     }
+    let seen = queue.call(Call::Peek);
+    if seen == none || queue.call(call) == none { none } else { seen }
 }
 
-impl Subject for TwoStepMap {
-    fn call(&self, call: Call) -> Reply {
-        let Call::Insert(key, _) = call else {
-            return self.0.call(call);
-        };
-        let old = self.0.call(Call::Remove(key));
-        self.0.call(call);
-        old
-    }
+pub(super) fn push_one_by_one(sequence: &dyn Subject, call: Call) -> Reply {
+    let Call::PushAll(..) = call else { return sequence.call(call) };
+    call.pushed().for_each(|value| drop(sequence.call(Call::Push(value))));
+    Reply::Nothing
+}
 
-    fn len(&self) -> usize {
-        self.0.len()
+pub(super) fn replace_in_two_steps(map: &dyn Subject, call: Call) -> Reply {
+    let Call::Insert(key, _) = call else { return map.call(call) };
+    let old = map.call(Call::Remove(key));
+    map.call(call);
+    old
+}
+
+pub(super) fn drain_in_two_steps(map: &dyn Subject, call: Call) -> Reply {
+    if call != Call::Drain {
+        return map.call(call);
     }
+    let Reply::Entries(mut seen) = map.call(Call::Iterate) else {
+        unreachable!("it yields entries")
+    };
+    seen.retain(|&(key, _)| map.call(Call::Remove(key)) != Reply::Value(None));
+    Reply::Entries(seen)
 }
 
 /// The shipping map with [`Defect::BlindMarkOfHeads`]. One of its views never ends and it is never
@@ -214,7 +243,6 @@ pub(super) struct BlindlyShrinkingMap(ManuallyDrop<HashMap<u64, u64, B, Hashing>
 
 impl BlindlyShrinkingMap {
     pub(super) fn new(hashing: Hashing) -> Self {
-        SteppedHost::inject(Defect::BlindMarkOfHeads);
         let map = ManuallyDrop::new(hashing.new_map());
         mem::forget(map.pin());
         Self(map)
@@ -223,6 +251,7 @@ impl BlindlyShrinkingMap {
 
 impl Subject for BlindlyShrinkingMap {
     fn call(&self, call: Call) -> Reply {
+        SteppedHost::inject(Some(Defect::BlindMarkOfHeads));
         self.0.call(call)
     }
 

@@ -1,6 +1,7 @@
 //! The calls that a history is made of, and their replies.
 
 use std::fmt;
+use std::ops::Range;
 
 use crate::instrument::Purpose;
 
@@ -8,11 +9,17 @@ use crate::instrument::Purpose;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Call {
     Push(u64),
+    /// Pushes so many values, which count up from the first.
+    PushAll(u64, usize),
+    ForcePush(u64),
     Pop,
     Peek,
     IsEmpty,
     Len,
+    IsFull,
     TakeAll,
+    /// The moment at which a queue's [`TakeAll`](Self::TakeAll) begins.
+    BeginTakeAll,
     Get(u64),
     Insert(u64, u64),
     TryInsert(u64, u64),
@@ -30,6 +37,7 @@ pub(super) enum Call {
     Iterate,
     /// Removes every even value.
     Retain,
+    Drain,
     /// Makes room for this many more entries.
     Reserve(usize),
     /// The map's own, which also frees the buckets if it can.
@@ -56,8 +64,10 @@ impl Call {
     /// The one key that the call is about.
     pub(super) fn key(self) -> Option<u64> {
         match self {
-            Self::Push(_) | Self::Pop | Self::Peek | Self::IsEmpty | Self::Len => None,
-            Self::TakeAll | Self::Iterate | Self::Retain | Self::Reserve(_) => None,
+            Self::Push(_) | Self::PushAll(..) | Self::ForcePush(_) | Self::Pop => None,
+            Self::Peek | Self::IsEmpty | Self::Len | Self::IsFull => None,
+            Self::TakeAll | Self::BeginTakeAll => None,
+            Self::Iterate | Self::Retain | Self::Drain | Self::Reserve(_) => None,
             Self::ShrinkToFit | Self::OwnedShrinkToFit => None,
             Self::Get(key) | Self::Remove(key) | Self::RemoveIf(key) | Self::OwnedRemove(key) => {
                 Some(key)
@@ -74,6 +84,15 @@ impl Call {
         }
     }
 
+    /// The values that the call offers to a stack or queue.
+    pub(super) fn pushed(self) -> Range<u64> {
+        match self {
+            Self::Push(value) | Self::ForcePush(value) => value..value + 1,
+            Self::PushAll(first, len) => first..first + len as u64,
+            _ => 0..0,
+        }
+    }
+
     pub(super) fn purpose(self) -> Purpose {
         match self {
             Self::ShrinkToFit | Self::OwnedShrinkToFit => Purpose::Shrink,
@@ -87,11 +106,14 @@ impl fmt::Display for Call {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Push(value) => write!(f, "push({value})"),
+            Self::PushAll(..) => write!(f, "push_all({:?})", self.pushed()),
+            Self::ForcePush(value) => write!(f, "force_push({value})"),
             Self::Pop => write!(f, "pop()"),
             Self::Peek => write!(f, "peek()"),
             Self::IsEmpty => write!(f, "is_empty()"),
             Self::Len => write!(f, "len()"),
-            Self::TakeAll => write!(f, "take_all()"),
+            Self::IsFull => write!(f, "is_full()"),
+            Self::TakeAll | Self::BeginTakeAll => write!(f, "take_all()"),
             Self::Get(key) => write!(f, "get({key})"),
             Self::Insert(key, value) => write!(f, "insert({key}, {value})"),
             Self::TryInsert(key, value) => write!(f, "try_insert({key}, {value})"),
@@ -104,6 +126,7 @@ impl fmt::Display for Call {
             Self::RemoveIf(key) => write!(f, "remove_if({key}, even)"),
             Self::Iterate => write!(f, "iter()"),
             Self::Retain => write!(f, "retain(odd)"),
+            Self::Drain => write!(f, "drain()"),
             Self::Reserve(more) => write!(f, "reserve({more})"),
             Self::ShrinkToFit => write!(f, "shrink_to_fit()"),
             Self::OwnedInsert(key, value) => write!(f, "pin_owned().insert({key}, {value})"),
@@ -122,7 +145,9 @@ pub(super) enum Reply {
     Count(usize),
     Value(Option<u64>),
     Values(Vec<u64>),
-    /// What an iteration yielded, or what the predicate of `retain` rejected.
+    /// A full queue gave this value back.
+    Refused(u64),
+    /// What an iteration or `drain` yielded, or what the predicate of `retain` rejected.
     Entries(Vec<(u64, u64)>),
     /// What the key held before the call, and after it.
     Change(Option<u64>, Option<u64>),
@@ -136,6 +161,7 @@ impl fmt::Display for Reply {
             Self::Count(count) => write!(f, "{count}"),
             Self::Value(value) => write!(f, "{value:?}"),
             Self::Values(values) => write!(f, "{values:?}"),
+            Self::Refused(value) => write!(f, "Err({value})"),
             Self::Entries(entries) => write!(f, "{entries:?}"),
             Self::Change(before, after) => write!(f, "{before:?} -> {after:?}"),
         }

@@ -4,6 +4,7 @@ use std::mem::ManuallyDrop;
 
 use super::bound::bound;
 use super::call::Call;
+use super::kind::Kind;
 use super::maker::Maker;
 use super::program::Program;
 use super::subject::Subject;
@@ -19,7 +20,7 @@ const LONGEST_BURST: usize = 8;
 /// through the subject's own check of its bound, or through the host's checks.
 pub(super) fn run(maker: Maker, program: &Program) -> Result<(), String> {
     // After a failure its links may be wrong.
-    let subject = ManuallyDrop::new((maker.make)(program.hashing));
+    let subject = ManuallyDrop::new(maker.make(program.hashing));
     let call_all = |calls: &[Call]| calls.iter().for_each(|&call| drop(subject.call(call)));
     call_all(&program.setup);
     race(&|thread| {
@@ -28,7 +29,7 @@ pub(super) fn run(maker: Maker, program: &Program) -> Result<(), String> {
         // The others have pushed by now, so only a subject that is not on the host has had no node.
         if thread > 0 && conditions.node_bytes > 0 {
             let nodes = TIMES_THE_BOUND * bound(conditions).allocated;
-            churn(&**subject, nodes.div_ceil(program.threads.len() - 1));
+            churn(maker.kind, &**subject, nodes.div_ceil(program.threads.len() - 1));
         }
     });
     drop(ManuallyDrop::into_inner(subject));
@@ -36,10 +37,15 @@ pub(super) fn run(maker: Maker, program: &Program) -> Result<(), String> {
 }
 
 /// Threads switch only between bursts, which makes this many times faster.
-fn churn(subject: &dyn Subject, mut nodes: usize) {
+fn churn(kind: Kind, subject: &dyn Subject, mut nodes: usize) {
     for burst in (1..=LONGEST_BURST).cycle() {
-        for call in [Call::Push(0), Call::Pop] {
-            without_switches(|| (0..burst).for_each(|_| drop(subject.call(call))));
+        let calls = match kind {
+            _ if burst % 2 == 0 => [(Call::Push(0), burst), (Call::Pop, burst)],
+            Kind::Bounded(_) => [(Call::ForcePush(0), burst), (Call::Pop, 1)],
+            _ => [(Call::PushAll(0, burst), 1), (Call::TakeAll, 1)],
+        };
+        for (call, times) in calls {
+            without_switches(|| (0..times).for_each(|_| drop(subject.call(call))));
             pause();
         }
         let Some(left) = nodes.checked_sub(burst) else { return };

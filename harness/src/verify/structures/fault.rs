@@ -6,12 +6,12 @@ use std::fmt;
 use cas_core::Simulated;
 use clap::ValueEnum;
 
-use super::bound::Bounded;
-use super::broken::{AbaStack, BlindlyShrinkingMap, TwoStepMap, TwoStepQueue, WaitingQueue};
+use super::broken::{self, AbaStack, Alteration, Altered, BlindlyShrinkingMap, WaitingQueue};
+use super::call::Call;
+use super::kind::Kind::{self, Bounded, Map, Queue, Stack};
 use super::maker::{Make, Maker};
-use super::subject::{SteppedQueue, SteppedStack, Subject};
-use crate::Structure::{Map, Queue, Stack};
-use crate::instrument::{Defect, SteppedHost};
+use super::subject::Subject;
+use crate::instrument::{Defect, Hashing, SteppedHost};
 
 /// The faults of the structures.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -26,14 +26,33 @@ pub(in crate::verify) enum Fault {
     QueueWaitsForTail,
     /// A stack that does not look at the head again once it has set a hazard pointer
     HazardNotValidated,
-    /// A queue with one hazard slot for both the node at an end and the next
-    OneSlotForBothNodes,
+    /// A queue with one hazard pointer for both the node at an end and the next
+    #[value(alias = "one-slot-for-both-nodes")]
+    OneHazardForBothNodes,
     /// A queue whose pop retires the old head while the tail may still point at it
     PopLeavesTailBehind,
     /// A stack that does not scan when its retired nodes reach their limit in bytes
     ScanOverdue,
     /// A map that marks a bucket head dead by a store, not a CAS, as it shrinks
     ShrinkMarksHeadsBlindly,
+    /// A queue whose push_all lets other calls in between its elements
+    BatchPushedOneByOne,
+    /// A stack whose push_all does not try again when it has lost its CAS
+    BatchNotRetried,
+    /// A queue whose push_all moves the tail by a store, not a CAS
+    BatchMovesTailBlindly,
+    /// A queue whose take_all takes the tail for the last node
+    TakeAllTrustsTail,
+    /// A bounded queue whose push takes the tail for the last node when it finds no room
+    FullPushTrustsTail,
+    /// A bounded queue whose force_push, when it helps another, claims the front as popped
+    HelperClaimsAsPop,
+    /// A bounded queue whose pop takes the front although it has lost the claim
+    PopIgnoresLostClaim,
+    /// A bounded queue whose pop waits for the thread that has claimed the front to move the head
+    PopWaitsForClaimant,
+    /// A map whose drain yields the value that it saw, not the one that it removed
+    MapDrainsInTwoSteps,
 }
 
 /// The check that is meant to catch a fault.
@@ -54,7 +73,7 @@ impl fmt::Display for Fault {
 impl Fault {
     pub(super) fn catcher(self) -> Catcher {
         match self {
-            Self::QueueWaitsForTail => Catcher::Freeze,
+            Self::QueueWaitsForTail | Self::PopWaitsForClaimant => Catcher::Freeze,
             Self::PopLeavesTailBehind => Catcher::Stagger,
             Self::ScanOverdue => Catcher::Churn,
             _ => Catcher::Schedules,
@@ -62,29 +81,51 @@ impl Fault {
     }
 
     pub(super) fn maker(self) -> Maker {
-        let (structure, make): (_, Make) = match self {
-            Self::StackReusesNodesAtOnce => (Stack, |_| Box::new(AbaStack::new())),
-            Self::QueuePopsInTwoSteps => (Queue, |_| Box::new(TwoStepQueue::new())),
-            Self::MapReplacesInTwoSteps => (Map, |hashing| Box::new(TwoStepMap::new(hashing))),
-            Self::QueueWaitsForTail => (Queue, |_| Box::new(WaitingQueue::new())),
-            Self::HazardNotValidated => (Stack, |_| stack_with(Defect::NoValidation)),
-            Self::OneSlotForBothNodes => (Queue, |_| queue_with(Defect::OneSlot)),
-            Self::PopLeavesTailBehind => (Queue, |_| queue_with(Defect::NoTailStep)),
-            Self::ScanOverdue => (Stack, |_| stack_with(Defect::NoLimitOnRetiredBytes)),
+        /// The shipping structure, with a defect in the calls that match.
+        macro_rules! defect {
+            ($defect:ident in $calls:pat) => {
+                |kind, hashing| {
+                    altered(kind, hashing, |subject, call| {
+                        SteppedHost::inject(matches!(call, $calls).then_some(Defect::$defect));
+                        subject.call(call)
+                    })
+                }
+            };
+        }
+        let (kind, make): (_, Make) = match self {
+            Self::StackReusesNodesAtOnce => (Stack, |_, _| Box::new(AbaStack::new())),
+            Self::QueuePopsInTwoSteps => {
+                (Queue, |kind, hashing| altered(kind, hashing, broken::pop_in_two_steps))
+            }
+            Self::MapReplacesInTwoSteps => {
+                (Map, |kind, hashing| altered(kind, hashing, broken::replace_in_two_steps))
+            }
+            Self::QueueWaitsForTail => (Queue, |_, _| Box::new(WaitingQueue::new())),
+            Self::HazardNotValidated => (Stack, defect!(NoValidation in _)),
+            Self::OneHazardForBothNodes => (Queue, defect!(OneHazard in _)),
+            Self::PopLeavesTailBehind => (Queue, defect!(NoTailStep in Call::Pop)),
+            Self::ScanOverdue => (Stack, defect!(NoLimitOnRetiredBytes in _)),
             Self::ShrinkMarksHeadsBlindly => {
-                (Map, |hashing| Box::new(BlindlyShrinkingMap::new(hashing)))
+                (Map, |_, hashing| Box::new(BlindlyShrinkingMap::new(hashing)))
+            }
+            Self::BatchPushedOneByOne => {
+                (Queue, |kind, hashing| altered(kind, hashing, broken::push_one_by_one))
+            }
+            Self::BatchNotRetried => (Stack, defect!(NoRetry in Call::PushAll(..))),
+            Self::BatchMovesTailBlindly => (Queue, defect!(BlindTailStep in Call::PushAll(..))),
+            Self::TakeAllTrustsTail => (Queue, defect!(NoLookPastTail in Call::TakeAll)),
+            Self::FullPushTrustsTail => (Bounded(2), defect!(NoLookPastTail in Call::Push(_))),
+            Self::HelperClaimsAsPop => (Bounded(2), defect!(WrongClaim in Call::ForcePush(_))),
+            Self::PopIgnoresLostClaim => (Bounded(2), defect!(NoLostClaim in Call::Pop)),
+            Self::PopWaitsForClaimant => (Bounded(1), defect!(NoHelp in Call::Pop)),
+            Self::MapDrainsInTwoSteps => {
+                (Map, |kind, hashing| altered(kind, hashing, broken::drain_in_two_steps))
             }
         };
-        Maker { structure, make }
+        Maker { kind, make }
     }
 }
 
-fn stack_with(defect: Defect) -> Box<dyn Subject> {
-    SteppedHost::inject(defect);
-    Box::new(Bounded::new(SteppedStack::<Simulated>::new()))
-}
-
-fn queue_with(defect: Defect) -> Box<dyn Subject> {
-    SteppedHost::inject(defect);
-    Box::new(Bounded::new(SteppedQueue::<Simulated>::new()))
+fn altered(kind: Kind, hashing: Hashing, alteration: Alteration) -> Box<dyn Subject> {
+    Box::new(Altered(Maker::stepped::<Simulated>(kind).make(hashing), alteration))
 }

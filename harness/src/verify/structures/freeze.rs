@@ -7,17 +7,14 @@ use shuttle::scheduler::{Schedule, Scheduler, Task, TaskId};
 
 use super::churn;
 use super::history::{self, SimulatedThreads};
+use super::kind::Kind;
 use super::maker::Maker;
-use super::program::{Program, frozen_calls};
-use crate::Structure;
+use super::program::{Program, ROUNDS, frozen_calls};
 use crate::instrument::{Scans, Settings, Switches, Tally, run_schedules};
 
 /// Far more than the longest of these programs takes.
 const STEP_LIMIT: u64 = 100_000;
 const CHURN_STEP_LIMIT: u64 = 1_000_000;
-
-/// The seeds go through the frozen calls again and again, and one pass in this many has churn.
-pub(super) const CHURN_EVERY: u64 = 5;
 
 /// A call that shrinks a large table is frozen at one point in so many, which the seed shifts. It
 /// repeats the same steps for each of 64 heads, and this is a prime so as not to go in step with them.
@@ -80,10 +77,10 @@ pub(super) fn check(maker: Maker, seed: u64) -> Result<Tally, String> {
     at_every_step(maker, seed, STEP_LIMIT, run)
 }
 
-/// Like [`check`], but the others go on to [`churn`]. Most seeds, and the map, have no such runs.
+/// Like [`check`], but the others go on to [`churn`]. Of the [`ROUNDS`], only the first pass through
+/// the frozen calls has such runs, and the map has none.
 pub(super) fn check_memory(maker: Maker, seed: u64) -> Result<Tally, String> {
-    let pass = seed / 2 / frozen_calls(maker.structure).len() as u64;
-    if maker.structure == Structure::Map || !pass.is_multiple_of(CHURN_EVERY) {
+    if maker.kind == Kind::Map || seed % ROUNDS / 2 >= frozen_calls(maker.kind).len() as u64 {
         return Ok(Tally::default());
     }
     at_every_step(maker, seed, CHURN_STEP_LIMIT, churn::run)
@@ -95,9 +92,9 @@ fn at_every_step(
     step_limit: u64,
     run: fn(Maker, &Program) -> Result<(), String>,
 ) -> Result<Tally, String> {
-    let cases = frozen_calls(maker.structure);
-    let (start, call) = cases[(seed / 2 % cases.len() as u64) as usize];
-    let program = Program::around(maker.structure, (start, call), seed);
+    let cases = frozen_calls(maker.kind);
+    let (start, call) = cases[(seed % ROUNDS / 2 % cases.len() as u64) as usize];
+    let program = Program::around(maker.kind, (start, call), seed);
     let stride = if start.is_large() { STRIDE_IN_LARGE_TABLES } else { 1 };
     let freezer = Freezer {
         seed,

@@ -7,10 +7,10 @@ use std::sync::atomic::Ordering::SeqCst;
 use parking_lot::Mutex;
 
 use super::call::{Call, Event, Reply};
+use super::kind::Kind;
 use super::linearize;
 use super::maker::Maker;
 use super::program::{KEYS, Program};
-use crate::Structure;
 use crate::instrument;
 
 /// A kind of threads.
@@ -45,7 +45,7 @@ impl Threads for SimulatedThreads {
 /// Returns the history if it is linearizable and `len` is right at rest, and otherwise the evidence.
 pub(super) fn run<T: Threads>(maker: Maker, program: &Program) -> Result<Vec<Event>, String> {
     // After a failure its links may be wrong, and dropping it could crash before the report is out.
-    let subject = ManuallyDrop::new((maker.make)(program.hashing));
+    let subject = ManuallyDrop::new(maker.make(program.hashing));
     let clock = AtomicI64::new(0);
     let record = |thread, call| {
         T::around(call, || {
@@ -66,12 +66,13 @@ pub(super) fn run<T: Threads>(maker: Maker, program: &Program) -> Result<Vec<Eve
 
     let len = subject.len();
     let raced = history.len();
-    if maker.structure == Structure::Map {
+    if maker.kind == Kind::Map {
         history.extend((0..KEYS).map(|key| record(None, Call::Get(key))));
         history.push(record(None, Call::Iterate));
     } else {
         // Bounded, since a broken structure may never run empty.
-        for _ in 0..=raced {
+        let pushed: usize = history.iter().map(|event| event.call.pushed().count()).sum();
+        for _ in 0..=pushed {
             history.push(record(None, Call::Pop));
             if history.last().is_some_and(|event| event.reply == Reply::Value(None)) {
                 break;
@@ -82,7 +83,7 @@ pub(super) fn run<T: Threads>(maker: Maker, program: &Program) -> Result<Vec<Eve
     let left = history[raced..].iter().filter(found).count();
 
     history.sort_by_key(|event| event.start);
-    linearize::check(maker.structure, &history)?;
+    linearize::check(maker.kind, &history)?;
     if len != left {
         return Err(format!("at rest len() is {len}, but {left} elements are there"));
     }

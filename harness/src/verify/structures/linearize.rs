@@ -1,9 +1,9 @@
 //! The sequential behaviour of each structure, and the check of a history against it.
 
 use super::call::{Call, Event, Reply, computed};
+use super::kind::Kind;
 use super::order::{self, Span};
 use super::program::KEYS;
-use crate::Structure;
 use crate::output::{Cell, Table};
 
 /// The number of latest calls that the report of a violation shows, with any that overlap them.
@@ -18,33 +18,66 @@ struct Claim {
     event: usize,
 }
 
-/// The elements, oldest first, of a stack, a queue or one key of a map, after a claim that fits.
-fn step(structure: Structure, elements: &[u64], claim: &Claim) -> Option<Vec<u64>> {
-    let mut elements = elements.to_vec();
-    let reply = if structure == Structure::Map {
-        let (reply, value) = on_key(elements.pop(), claim.call);
-        elements.extend(value);
-        reply
-    } else {
-        on_sequence(structure, &mut elements, claim.call)
-    };
-    (reply == claim.reply).then_some(elements)
+/// A stack, a queue, or one key of a map.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+struct State {
+    /// Oldest first.
+    elements: Vec<u64>,
+    /// For each `take_all` that is under way on a queue: its event, and how many of the elements were
+    /// there when it began.
+    owed: Vec<(usize, usize)>,
 }
 
-fn on_sequence(structure: Structure, elements: &mut Vec<u64>, call: Call) -> Reply {
-    let newest = elements.len().checked_sub(1);
-    let next = if structure == Structure::Stack { newest } else { newest.map(|_| 0) };
-    match call {
-        Call::Push(value) => {
-            elements.push(value);
-            Reply::Nothing
-        }
-        Call::Pop => Reply::Value(next.map(|next| elements.remove(next))),
-        Call::Peek => Reply::Value(next.map(|next| elements[next])),
-        Call::IsEmpty => Reply::Bool(elements.is_empty()),
-        Call::Len => Reply::Count(elements.len()),
-        Call::TakeAll => Reply::Values(elements.drain(..).rev().collect()),
-        _ => unreachable!("a {structure} has no {call}"),
+impl State {
+    /// The state after a claim, if that fits.
+    fn after(&self, kind: Kind, claim: &Claim) -> Option<Self> {
+        let mut state = self.clone();
+        let reply = if kind == Kind::Map {
+            let (reply, value) = on_key(state.elements.pop(), claim.call);
+            state.elements.extend(value);
+            reply
+        } else {
+            state.on_sequence(kind, claim)?
+        };
+        (reply == claim.reply).then_some(state)
+    }
+
+    fn on_sequence(&mut self, kind: Kind, claim: &Claim) -> Option<Reply> {
+        let (len, stack) = (self.elements.len(), kind == Kind::Stack);
+        let full = kind == Kind::Bounded(len);
+        let reply = match claim.call {
+            Call::Push(value) if full => return Some(Reply::Refused(value)),
+            Call::Push(_) | Call::PushAll(..) => Reply::Nothing,
+            Call::ForcePush(_) => Reply::Value(self.take_oldest(usize::from(full)).pop()),
+            Call::Pop if stack => Reply::Value(self.elements.pop()),
+            Call::Pop => Reply::Value(self.take_oldest(1).pop()),
+            Call::Peek if stack => Reply::Value(self.elements.last().copied()),
+            Call::Peek => Reply::Value(self.elements.first().copied()),
+            Call::IsEmpty => Reply::Bool(len == 0),
+            Call::Len => Reply::Count(len),
+            Call::IsFull => Reply::Bool(full),
+            Call::TakeAll if stack => Reply::Values(self.elements.drain(..).rev().collect()),
+            Call::BeginTakeAll => {
+                self.owed.push((claim.event, len));
+                Reply::Nothing
+            }
+            // It may stop anywhere past what it owes, and its reply tells where.
+            Call::TakeAll => {
+                let own = self.owed.iter().position(|&(event, _)| event == claim.event)?;
+                let (_, owed) = self.owed.remove(own);
+                let Reply::Values(taken) = &claim.reply else { return None };
+                Reply::Values(self.take_oldest(taken.len().max(owed)))
+            }
+            call => unreachable!("a {kind} has no {call}"),
+        };
+        self.elements.extend(claim.call.pushed());
+        Some(reply)
+    }
+
+    fn take_oldest(&mut self, most: usize) -> Vec<u64> {
+        let count = most.min(self.elements.len());
+        self.owed.iter_mut().for_each(|(_, owed)| *owed = owed.saturating_sub(count));
+        self.elements.drain(..count).collect()
     }
 }
 
@@ -68,8 +101,8 @@ fn on_key(old: Option<u64>, call: Call) -> (Reply, Option<u64>) {
     }
 }
 
-/// What an event claims about one key. Iteration and `retain` are no snapshots, so they count as
-/// separate calls on each key, all within the event.
+/// What an event claims about one key. Iteration, `retain` and `drain` are no snapshots, so they count
+/// as separate calls on each key, all within the event.
 fn claims_on(key: u64, event: &Event) -> Vec<(Call, Reply)> {
     let Reply::Entries(entries) = &event.reply else {
         let on_key = event.call.key() == Some(key);
@@ -84,24 +117,34 @@ fn claims_on(key: u64, event: &Event) -> Vec<(Call, Reply)> {
         // A key that stays appears exactly once, so this one must have been absent at some moment.
         seen.push(None);
     }
-    seen.into_iter().map(|value| (Call::Get(key), Reply::Value(value))).collect()
+    let call = |value: Option<_>| match event.call == Call::Drain && value.is_some() {
+        true => Call::Remove(key),
+        false => Call::Get(key),
+    };
+    seen.into_iter().map(|value| (call(value), Reply::Value(value))).collect()
 }
 
 /// Checks a history, which is in the order of the events' starts. The error shows the evidence.
-pub(super) fn check(structure: Structure, history: &[Event]) -> Result<(), String> {
+pub(super) fn check(kind: Kind, history: &[Event]) -> Result<(), String> {
     let check_part = |claims_of: &dyn Fn(&Event) -> Vec<(Call, Reply)>| {
         let (mut spans, mut claims) = (Vec::new(), Vec::new());
         for (place, event) in history.iter().enumerate() {
             for (call, reply) in claims_of(event) {
-                spans.push(Span { start: event.start, end: event.end });
+                let end = if call == Call::BeginTakeAll { event.start } else { event.end };
+                spans.push(Span { start: event.start, end });
                 claims.push(Claim { call, reply, event: place });
             }
         }
-        order::find::<Vec<u64>>(&spans, |elements, claim| step(structure, elements, &claims[claim]))
+        order::find(&spans, |state: &State, claim| state.after(kind, &claims[claim]))
             .map_err(|stuck| evidence(history, &claims, claims[stuck].event))
     };
-    if structure != Structure::Map {
-        return check_part(&|event| vec![(event.call, event.reply.clone())])
+    if kind != Kind::Map {
+        let claims_of = |event: &Event| {
+            let begins = kind == Kind::Queue && event.call == Call::TakeAll;
+            let begin = begins.then_some((Call::BeginTakeAll, Reply::Nothing));
+            begin.into_iter().chain([(event.call, event.reply.clone())]).collect()
+        };
+        return check_part(&claims_of)
             .map_err(|table| format!("no order of these calls explains their replies\n\n{table}"));
     }
     for event in history {
@@ -153,12 +196,12 @@ fn evidence(history: &[Event], claims: &[Claim], stuck: usize) -> Table {
 #[cfg(test)]
 mod tests {
     use super::Call::*;
-    use super::Reply::{Entries, Nothing, Value};
+    use super::Reply::{Entries, Nothing, Refused, Value, Values};
     use super::*;
 
-    fn fits(structure: Structure, calls: &[(i64, i64, Call, Reply)]) -> bool {
+    fn fits(kind: Kind, calls: &[(i64, i64, Call, Reply)]) -> bool {
         let event = |(start, end, call, reply)| Event { thread: None, start, end, call, reply };
-        check(structure, &calls.iter().cloned().map(event).collect::<Vec<_>>()).is_ok()
+        check(kind, &calls.iter().cloned().map(event).collect::<Vec<_>>()).is_ok()
     }
 
     #[test]
@@ -170,9 +213,53 @@ mod tests {
                 (5, 6, Pop, Value(Some(2))),
             ]
         };
-        assert!(fits(Structure::Stack, &pop_second(1)));
-        assert!(!fits(Structure::Queue, &pop_second(1)));
-        assert!(fits(Structure::Queue, &pop_second(4)));
+        assert!(fits(Kind::Stack, &pop_second(1)));
+        assert!(!fits(Kind::Queue, &pop_second(1)));
+        assert!(fits(Kind::Queue, &pop_second(4)));
+    }
+
+    #[test]
+    fn take_all_may_leave_only_what_can_have_come_after_it_began() {
+        // The push of 2 overlaps the call, and a `len` before the call has seen it or not.
+        let takes = |len, values: &[u64]| {
+            let calls = [
+                (0, 1, Push(1), Nothing),
+                (2, 9, Push(2), Nothing),
+                (3, 4, Len, Reply::Count(len)),
+                (5, 6, TakeAll, Values(values.to_vec())),
+            ];
+            fits(Kind::Queue, &calls)
+        };
+        assert!(takes(1, &[1]) && takes(1, &[1, 2]) && takes(2, &[1, 2]));
+        assert!(!takes(2, &[1]) && !takes(1, &[]) && !takes(1, &[2]) && !takes(1, &[2, 1]));
+    }
+
+    #[test]
+    fn take_all_takes_in_one_step_though_not_all_that_is_there_by_then() {
+        let beside = |call, reply| {
+            let calls = [
+                (0, 1, PushAll(1, 2), Nothing),
+                (2, 9, TakeAll, Values(vec![1, 2])),
+                (3, 4, Push(3), Nothing),
+                (5, 6, call, reply),
+            ];
+            fits(Kind::Queue, &calls)
+        };
+        assert!(beside(Len, Reply::Count(3)) && beside(Len, Reply::Count(1)));
+        assert!(!beside(Len, Reply::Count(2)) && !beside(Pop, Value(Some(1))));
+    }
+
+    #[test]
+    fn a_bounded_queue_refuses_or_displaces_exactly_when_it_is_full() {
+        let second = |capacity, call, reply| {
+            fits(Kind::Bounded(capacity), &[(0, 1, Push(1), Nothing), (2, 3, call, reply)])
+        };
+        for (capacity, full) in [(1, true), (2, false)] {
+            assert_eq!(second(capacity, Push(2), Refused(2)), full);
+            assert_eq!(second(capacity, Push(2), Nothing), !full);
+            assert_eq!(second(capacity, ForcePush(2), Value(Some(1))), full);
+            assert_eq!(second(capacity, ForcePush(2), Value(None)), !full);
+        }
     }
 
     #[test]
@@ -183,7 +270,7 @@ mod tests {
                 (2, 5, Iterate, Entries(entries.to_vec())),
                 (3, 4, Insert(7, 2), Value(Some(1))),
             ];
-            fits(Structure::Map, &calls)
+            fits(Kind::Map, &calls)
         };
         assert!(yields(&[(7, 1)]) && yields(&[(7, 2)]));
         for wrong in
@@ -191,6 +278,22 @@ mod tests {
         {
             assert!(!yields(wrong), "{wrong:?}");
         }
+    }
+
+    #[test]
+    fn drain_yields_exactly_what_it_removes_and_passes_no_key_that_stays() {
+        let leaves = |entries: &[_], value| {
+            let calls = [
+                (0, 1, Insert(7, 1), Value(None)),
+                (2, 5, Drain, Entries(entries.to_vec())),
+                (3, 4, Update(7, 1), Value(Some(2))),
+                (6, 7, Get(7), Value(value)),
+            ];
+            fits(Kind::Map, &calls)
+        };
+        assert!(leaves(&[(7, 2)], None));
+        assert!(!leaves(&[(7, 1)], None) && !leaves(&[(7, 2)], Some(2)));
+        assert!(!leaves(&[], None) && !leaves(&[], Some(2)));
     }
 
     #[test]
@@ -202,7 +305,7 @@ mod tests {
                 (3, 4, Insert(7, 3), Value(Some(2))),
                 (6, 7, Get(7), Value(value)),
             ];
-            fits(Structure::Map, &calls)
+            fits(Kind::Map, &calls)
         };
         assert!(ends_with(Some(3)) && !ends_with(None));
     }

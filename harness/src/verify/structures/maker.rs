@@ -1,42 +1,47 @@
 //! Makes the structures that the checks run on.
 
 use cas_core::Backend;
-use cas_structures::{Queue, Stack};
+use cas_structures::{BoundedQueue, Queue, Stack};
 
-use super::bound::Bounded;
-use super::subject::{SteppedQueue, SteppedStack, Subject};
-use crate::Structure;
+use super::bound::Metered;
+use super::kind::Kind;
+use super::subject::{SteppedBounded, SteppedQueue, SteppedStack, Subject};
 use crate::instrument::{Algorithm, Hashing, Stepped};
 
-/// Makes an empty structure. Only a map uses the argument.
-pub(super) type Make = fn(Hashing) -> Box<dyn Subject>;
+/// Makes an empty structure. Only a map uses the hashing.
+pub(super) type Make = fn(Kind, Hashing) -> Box<dyn Subject>;
 
 /// A kind of structure, and the way to make one.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Maker {
-    pub(super) structure: Structure,
+    pub(super) kind: Kind,
     pub(super) make: Make,
 }
 
 impl Maker {
     /// The public types, for real threads.
-    pub(super) fn shipping<B: Backend>(structure: Structure) -> Self {
-        let make: Make = match structure {
-            Structure::Stack => |_| Box::new(Stack::<u64, B>::new()),
-            Structure::Queue => |_| Box::new(Queue::<u64, B>::new()),
-            Structure::Map => |hashing| Box::new(hashing.new_map::<B>()),
-            Structure::Register => unreachable!("registers have a checker of their own"),
+    pub(super) fn shipping<B: Backend>(kind: Kind) -> Self {
+        let make: Make = |kind, hashing| match kind {
+            Kind::Stack => Box::new(Stack::<u64, B>::new()),
+            Kind::Queue => Box::new(Queue::<u64, B>::new()),
+            Kind::Bounded(capacity) => Box::new(BoundedQueue::<u64, B>::new(capacity)),
+            Kind::Map => Box::new(hashing.new_map::<B>()),
         };
-        Self { structure, make }
+        Self { kind, make }
     }
 
     /// The same code for simulated threads.
-    pub(super) fn stepped<B: Algorithm>(structure: Structure) -> Self {
-        let make: Make = match structure {
-            Structure::Stack => |_| Box::new(Bounded::new(SteppedStack::<B>::new())),
-            Structure::Queue => |_| Box::new(Bounded::new(SteppedQueue::<B>::new())),
-            _ => return Self::shipping::<Stepped<B>>(structure),
+    pub(super) fn stepped<B: Algorithm>(kind: Kind) -> Self {
+        let make: Make = |kind, hashing| match kind {
+            Kind::Stack => Box::new(Metered::new(SteppedStack::<B>::new())),
+            Kind::Queue => Box::new(Metered::new(SteppedQueue::<B>::new())),
+            Kind::Bounded(capacity) => Box::new(Metered::new(SteppedBounded::<B>::new(capacity))),
+            Kind::Map => Box::new(hashing.new_map::<Stepped<B>>()),
         };
-        Self { structure, make }
+        Self { kind, make }
+    }
+
+    pub(super) fn make(self, hashing: Hashing) -> Box<dyn Subject> {
+        (self.make)(self.kind, hashing)
     }
 }

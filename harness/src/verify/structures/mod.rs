@@ -1,4 +1,4 @@
-//! The stack, the queue and the map on every backend: linearizability and progress.
+//! The stack, the queues and the map on every backend: linearizability and progress.
 //!
 //! The work comes in rounds: 200, or 800 with `--thorough`. A round depends on its seed alone, and
 //! the seeds count up from `--seed`, so the seed of a round that fails makes it the first of a new
@@ -7,9 +7,9 @@
 //! | check | rounds | program | schedules |
 //! |---|---|---|---|
 //! | short ([`schedules`]) | all | 2 to 4 threads x 3 to 12 calls | 6 random, 10 PCT of depth 2 to 5 |
-//! | [`stagger`] (not the map) | all | 3 threads x 1 call | 1 for each way to stall all three |
+//! | [`stagger`] (not the map) | 1 in 4 | up to 5 of 3 threads x 1 call | 1 for each way to stall all three |
 //! | [`freeze`] | all | 1 frozen call; 2 threads that make every call between them | 1 for each step of the frozen call |
-//! | [`churn`] (not the map) | 1 in 5 | the same, and the 2 go on to 4 times the memory bound | the same |
+//! | [`churn`] (not the map) | 2 in 200 for each frozen call | the same, and the 2 go on to 4 times the memory bound | the same |
 //! | long ([`schedules`]) | 1 in 41 | 2 to 4 threads x 1,200 calls, so that nodes are reused | 1 random, 2 PCT |
 //! | [`real_threads`] | 1 in 10 | 4 threads x 1,000 calls, on the shipping backend | the system's |
 //!
@@ -22,8 +22,8 @@
 //! threads also switch at every step of the hazard pointers, and a run also fails if it touches a
 //! freed node, frees one twice, leaks one or passes the memory [`bound`].
 //!
-//! The calls are those of [`call::Call`], and [`program`] says how they are drawn. `iter` and `retain`
-//! count as separate calls on each key, so a key that stays must be yielded exactly once. The run
+//! The calls are those of [`call::Call`], and [`program`] says how they are drawn. `iter`, `retain` and
+//! `drain` count as separate calls on each key, so a key that stays must be yielded exactly once. The run
 //! fails unless the map did grow and shrink in each of the ways that [`Resizes`] counts.
 //!
 //! `docs/verification.md` lists what is not checked.
@@ -35,6 +35,7 @@ mod churn;
 mod fault;
 mod freeze;
 mod history;
+mod kind;
 mod linearize;
 mod maker;
 mod order;
@@ -54,16 +55,15 @@ use rayon::prelude::*;
 
 use self::fault::Catcher;
 pub(super) use self::fault::Fault;
+use self::kind::{KINDS, Kind};
 use self::maker::Maker;
+use self::program::ROUNDS;
 use self::schedules::{LONG, SHORT};
 use crate::instrument::{BACKENDS, Resizes, Tally, with_backend};
 use crate::output::{Cell, Table};
-use crate::{BackendKind, Error, Structure};
+use crate::{BackendKind, Error};
 
-const STRUCTURES: [Structure; 3] = [Structure::Stack, Structure::Queue, Structure::Map];
-
-const ROUNDS: u64 = 200;
-const THOROUGH_ROUNDS: u64 = 800;
+const THOROUGH_ROUNDS: u64 = 4 * ROUNDS;
 
 /// A round whose seed is a multiple of this also has a long program. It shares no factor with the
 /// numbers by which a seed chooses the threads, the calls and PCT's depth.
@@ -99,10 +99,10 @@ struct Target {
 
 impl Target {
     fn all() -> Vec<Self> {
-        let new = |structure, backend| Self {
+        let new = |kind, backend| Self {
             backend,
-            stepped: with_backend!(backend, B => Maker::stepped::<B>(structure)),
-            shipping: with_backend!(backend, B => Maker::shipping::<B>(structure)),
+            stepped: with_backend!(backend, B => Maker::stepped::<B>(kind)),
+            shipping: with_backend!(backend, B => Maker::shipping::<B>(kind)),
             short: Tally::default(),
             long: Tally::default(),
             frozen: Tally::default(),
@@ -111,15 +111,19 @@ impl Target {
             real_histories: 0,
             overlaps: 0,
         };
-        STRUCTURES.into_iter().flat_map(|s| BACKENDS.map(|backend| new(s, backend))).collect()
+        KINDS.into_iter().flat_map(|s| BACKENDS.map(|backend| new(s, backend))).collect()
     }
 
     /// The part of a round that may run beside others: all that is simulated.
     fn start_round(&self, seed: u64) -> Result<[Tally; 5], String> {
         let long = seed.is_multiple_of(LONG_EVERY);
+        // No staggered thread stalls within a load or CAS, so all backends would have the same
+        // schedules. They share the rounds out, and in the next `ROUNDS` each has another share.
+        let share = seed.wrapping_add(seed / ROUNDS) % BACKENDS.len() as u64;
+        let staggers = BACKENDS[share as usize] == self.backend;
         Ok([
             schedules::check(self.stepped, SHORT, seed)?,
-            stagger::check(self.stepped, seed)?,
+            if staggers { stagger::check(self.stepped, seed)? } else { Tally::default() },
             freeze::check(self.stepped, seed)?,
             freeze::check_memory(self.stepped, seed)?,
             if long { schedules::check(self.stepped, LONG, seed)? } else { Tally::default() },
@@ -202,7 +206,7 @@ fn check_resizes(targets: &[Target], out: &mut impl Write) -> Result<(), Error> 
     let columns = ["growths", "asked", "unasked", "raced", "scans across"];
     let mut table = Table::new(["backend", "runs"].into_iter().chain(columns));
     let mut missing = None;
-    for target in targets.iter().filter(|target| target.stepped.structure == Structure::Map) {
+    for target in targets.iter().filter(|target| target.stepped.kind == Kind::Map) {
         let mut sampled = target.short;
         sampled.add(target.long);
         for (runs, tally) in [("short and long", sampled), ("frozen", target.frozen)] {
@@ -250,7 +254,7 @@ fn check_rounds(
                 if let Err(evidence) = started.and_then(|so_far| target.finish_round(seed, so_far))
                 {
                     bar.finish_and_clear();
-                    let name = format!("{} on {}", target.stepped.structure, target.backend);
+                    let name = format!("{} on {}", target.stepped.kind, target.backend);
                     writeln!(out, "The {name}, {}\n", evidence.trim_end())?;
                     let replay = format!("cas-harness verify --part structures --seed {seed}");
                     return Err(Error::Check(format!("the {name} failed. To replay: {replay}")));
@@ -282,7 +286,7 @@ fn table<const N: usize>(
 ) -> Table {
     let mut table = Table::new(["structure", "backend"].into_iter().chain(columns));
     for target in targets {
-        let names = [target.stepped.structure.to_string(), target.backend.to_string()];
+        let names = [target.stepped.kind.to_string(), target.backend.to_string()];
         table.push(names.map(Cell::text).into_iter().chain(counts(target).map(Cell::count)));
     }
     table

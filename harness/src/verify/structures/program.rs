@@ -7,8 +7,11 @@ use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{Rng, SeedableRng};
 
 use super::call::Call;
-use crate::Structure;
+use super::kind::Kind;
 use crate::instrument::Hashing;
+
+/// The rounds of a default run. So many consecutive seeds go through all [`frozen_calls`] and [`trios`].
+pub(super) const ROUNDS: u64 = 200;
 
 /// A map's keys are below this.
 pub(super) const KEYS: u64 = 24;
@@ -20,13 +23,20 @@ const HOT_KEYS: u64 = 3;
 const MOST_ENTRIES: u64 = 17;
 
 /// A map that shrinks by itself at its next removal. It has 128 buckets, the fewest that do.
-const BRINK: Start = Start { peak: KEYS, size: 9 };
+const BRINK: Start = Start::once(KEYS, 9);
+
+/// A map in which every kind of call is frozen.
+const ORDINARY: Start = Start::once(5, 5);
 
 /// What most programs reserve: enough to grow a small table, and little to shrink again.
 const LITTLE_ROOM: usize = 5;
 
 /// A stack or queue starts with up to this many elements.
 const MOST_ELEMENTS: u64 = 3;
+
+/// The lengths of batches. A call's key chooses among them, so most are of the first few.
+const BATCHES: [usize; 8] = [2, 3, 2, 0, 1, 3, 2, 3];
+const LONGEST_BATCH: u64 = 3;
 
 /// How far a thread's pushes may get ahead of its pops. The search for a linearization grows
 /// exponentially with the number of elements whose order is still open.
@@ -38,11 +48,30 @@ pub(super) struct Start {
     /// The elements that are put in. Only a map has some removed again, which leaves its table too large.
     peak: u64,
     size: u64,
+    /// Whether they go into a stack or queue as one batch.
+    batch: bool,
 }
 
 impl Start {
     pub(super) fn with(size: u64) -> Self {
-        Self { peak: size, size }
+        Self::once(size, size)
+    }
+
+    const fn once(peak: u64, size: u64) -> Self {
+        Self { peak, size, batch: false }
+    }
+
+    /// The smallest starts of a stack or queue that differ in how it is linked.
+    fn small(kind: Kind) -> Vec<Self> {
+        match kind {
+            Kind::Bounded(capacity) => (0..=capacity as u64).map(Self::with).collect(),
+            _ => vec![
+                Self::with(0),
+                Self::with(1),
+                Self::with(2),
+                Self { batch: true, ..Self::with(2) },
+            ],
+        }
     }
 
     /// Whether the table is so large that a call which shrinks it takes thousands of steps.
@@ -58,7 +87,7 @@ impl Start {
 
 impl fmt::Display for Start {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "size {}", self.size)?;
+        write!(f, "{} {}", if self.batch { "a batch of" } else { "size" }, self.size)?;
         if self.peak > self.size { write!(f, ", once {}", self.peak) } else { Ok(()) }
     }
 }
@@ -72,12 +101,15 @@ pub(super) struct Program {
 }
 
 /// Every call that a structure has, on `key` and with `value`. A map reserves `room`.
-fn repertoire(structure: Structure, key: u64, value: u64, room: usize) -> Vec<Call> {
+fn repertoire(kind: Kind, key: u64, value: u64, room: usize) -> Vec<Call> {
     use Call::*;
-    match structure {
-        Structure::Stack => vec![Push(value), Pop, Peek, IsEmpty, Len, TakeAll],
-        Structure::Queue => vec![Push(value), Pop, Peek, IsEmpty, Len],
-        Structure::Map => vec![
+    match kind {
+        Kind::Stack | Kind::Queue => {
+            let batch = PushAll(value, BATCHES[key as usize % BATCHES.len()]);
+            vec![Push(value), Pop, Peek, IsEmpty, Len, TakeAll, batch]
+        }
+        Kind::Bounded(_) => vec![Push(value), Pop, ForcePush(value), IsEmpty, Len, IsFull],
+        Kind::Map => vec![
             Get(key),
             Insert(key, value),
             TryInsert(key, value),
@@ -90,61 +122,64 @@ fn repertoire(structure: Structure, key: u64, value: u64, room: usize) -> Vec<Ca
             RemoveIf(key),
             Iterate,
             Retain,
+            Drain,
             Reserve(room),
             ShrinkToFit,
             OwnedInsert(key, value),
             OwnedRemove(key),
             OwnedShrinkToFit,
         ],
-        Structure::Register => unreachable!("registers have a checker of their own"),
     }
 }
 
 /// How often a random program makes a call, relative to the others.
 fn weight(call: &Call) -> u32 {
     match call {
-        Call::Push(_) | Call::Pop | Call::Insert(..) => 8,
+        Call::Push(_) | Call::ForcePush(_) | Call::Pop | Call::Insert(..) => 8,
         Call::Get(_) | Call::Remove(_) => 6,
-        Call::Retain | Call::TakeAll | Call::ShrinkToFit | Call::OwnedShrinkToFit => 1,
-        Call::Reserve(_) => 2,
+        Call::Retain | Call::Drain | Call::ShrinkToFit | Call::OwnedShrinkToFit => 1,
+        Call::Reserve(_) | Call::TakeAll => 2,
         _ => 3,
     }
 }
 
 /// The calls in which a thread is frozen, each with the structure's start: every call at each small
 /// size, or on a present and an absent key; a new key at each size of the map; and calls that shrink it.
-pub(super) fn frozen_calls(structure: Structure) -> Vec<(Start, Call)> {
+pub(super) fn frozen_calls(kind: Kind) -> Vec<(Start, Call)> {
     // Above the values of any program.
     const VALUE: u64 = 1000;
-    let all = |size, key| {
-        let calls = repertoire(structure, key, VALUE, KEYS as usize);
-        calls.into_iter().map(move |call| (Start::with(size), call))
+    let all = |start, key| {
+        repertoire(kind, key, VALUE, KEYS as usize).into_iter().map(move |call| (start, call))
     };
-    if structure != Structure::Map {
-        return (0..MOST_ELEMENTS).flat_map(|size| all(size, 0)).collect();
+    if kind != Kind::Map {
+        return Start::small(kind).into_iter().flat_map(|start| all(start, 0)).collect();
     }
     // Key 1 starts with the value 2, which `remove_if` accepts and `compute` removes.
-    let absent = all(5, KEYS - 1).filter(|(_, call)| call.key().is_some());
+    let absent = all(ORDINARY, KEYS - 1).filter(|(_, call)| call.key().is_some());
     let growing = (0..=MOST_ENTRIES).map(|size| (Start::with(size), Call::Insert(KEYS - 1, VALUE)));
     let shrinking = [
-        (Start { peak: 3, size: 1 }, Call::ShrinkToFit),
-        (Start { peak: 3, size: 2 }, Call::OwnedShrinkToFit),
-        (Start { peak: 6, size: 3 }, Call::Iterate),
+        (Start::once(3, 1), Call::ShrinkToFit),
+        (Start::once(3, 2), Call::OwnedShrinkToFit),
+        (Start::once(6, 3), Call::Iterate),
         (BRINK, Call::Remove(1)),
     ];
-    all(5, 1).chain(absent).chain(growing).chain(shrinking).collect()
+    all(ORDINARY, 1).chain(absent).chain(growing).chain(shrinking).collect()
 }
 
-/// The calls in which three threads are staggered, each trio with the size at which a stack or queue
-/// starts. `is_empty` is left out, and a stack's `len`: they use the slots as the start of `peek` does.
-pub(super) fn trios(structure: Structure) -> Vec<(u64, [Call; 3])> {
-    let other = if structure == Structure::Stack { Call::TakeAll } else { Call::Len };
-    let calls = |thread| [Call::Push(MOST_ELEMENTS + thread), Call::Pop, Call::Peek, other];
+/// The calls in which three threads are staggered, each trio with the start of a stack or queue. Those
+/// are left out that use the hazard pointers as another does, or as the beginning of another.
+pub(super) fn trios(kind: Kind) -> Vec<(Start, [Call; 3])> {
+    let own_way = |call: &Call| match call {
+        Call::IsEmpty | Call::IsFull => false,
+        Call::Len => kind != Kind::Stack,
+        _ => true,
+    };
+    let calls = |value| repertoire(kind, 0, value, 0).into_iter().filter(own_way);
     let mut trios = Vec::new();
-    for size in 0..MOST_ELEMENTS {
-        for first in calls(0) {
-            for second in calls(1) {
-                trios.extend(calls(2).map(|third| (size, [first, second, third])));
+    for start in Start::small(kind) {
+        for first in calls(100) {
+            for second in calls(200) {
+                trios.extend(calls(300).map(|third| (start, [first, second, third])));
             }
         }
     }
@@ -152,62 +187,67 @@ pub(super) fn trios(structure: Structure) -> Vec<(u64, [Call; 3])> {
 }
 
 struct Generator {
-    structure: Structure,
+    kind: Kind,
     rng: SmallRng,
     /// The latest value given out. No two calls have the same, so that a reply shows its source.
     value: u64,
 }
 
 impl Generator {
-    fn new(structure: Structure, seed: u64) -> Self {
-        Self { structure, rng: SmallRng::seed_from_u64(seed), value: 0 }
+    fn new(kind: Kind, seed: u64) -> Self {
+        Self { kind, rng: SmallRng::seed_from_u64(seed), value: 0 }
     }
 
     fn value(&mut self) -> u64 {
-        self.value += 1;
+        self.value += if self.kind == Kind::Map { 1 } else { LONGEST_BATCH };
         self.value
     }
 
-    fn program(&mut self, Start { peak, size }: Start) -> Program {
+    fn program(&mut self, Start { peak, size, batch }: Start) -> Program {
         let hashing =
             if self.rng.random_ratio(1, 4) { Hashing::Colliding } else { Hashing::Spread };
-        let fill = (0..peak).map(|key| match self.structure {
-            Structure::Map => Call::Insert(key, self.value()),
-            _ => Call::Push(self.value()),
-        });
-        let setup = fill.chain((size..peak).map(Call::Remove)).collect();
+        let mut setup = Vec::new();
+        match self.kind {
+            Kind::Map => setup.extend((0..peak).map(|key| Call::Insert(key, self.value()))),
+            _ if batch => setup.push(Call::PushAll(self.value(), peak as usize)),
+            _ => setup.extend((0..peak).map(|_| Call::Push(self.value()))),
+        }
+        setup.extend((size..peak).map(Call::Remove));
         Program { setup, hashing: hashing(self.rng.random()), threads: Vec::new() }
     }
 
     /// Of eight maps, three have a table that is too large, and one is about to shrink by itself.
     fn start(&mut self) -> Start {
-        if self.structure != Structure::Map {
-            return Start::with(self.rng.random_range(0..=MOST_ELEMENTS));
+        if let Kind::Bounded(capacity) = self.kind {
+            return Start::with(self.rng.random_range(0..=capacity as u64));
+        } else if self.kind != Kind::Map {
+            let start = Start::with(self.rng.random_range(0..=MOST_ELEMENTS));
+            return Start { batch: self.rng.random_ratio(1, 3), ..start };
         }
         let peak = self.rng.random_range(0..=MOST_ENTRIES);
         match self.rng.random_range(0..8) {
             0 => BRINK,
-            1..4 => Start { peak, size: self.rng.random_range(0..=peak / 2) },
+            1..4 => Start::once(peak, self.rng.random_range(0..=peak / 2)),
             _ => Start::with(peak),
         }
     }
 
     fn random_calls(&mut self, count: usize, room: usize) -> Vec<Call> {
-        let mut ahead = 0;
+        let (mut ahead, unbounded) = (0, !matches!(self.kind, Kind::Bounded(_)));
         let mut next = || {
             let keys = if self.rng.random_ratio(2, 3) { HOT_KEYS } else { KEYS };
             let key = self.rng.random_range(0..keys);
-            let calls = repertoire(self.structure, key, self.value(), room);
+            let calls = repertoire(self.kind, key, self.value(), room);
             let call = match *calls.choose_weighted(&mut self.rng, weight).expect("there are calls")
             {
-                Call::Push(_) if ahead == MOST_AHEAD => Call::Pop,
+                Call::Push(_) | Call::PushAll(..) if unbounded && ahead >= MOST_AHEAD => Call::Pop,
                 call => call,
             };
-            match call {
-                Call::Push(_) => ahead += 1,
-                Call::Pop => ahead = ahead.saturating_sub(1),
-                _ => {}
-            }
+            ahead = match call {
+                Call::Pop => ahead.saturating_sub(1),
+                Call::TakeAll => 0,
+                _ => ahead + call.pushed().count(),
+            };
             call
         };
         (0..count).map(|_| next()).collect()
@@ -216,10 +256,10 @@ impl Generator {
 
 impl Program {
     /// Random calls on a structure of random size.
-    pub(super) fn random(structure: Structure, threads: usize, calls: usize, seed: u64) -> Self {
-        let mut generator = Generator::new(structure, seed);
+    pub(super) fn random(kind: Kind, threads: usize, calls: usize, seed: u64) -> Self {
+        let mut generator = Generator::new(kind, seed);
         let start = generator.start();
-        let roomy = structure == Structure::Map && generator.rng.random_ratio(1, 4);
+        let roomy = kind == Kind::Map && generator.rng.random_ratio(1, 4);
         let room = if roomy { KEYS as usize } else { start.room() };
         let mut program = generator.program(start);
         program.threads = (0..threads).map(|_| generator.random_calls(calls, room)).collect();
@@ -233,25 +273,27 @@ impl Program {
     }
 
     /// A thread for each of `calls`.
-    pub(super) fn one_call_each(structure: Structure, size: u64, calls: &[Call]) -> Self {
+    pub(super) fn one_call_each(kind: Kind, start: Start, calls: &[Call]) -> Self {
         let threads = calls.iter().map(|&call| vec![call]).collect();
-        Self { threads, ..Generator::new(structure, 0).program(Start::with(size)) }
+        Self { threads, ..Generator::new(kind, 0).program(start) }
     }
 
     /// Thread 0 makes `call`. Two others make every call between them, on the same key, and then
     /// add and remove something more.
-    pub(super) fn around(structure: Structure, (start, call): (Start, Call), seed: u64) -> Self {
-        let mut generator = Generator::new(structure, seed);
+    pub(super) fn around(kind: Kind, (start, call): (Start, Call), seed: u64) -> Self {
+        let mut generator = Generator::new(kind, seed);
         let mut program = generator.program(start);
-        let calls = |value| repertoire(structure, call.key().unwrap_or(1), value, start.room());
+        let calls = |value| repertoire(kind, call.key().unwrap_or(1), value, start.room());
         let mut first =
-            Vec::from_iter((0..calls(0).len()).map(|kind| calls(generator.value())[kind]));
+            Vec::from_iter((0..calls(0).len()).map(|nth| calls(generator.value())[nth]));
+        // It would empty a table that the frozen call is to grow or shrink.
+        first.retain(|&call| call != Call::Drain || start == ORDINARY);
         first.shuffle(&mut generator.rng);
         let mut second = first.split_off(first.len() / 2);
         for calls in [&mut first, &mut second] {
             let (key, value) = (generator.rng.random_range(0..KEYS), generator.value());
-            calls.extend(match structure {
-                Structure::Map => [Call::Insert(key, value), Call::Remove(key)],
+            calls.extend(match kind {
+                Kind::Map => [Call::Insert(key, value), Call::Remove(key)],
                 _ => [Call::Push(value), Call::Pop],
             });
         }

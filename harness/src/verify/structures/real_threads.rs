@@ -35,7 +35,7 @@ impl Threads for RealThreads {
 
 /// Records and checks one history. Returns how many of its calls began during another.
 pub(super) fn check(maker: Maker, seed: u64) -> Result<u64, String> {
-    let program = Program::random(maker.structure, THREADS, CALLS, seed);
+    let program = Program::random(maker.kind, THREADS, CALLS, seed);
     let history = history::run::<RealThreads>(maker, &program).map_err(|reason| {
         format!("on real threads, where the seed fixes the calls but not their timing: {reason}")
     })?;

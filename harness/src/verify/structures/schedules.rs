@@ -37,7 +37,7 @@ const STEPS_PER_CALL: u64 = 2_000;
 pub(super) fn check(maker: Maker, scale: Scale, seed: u64) -> Result<Tally, String> {
     let threads = 2 + (seed % 3) as usize;
     let calls = scale.calls[(seed % scale.calls.len() as u64) as usize];
-    let program = Program::random(maker.structure, threads, calls, seed);
+    let program = Program::random(maker.kind, threads, calls, seed);
     let step_limit = STEPS + STEPS_PER_CALL * (threads * calls) as u64;
     let scans = if scale.also_shipping_scans && seed % 2 == 1 {
         Scans::Shipping

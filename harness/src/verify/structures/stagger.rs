@@ -1,14 +1,15 @@
 //! Stalls three threads at once, each within one call, in every combination of a few places.
 //!
 //! Some faults in hazard pointers need that: one thread holds a link back, a second is halfway through
-//! a scan, and a third has just validated its slot. Random schedules hardly ever hit all three.
+//! a scan, and a third has just validated its node. Random schedules hardly ever hit all three.
 
 use shuttle::scheduler::{Schedule, Scheduler, Task, TaskId};
 
+use super::call::Call;
 use super::history::{self, SimulatedThreads};
+use super::kind::Kind;
 use super::maker::Maker;
-use super::program::{Program, trios};
-use crate::Structure;
+use super::program::{Program, ROUNDS, Start, trios};
 use crate::instrument::{Scans, Settings, Switches, Tally, run_schedules};
 
 const THREADS: usize = 3;
@@ -59,20 +60,28 @@ impl Scheduler for Staggerer {
     }
 }
 
-/// Checks one of the [`trios`], through all of which consecutive seeds go. The map has none.
+/// Checks this round's share of the [`trios`]. The map has none.
 pub(super) fn check(maker: Maker, seed: u64) -> Result<Tally, String> {
-    if maker.structure == Structure::Map {
-        return Ok(Tally::default());
+    let mut total = Tally::default();
+    let trios = if maker.kind == Kind::Map { Vec::new() } else { trios(maker.kind) };
+    for trio in trios.into_iter().skip((seed % ROUNDS) as usize).step_by(ROUNDS as usize) {
+        total.add(check_trio(maker, trio, seed)?);
     }
-    let cases = trios(maker.structure);
-    let (size, calls) = cases[(seed % cases.len() as u64) as usize];
-    let program = Program::one_call_each(maker.structure, size, &calls);
+    Ok(total)
+}
+
+pub(super) fn check_trio(
+    maker: Maker,
+    (start, calls): (Start, [Call; 3]),
+    seed: u64,
+) -> Result<Tally, String> {
+    let program = Program::one_call_each(maker.kind, start, &calls);
     let (switches, scans) = (Switches::Sparse, Scans::eager(seed));
     let settings = Settings { threads: THREADS, step_limit: STEP_LIMIT, switches, scans };
     let run = move || history::run::<SimulatedThreads>(maker, &program).map(drop);
     run_schedules(Box::<Staggerer>::default(), settings, run).map_err(|failure| {
         let [first, second, third] = calls;
-        let threads = format!("threads 0 to 2 in {first}, {second} and {third}, from size {size}");
+        let threads = format!("threads 0 to 2 in {first}, {second} and {third}, from {start}");
         format!("{threads}, staggered schedule {}: {}", failure.run + 1, failure.reason)
     })
 }

@@ -3,9 +3,9 @@
 use std::mem::ManuallyDrop;
 
 use cas_core::Backend;
-use cas_structures::checking::{MichaelScott, Treiber};
+use cas_structures::checking::{Bounded, MichaelScott, Treiber};
 use cas_structures::map::View;
-use cas_structures::{Compute, HashMap, Operation, Queue, Stack};
+use cas_structures::{BoundedQueue, Compute, HashMap, Operation, Queue, Stack};
 
 use super::call::{Call, Reply, computed};
 use crate::instrument::{Algorithm, Hashing, Stepped, SteppedHost};
@@ -21,26 +21,18 @@ pub(super) trait Subject: Sync {
 
 pub(super) type SteppedStack<B> = Treiber<u64, Stepped<B>, SteppedHost>;
 pub(super) type SteppedQueue<B> = MichaelScott<u64, Stepped<B>, SteppedHost>;
+pub(super) type SteppedBounded<B> = Bounded<u64, Stepped<B>, SteppedHost>;
 
-/// A stack and a queue, public or not, have the same methods but no trait in common.
+/// The stacks and queues, public or not, have methods of the same names but no trait in common.
 macro_rules! sequence {
-    ($type:ty, $Bound:ident $(, $take_all:ident)?) => {
+    ($type:ty, $Bound:ident, $own_calls:ident) => {
         impl<B: $Bound> Subject for $type {
             fn call(&self, call: Call) -> Reply {
                 match call {
-                    Call::Push(value) => {
-                        self.push(value);
-                        Reply::Nothing
-                    }
                     Call::Pop => Reply::Value(self.pop()),
-                    Call::Peek => Reply::Value(self.peek()),
                     Call::IsEmpty => Reply::Bool(self.is_empty()),
                     Call::Len => Reply::Count(self.len()),
-                    // Not dropped, since that would follow its links while a failed run unwinds.
-                    $(Call::TakeAll => {
-                        Reply::Values(ManuallyDrop::new(self.$take_all()).by_ref().collect())
-                    })?
-                    _ => unreachable!("this structure has no {call}"),
+                    _ => $own_calls!(self, call),
                 }
             }
 
@@ -51,10 +43,47 @@ macro_rules! sequence {
     };
 }
 
-sequence!(Stack<u64, B>, Backend, take_all);
-sequence!(SteppedStack<B>, Algorithm, take_all);
-sequence!(Queue<u64, B>, Backend);
-sequence!(SteppedQueue<B>, Algorithm);
+macro_rules! unbounded {
+    ($sequence:ident, $call:ident) => {
+        match $call {
+            Call::Push(value) => {
+                $sequence.push(value);
+                Reply::Nothing
+            }
+            Call::PushAll(..) => {
+                $sequence.push_all($call.pushed());
+                Reply::Nothing
+            }
+            Call::Peek => Reply::Value($sequence.peek()),
+            // Not dropped, since that would follow its links while a failed run unwinds. Not
+            // collected, since that would allocate for whatever length a faulty one claims.
+            Call::TakeAll => {
+                let mut values = Vec::new();
+                ManuallyDrop::new($sequence.take_all()).by_ref().for_each(|one| values.push(one));
+                Reply::Values(values)
+            }
+            other => unreachable!("an unbounded structure has no {other}"),
+        }
+    };
+}
+
+macro_rules! bounded {
+    ($queue:ident, $call:ident) => {
+        match $call {
+            Call::Push(value) => $queue.push(value).err().map_or(Reply::Nothing, Reply::Refused),
+            Call::ForcePush(value) => Reply::Value($queue.force_push(value)),
+            Call::IsFull => Reply::Bool($queue.is_full()),
+            other => unreachable!("a bounded queue has no {other}"),
+        }
+    };
+}
+
+sequence!(Stack<u64, B>, Backend, unbounded);
+sequence!(SteppedStack<B>, Algorithm, unbounded);
+sequence!(Queue<u64, B>, Backend, unbounded);
+sequence!(SteppedQueue<B>, Algorithm, unbounded);
+sequence!(BoundedQueue<u64, B>, Backend, bounded);
+sequence!(SteppedBounded<B>, Algorithm, bounded);
 
 impl<B: Backend> Subject for HashMap<u64, u64, B, Hashing> {
     fn call(&self, call: Call) -> Reply {
@@ -110,6 +139,7 @@ fn call_in_view<B: Backend>(view: &View<'_, u64, u64, B, Hashing>, call: Call) -
             Err((_, &kept)) => Reply::Change(Some(kept), Some(kept)),
         },
         Call::Iterate => Reply::Entries(view.iter().map(|(&key, &value)| (key, value)).collect()),
+        Call::Drain => Reply::Entries(view.drain().map(|(&key, &value)| (key, value)).collect()),
         Call::Retain => {
             let mut rejected = Vec::new();
             view.retain(|&key, &value| {

@@ -1,4 +1,4 @@
-use std::mem::ManuallyDrop;
+use std::mem::{ManuallyDrop, discriminant};
 
 use cas_core::Native;
 use shuttle::scheduler::RoundRobinScheduler;
@@ -40,8 +40,10 @@ fn every_structure_passes_on_real_threads() {
 
 #[test]
 fn real_threads_catch_a_queue_that_poses_as_a_stack() {
-    let impostor =
-        Maker { structure: Structure::Queue, ..Maker::shipping::<Native>(Structure::Stack) };
+    let impostor = Maker {
+        kind: Kind::Queue,
+        make: |_, hashing| Maker::shipping::<Native>(Kind::Stack).make(hashing),
+    };
     assert!(real_threads::check(impostor, 1).unwrap_err().contains("fits nowhere"));
 }
 
@@ -50,7 +52,7 @@ fn the_faults_that_are_races_do_no_harm_on_one_thread() {
     for fault in Fault::value_variants().iter().filter(|&&fault| fault != Fault::ScanOverdue) {
         for seed in 0..20 {
             let maker = fault.maker();
-            assert_eq!(alone(maker, Program::random(maker.structure, 1, 16, seed)).runs, 1);
+            assert_eq!(alone(maker, Program::random(maker.kind, 1, 16, seed)).runs, 1);
         }
     }
 }
@@ -58,22 +60,24 @@ fn the_faults_that_are_races_do_no_harm_on_one_thread() {
 #[test]
 fn each_fault_is_caught_for_its_own_reason_and_its_seed_replays_it() {
     for &fault in Fault::value_variants() {
-        for first_seed in [0, 1000, u64::MAX] {
-            let (seed, evidence) = catch(fault, first_seed).unwrap();
-            let reason = match fault {
-                Fault::StackReusesNodesAtOnce
-                | Fault::QueuePopsInTwoSteps
-                | Fault::MapReplacesInTwoSteps
-                | Fault::ShrinkMarksHeadsBlindly => "fits nowhere",
-                Fault::QueueWaitsForTail => "no progress",
-                Fault::HazardNotValidated
-                | Fault::OneSlotForBothNodes
-                | Fault::PopLeavesTailBehind => "touched a freed node",
-                Fault::ScanOverdue => "past the memory bound",
-            };
-            assert!(evidence.contains(reason), "{fault}, seed {seed}: {evidence}");
-            assert_eq!(catch(fault, seed).unwrap(), (seed, evidence));
-        }
+        let reason = match fault {
+            Fault::QueueWaitsForTail | Fault::PopWaitsForClaimant => "no progress",
+            Fault::HazardNotValidated
+            | Fault::OneHazardForBothNodes
+            | Fault::PopLeavesTailBehind
+            | Fault::BatchMovesTailBlindly => "touched a freed node",
+            Fault::ScanOverdue => "past the memory bound",
+            _ => "fits nowhere",
+        };
+        // A link that has gone wrong may first show in another way, such as in a wrong `len`.
+        let mut next = u64::MAX;
+        let own = (0..20).find_map(|_| {
+            let (seed, evidence) = catch(fault, next).unwrap();
+            next = seed.wrapping_add(1);
+            evidence.contains(reason).then_some((seed, evidence))
+        });
+        let (seed, evidence) = own.unwrap_or_else(|| panic!("{fault} never showed {reason:?}"));
+        assert_eq!(catch(fault, seed).unwrap(), (seed, evidence));
     }
 }
 
@@ -106,7 +110,7 @@ fn a_seed_fixes_every_step_of_a_map_whatever_its_thread_did_before() {
     let steps = |views, seed| {
         let other = cas_structures::native::HashMap::<u64, u64>::new();
         drop(Vec::from_iter((0..views).map(|_| other.pin())));
-        schedules::check(Maker::stepped::<Native>(Structure::Map), SHORT, seed).unwrap().steps
+        schedules::check(Maker::stepped::<Native>(Kind::Map), SHORT, seed).unwrap().steps
     };
     for seed in 0..12 {
         assert_eq!(steps(2, seed), steps(4, seed), "seed {seed}");
@@ -115,11 +119,11 @@ fn a_seed_fixes_every_step_of_a_map_whatever_its_thread_did_before() {
 
 #[test]
 fn the_frozen_calls_that_are_to_shrink_a_map_do_so_and_meet_growth() {
-    let (map, cases) = (Maker::stepped::<Native>(Structure::Map), frozen_calls(Structure::Map));
+    let (map, cases) = (Maker::stepped::<Native>(Kind::Map), frozen_calls(Kind::Map));
     let shrinking = cases.len() - 4..cases.len();
     let halvings = |&case: &_| {
         let Resizes { asked, unasked, .. } =
-            alone(map, Program::around(Structure::Map, case, 0)).resizes;
+            alone(map, Program::around(Kind::Map, case, 0)).resizes;
         (asked, unasked)
     };
     let halvings = Vec::from_iter(cases[shrinking.clone()].iter().map(halvings));
@@ -148,8 +152,8 @@ fn a_run_in_which_the_map_never_shrinks_by_itself_fails() {
 #[test]
 fn a_thread_is_frozen_at_every_step_of_its_call() {
     for target in Target::all() {
-        let structure = target.stepped.structure;
-        let program = Program::around(structure, frozen_calls(structure)[0], 0);
+        let kind = target.stepped.kind;
+        let program = Program::around(kind, frozen_calls(kind)[0], 0);
         let Tally { steps, hazard_steps, .. } = alone(target.stepped, program);
         assert!(steps > 0 && freeze::check(target.stepped, 0).unwrap().runs > steps + hazard_steps);
     }
@@ -157,25 +161,34 @@ fn a_thread_is_frozen_at_every_step_of_its_call() {
 
 #[test]
 fn a_default_run_freezes_every_call_alone_and_contended() {
-    for structure in STRUCTURES {
-        assert!(2 * frozen_calls(structure).len() as u64 <= ROUNDS);
+    for kind in KINDS {
+        assert!(2 * frozen_calls(kind).len() as u64 <= ROUNDS);
     }
 }
 
 #[test]
-fn a_default_run_has_churn_beside_every_frozen_call_and_staggers_every_trio() {
-    for structure in [Structure::Stack, Structure::Queue] {
-        assert!(2 * freeze::CHURN_EVERY * frozen_calls(structure).len() as u64 <= ROUNDS);
-        assert!(trios(structure).len() as u64 <= ROUNDS);
+fn every_call_that_changes_a_stack_or_queue_is_frozen_and_staggered() {
+    use Call::*;
+    for kind in KINDS.into_iter().filter(|&kind| kind != Kind::Map) {
+        let calls = match kind {
+            Kind::Bounded(_) => vec![Push(0), ForcePush(0), Pop],
+            _ => vec![Push(0), PushAll(0, 2), Pop, TakeAll],
+        };
+        for call in calls {
+            let same = |other: &Call| discriminant(other) == discriminant(&call);
+            assert!(frozen_calls(kind).iter().any(|(_, other)| same(other)), "{kind}, {call}");
+            assert!(trios(kind).iter().any(|(_, trio)| trio.iter().all(same)), "{kind}, {call}");
+        }
     }
 }
 
 #[test]
 fn first_pushes_race_to_start_a_queue() {
-    let (size, calls) = trios(Structure::Queue)[0];
-    assert!(size == 0 && calls.iter().all(|call| matches!(call, Call::Push(_))));
+    let (start, calls) = trios(Kind::Queue)[0];
+    assert!(start == Start::with(0) && calls.iter().all(|call| matches!(call, Call::Push(_))));
     // Nothing is popped in the race, so only a first node that lost can be reused in it.
-    assert!(stagger::check(Maker::stepped::<Native>(Structure::Queue), 0).unwrap().reused > 0);
+    let queue = Maker::stepped::<Native>(Kind::Queue);
+    assert!(stagger::check_trio(queue, (start, calls), 0).unwrap().reused > 0);
 }
 
 #[test]
@@ -185,9 +198,8 @@ fn the_memory_bound_holds_under_the_shipping_limits_after_a_burst() {
     let (switches, scans) = (Switches::Sparse, Scans::Shipping);
     let settings = Settings { threads: 2, step_limit: 100_000_000, switches, scans };
     let run = || {
-        let stack = ManuallyDrop::new((Maker::stepped::<Native>(Structure::Stack).make)(
-            Hashing::Spread(0),
-        ));
+        let stack =
+            ManuallyDrop::new(Maker::stepped::<Native>(Kind::Stack).make(Hashing::Spread(0)));
         race(&|_| {
             for call in [Call::Push(0), Call::Pop] {
                 without_switches(|| (0..BURST / 2).for_each(|_| drop(stack.call(call))));
@@ -203,20 +215,19 @@ fn the_memory_bound_holds_under_the_shipping_limits_after_a_burst() {
 
 #[test]
 fn the_frozen_inserts_include_some_that_grow_a_map_with_entries() {
-    let map = Maker::stepped::<Native>(Structure::Map);
-    let inserts = frozen_calls(Structure::Map)
+    let map = Maker::stepped::<Native>(Kind::Map);
+    let inserts = frozen_calls(Kind::Map)
         .into_iter()
         .filter(|&(start, call)| start != Start::with(0) && matches!(call, Call::Insert(..)));
-    let grows =
-        |&case: &_| alone(map, Program::around(Structure::Map, case, 0)).resizes.growths > 0;
+    let grows = |&case: &_| alone(map, Program::around(Kind::Map, case, 0)).resizes.growths > 0;
     assert!(inserts.filter(grows).count() >= 2);
 }
 
 #[test]
 fn long_runs_reuse_reclaimed_nodes() {
-    for structure in STRUCTURES {
-        let maker = Maker::stepped::<Native>(structure);
+    for kind in KINDS {
+        let maker = Maker::stepped::<Native>(kind);
         // An odd seed has the limits that ship, under which a thread's first scan comes latest.
-        assert!(schedules::check(maker, LONG, 41).unwrap().reused > 0, "{structure}");
+        assert!(schedules::check(maker, LONG, 41).unwrap().reused > 0, "{kind}");
     }
 }
