@@ -7,8 +7,8 @@ use super::{
     plot::{Axis, Plot, Series},
 };
 use crate::{
-    Structure,
     output::{Cell, Format, Table, units},
+    results::counted::Counted,
     results::grouped,
     results::steps::{Row, SpaceRow, StepResults, step_table},
 };
@@ -76,7 +76,7 @@ fn exceeds_bound(row: &Row) -> bool {
     row.max_steps_per_cas > row.bound
 }
 
-fn structure_section(structure: Structure, rows: &[&Row]) -> Section {
+fn structure_section(structure: Counted, rows: &[&Row]) -> Section {
     let mut plots = Vec::new();
     for (schedule, rows) in grouped(rows.iter().copied(), |row| row.schedule) {
         let title = format!("{structure}: {schedule} schedule");

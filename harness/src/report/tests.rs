@@ -4,8 +4,8 @@ use roxmltree::{Document, Node};
 
 use crate::{
     BackendKind::{self, Lock, Native, Paper, Simulated},
-    Structure,
     output::Machine,
+    results::counted::Counted,
     results::steps::{self, Schedule, SpaceRow, StepResults},
     results::{BenchResults, Origin, Row, Warning},
 };
@@ -33,7 +33,7 @@ fn timed(workload: &str, backend: BackendKind, threads: usize, ops_per_sec: f64)
 
 fn counted(threads: usize, max_steps_per_cas: u64) -> steps::Row {
     steps::Row {
-        structure: Structure::Stack,
+        structure: Counted::Stack,
         backend: Simulated,
         schedule: Schedule::LockStep,
         threads,

@@ -5,6 +5,7 @@
 
 mod advice;
 mod bench;
+pub(crate) mod counted;
 mod groups;
 mod noise;
 mod open;

@@ -5,8 +5,9 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::Origin;
+use super::counted::Counted;
+use crate::BackendKind;
 use crate::output::{Cell, Format, Table};
-use crate::{BackendKind, Structure};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct StepResults {
@@ -42,7 +43,7 @@ impl fmt::Display for Schedule {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Row {
     /// What ran.
-    pub(crate) structure: Structure,
+    pub(crate) structure: Counted,
     /// What it was built on. Never the lock.
     pub(crate) backend: BackendKind,
     /// The order of the steps.

@@ -1,16 +1,18 @@
 //! Counts the steps of one structure on one backend.
 
+use std::iter;
 use std::mem::ManuallyDrop;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::SeqCst;
 
 use cas_core::Backend;
-use cas_structures::checking::{MichaelScott, Treiber};
+use cas_structures::checking::{Bounded, MichaelScott, Treiber};
 
 use super::experiment::{Algorithm, Experiment, Threads};
 use crate::instrument::{self, Hashing, SteppedHost};
+use crate::results::counted::Counted;
 use crate::results::steps::{Row, Schedule};
-use crate::{BackendKind, Error, Structure};
+use crate::{BackendKind, Error};
 
 /// The rounds of a run, shared out among its threads. Contention makes the work of a round grow with
 /// the number of threads, so the total stays fixed.
@@ -19,9 +21,15 @@ const ROUNDS: usize = 256;
 /// Enough keys for the map to grow several times, and few enough for threads to meet.
 const KEYS: u64 = 64;
 
+/// The elements of a batch.
+const BATCH: usize = 4;
+
+/// So small that the bounded queue is soon full.
+const CAPACITY: usize = 4;
+
 /// Runs one cell of the table.
 pub(super) fn count(
-    structure: Structure,
+    structure: Counted,
     backend: BackendKind,
     schedule: Schedule,
     threads: usize,
@@ -48,16 +56,16 @@ pub(super) fn count(
     })
 }
 
-fn operations_per_round(structure: Structure) -> u64 {
+fn operations_per_round(structure: Counted) -> u64 {
     match structure {
-        Structure::Register => 1,
-        Structure::Stack | Structure::Queue => 2,
-        Structure::Map => 3,
+        Counted::Register => 1,
+        Counted::Stack | Counted::Queue => 2,
+        Counted::Map | Counted::StackBatches | Counted::QueueBatches | Counted::BoundedQueue => 3,
     }
 }
 
 /// Races the rounds on a structure, and checks that nothing was lost, duplicated or invented.
-struct Rounds(Structure);
+struct Rounds(Counted);
 
 impl Algorithm for Rounds {
     fn run<B: Backend>(&self, threads: Threads<'_>) {
@@ -68,7 +76,7 @@ impl Algorithm for Rounds {
     }
 }
 
-fn sum_taken_out<B: Backend>(structure: Structure, threads: Threads<'_>) -> u64 {
+fn sum_taken_out<B: Backend>(structure: Counted, threads: Threads<'_>) -> u64 {
     // Round `i` puts the number `i` in, and returns what it took out.
     let sum_of_rounds = |round: &(dyn Fn(u64) -> u64 + Sync)| {
         let (sum, count) = (AtomicU64::new(0), threads.count());
@@ -79,8 +87,24 @@ fn sum_taken_out<B: Backend>(structure: Structure, threads: Threads<'_>) -> u64 
         });
         sum.into_inner()
     };
+    // The stack and the queue have the same methods, but no trait in common.
+    macro_rules! unbounded {
+        ($Sequence:ident, $batches:expr) => {
+            dropped_after($Sequence::<u64, B, SteppedHost>::new(), |sequence| {
+                sum_of_rounds(&|number| {
+                    if structure != $batches {
+                        sequence.push(number);
+                        return sequence.pop().unwrap_or(0);
+                    }
+                    sequence.push_all(iter::once(number).chain([0; BATCH - 1]));
+                    let popped = sequence.pop().unwrap_or(0);
+                    popped + ManuallyDrop::new(sequence.take_all()).by_ref().sum::<u64>()
+                })
+            })
+        };
+    }
     match structure {
-        Structure::Register => {
+        Counted::Register => {
             let cell = B::cell(0);
             sum_of_rounds(&|number| {
                 loop {
@@ -92,26 +116,18 @@ fn sum_taken_out<B: Backend>(structure: Structure, threads: Threads<'_>) -> u64 
             });
             B::load(&cell, SeqCst)
         }
-        // These two are not dropped if the run fails, since their links may then be wrong.
-        Structure::Stack => {
-            let stack = ManuallyDrop::new(Treiber::<u64, B, SteppedHost>::new());
-            let sum = sum_of_rounds(&|number| {
-                stack.push(number);
-                stack.pop().unwrap_or(0)
-            });
-            drop(ManuallyDrop::into_inner(stack));
-            sum
+        Counted::Stack | Counted::StackBatches => unbounded!(Treiber, Counted::StackBatches),
+        Counted::Queue | Counted::QueueBatches => unbounded!(MichaelScott, Counted::QueueBatches),
+        Counted::BoundedQueue => {
+            dropped_after(Bounded::<_, B, SteppedHost>::new(CAPACITY), |queue| {
+                let taken = sum_of_rounds(&|number| {
+                    let refused = queue.push(number - 1).err();
+                    [refused, queue.force_push(1), queue.pop()].into_iter().flatten().sum()
+                });
+                taken + iter::from_fn(|| queue.pop()).sum::<u64>()
+            })
         }
-        Structure::Queue => {
-            let queue = ManuallyDrop::new(MichaelScott::<u64, B, SteppedHost>::new());
-            let sum = sum_of_rounds(&|number| {
-                queue.push(number);
-                queue.pop().unwrap_or(0)
-            });
-            drop(ManuallyDrop::into_inner(queue));
-            sum
-        }
-        Structure::Map => {
+        Counted::Map => {
             let map = Hashing::Spread(0).new_map::<B>();
             let taken = sum_of_rounds(&|number| {
                 let view = map.pin();
@@ -123,4 +139,12 @@ fn sum_taken_out<B: Backend>(structure: Structure, threads: Threads<'_>) -> u64 
             taken + map.pin().values().sum::<u64>()
         }
     }
+}
+
+/// Does not drop the structure if the run fails, since its links may then be wrong.
+fn dropped_after<S>(structure: S, run: impl FnOnce(&S) -> u64) -> u64 {
+    let structure = ManuallyDrop::new(structure);
+    let sum = run(&structure);
+    drop(ManuallyDrop::into_inner(structure));
+    sum
 }

@@ -19,8 +19,9 @@ use rayon::prelude::*;
 use crate::instrument::BACKENDS;
 use crate::output::{Format, OutputFile, Stdout};
 use crate::results::Origin;
+use crate::results::counted::Counted;
 use crate::results::steps::{Row, Schedule, SpaceRow, StepResults};
-use crate::{BackendKind, Error, Structure, interrupt, report};
+use crate::{BackendKind, Error, interrupt, report};
 
 const THREADS: [usize; 9] = [1, 2, 4, 8, 16, 32, 64, 128, 256];
 
@@ -35,7 +36,7 @@ Examples:
 pub struct Args {
     /// Count only these structures [default: all]
     #[arg(long, value_delimiter = ',', value_name = "LIST", ignore_case = true)]
-    structure: Vec<Structure>,
+    structure: Vec<Counted>,
 
     /// Run only these backends: native, simulated, paper, max-or [default: all]
     #[arg(long, value_delimiter = ',', value_name = "LIST", ignore_case = true)]
@@ -118,8 +119,7 @@ pub fn run(args: Args) -> Result<(), Error> {
 fn count_until_interrupted(args: &Args) -> (Vec<Row>, Result<(), Error>) {
     let chosen = |structure: &&_| args.structure.is_empty() || args.structure.contains(structure);
     let mut runs = Vec::new();
-    for &structure in Structure::value_variants().iter().filter(chosen).filter(|_| !args.space_only)
-    {
+    for &structure in Counted::value_variants().iter().filter(chosen).filter(|_| !args.space_only) {
         for backend in args.backends() {
             for schedule in [Schedule::Random, Schedule::LockStep] {
                 let threads = args.threads_or(&THREADS).into_iter();
@@ -167,19 +167,19 @@ fn check_bounds(steps: &[Row], space: &[SpaceRow]) -> Result<(), Error> {
 mod tests {
     use super::*;
 
-    fn counted(structure: Structure, backend: BackendKind, threads: usize) -> Row {
+    fn counted(structure: Counted, backend: BackendKind, threads: usize) -> Row {
         count::count(structure, backend, Schedule::LockStep, threads, 0).unwrap()
     }
 
     #[test]
     fn a_lone_increment_is_one_load_and_one_cas() {
-        let row = counted(Structure::Register, BackendKind::Paper, 1);
+        let row = counted(Counted::Register, BackendKind::Paper, 1);
         assert_eq!((row.accesses, row.steps), (2 * row.operations, 11 * row.operations));
     }
 
     #[test]
     fn contention_takes_every_structure_up_to_the_bound_and_no_further() {
-        for &structure in Structure::value_variants() {
+        for &structure in Counted::value_variants() {
             for backend in BACKENDS {
                 let row = counted(structure, backend, 8);
                 assert_eq!(row.max_steps_per_cas, row.bound, "{row:?}");
@@ -189,7 +189,8 @@ mod tests {
 
     #[test]
     fn hazard_pointers_add_a_few_steps_to_each_access_whatever_the_threads() {
-        for structure in [Structure::Stack, Structure::Queue] {
+        use Counted::*;
+        for structure in [Stack, Queue, StackBatches, QueueBatches, BoundedQueue] {
             for threads in [1, 4, 64] {
                 let row = counted(structure, BackendKind::Native, threads);
                 assert_eq!(row.steps, row.accesses, "{row:?}");
@@ -199,13 +200,13 @@ mod tests {
                 );
             }
         }
-        assert_eq!(counted(Structure::Map, BackendKind::Native, 2).hazard_steps, Some(0));
+        assert_eq!(counted(Counted::Map, BackendKind::Native, 2).hazard_steps, Some(0));
     }
 
     #[test]
     fn the_seed_decides_a_random_schedule() {
         let row = |seed| {
-            count::count(Structure::Map, BackendKind::Simulated, Schedule::Random, 4, seed).unwrap()
+            count::count(Counted::Map, BackendKind::Simulated, Schedule::Random, 4, seed).unwrap()
         };
         assert_eq!(row(1), row(1));
         assert_ne!(row(1), row(2));
@@ -213,7 +214,7 @@ mod tests {
 
     #[test]
     fn one_step_over_the_bound_fails_the_command() {
-        let mut rows = [counted(Structure::Register, BackendKind::Simulated, 2)];
+        let mut rows = [counted(Counted::Register, BackendKind::Simulated, 2)];
         assert!(check_bounds(&rows, &[]).is_ok());
         rows[0].max_steps_per_cas = 9;
         assert!(matches!(check_bounds(&rows, &[]), Err(Error::Check(_))));

@@ -8,7 +8,7 @@ use crate::results::steps::{StepResults, space_table, step_table};
 const STEP_LEGEND: &str = "\
 n: simulated threads. T: the loads and CASes that the structure issued.
 steps: the primitive steps that they took. max/load, max/CAS: the most that any one took.
-hazard: further steps, on the hazard pointers of a stack or queue. A scan of the 4n slots comes once
+hazard: further steps, on the 4n hazard pointers of a stack or queue. A scan of them all comes once
 in max(128, 8n) pops of small elements, so it adds less than one step to each. Not counted: the
 O(n) steps with which a thread starts and exits.";
 
