@@ -58,7 +58,7 @@ impl Summary<'_> {
             "{title}: of {cases} cases, native wins {won}, ties {tied} and is behind in {behind}."
         )];
         if !others.is_empty() {
-            sentences.push(format!("Of the others, {others}."));
+            sentences.push(format!("Among its rivals, {others}."));
         }
         if let Some((_, worst)) = lags.max_by(|a, b| a.0.total_cmp(&b.0)) {
             let Row { structure, workload, threads, .. } = worst.winners[0];
@@ -121,7 +121,7 @@ mod tests {
             ),
             [
                 "Highest throughput: of 4 cases, native wins 1, ties 1 and is behind in 2.",
-                "Of the others, lock wins 2.",
+                "Among its rivals, lock wins 2.",
                 "At worst, native is 4.0 times slower than lock (map: w, 2 threads).",
             ]
         );
