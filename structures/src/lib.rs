@@ -24,8 +24,6 @@ mod turns;
 mod hasher;
 #[cfg(not(target_os = "none"))]
 pub mod map;
-#[cfg(not(target_os = "none"))]
-mod prefetch;
 #[cfg(all(feature = "rayon", not(target_os = "none")))]
 mod rayon;
 #[cfg(all(feature = "serde", not(target_os = "none")))]

@@ -70,7 +70,10 @@ impl Turns {
     #[inline(never)]
     fn ask(&self, so_far: u8) -> u8 {
         let asks = so_far.max(ONE_CALL);
-        self.asked.store(asks, Relaxed);
+        // A needless store would fetch the line back from the thread that is reading the flag.
+        if self.asked.load(Relaxed) != asks {
+            self.asked.store(asks, Relaxed);
+        }
         asks
     }
 

@@ -1,4 +1,5 @@
-//! What differs between targets: where a call finds its hazard pointers, and what std tells of a panic.
+//! What differs between targets: where a call finds its hazard pointers, what std tells of a panic,
+//! and hints to the processor.
 //!
 //! Bare metal also lacks the map and the set, which `lib.rs` leaves out.
 
@@ -13,4 +14,4 @@ mod chosen;
 mod processor;
 
 pub(crate) use chosen::{is_panicking, unless_it_panics};
-pub(crate) use processor::stop_speculation;
+pub(crate) use processor::{prefetch, stop_speculation};

@@ -9,7 +9,7 @@ use cas_core::Backend;
 use super::order::Order;
 use super::shape::HeadId;
 use crate::link::{Bits, Link};
-use crate::prefetch::prefetch;
+use crate::platform::prefetch;
 
 /// Only `next` ever changes. The alignment leaves three bits of its address free on every target.
 #[repr(C, align(8))]

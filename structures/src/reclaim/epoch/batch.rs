@@ -5,7 +5,7 @@ use std::ptr::NonNull;
 
 use super::collector::Grace;
 use super::pace;
-use crate::prefetch::prefetch;
+use crate::platform::prefetch;
 
 /// Memory for a node.
 pub(super) type Spare<N> = Box<MaybeUninit<N>>;

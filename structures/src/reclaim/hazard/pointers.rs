@@ -24,6 +24,7 @@ use cas_core::Backend;
 
 use super::machine::{Machine, Word};
 use crate::link::Link;
+use crate::platform::prefetch;
 use crate::turns::Turn;
 
 /// The two hazard pointers for one end of a structure: for the node that is there, and for the next.
@@ -79,6 +80,8 @@ impl<M: Machine> Pair<M> {
         link: &Link<*mut N, B>,
         node: *mut N,
     ) -> Option<NonNull<N>> {
+        // Another core has the node, and fetching it can overlap with the fence.
+        prefetch(node);
         Other::<M>(&self.0[0]).publish(node);
         // The result is this load's: another node may have taken the address in between.
         NonNull::new(link.load()).filter(|validated| validated.as_ptr() == node)
