@@ -5,6 +5,7 @@
 //! cannot count on finding a second one.
 
 use std::cell::Cell;
+use std::mem::ManuallyDrop;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::{mem, ptr, thread};
 
@@ -79,13 +80,15 @@ unsafe impl Host for Process {
 
     #[inline(always)]
     fn put_local(local: State) {
-        // SAFETY: a home is this thread's `idle`, which the call found alive as it began. A thread's
-        // destructors do not run in the middle of a call that then goes on.
-        match unsafe { local.home.cast::<Cell<Option<State>>>().as_ref() } {
-            // What it replaces is `None`, since only one state of a thread has a home.
-            Some(idle) => mem::forget(idle.replace(Some(local))),
-            None => leave_domain(local),
+        if local.home.is_null() {
+            return leave_domain(local);
         }
+        // The call found `THREAD` alive as it began. Through that, and not through `home`, the compiler
+        // sees that the next call takes the same state.
+        let local = ManuallyDrop::new(Some(local));
+        // What it replaces is `None`, since only one state of a thread has a home.
+        let _ = THREAD
+            .try_with(|thread| mem::forget(thread.idle.replace(ManuallyDrop::into_inner(local))));
     }
 
     fn find_ended_threads() {
