@@ -12,9 +12,9 @@
 //! - A CAS came after it that made the node reachable, claimed it, or moved an end of the structure
 //!   to it. Whoever unlinks the node later has read from that CAS, and sees the hazard pointer.
 //!
-//! Slots are written with Release, which pairs with the Acquire in [`Pair::names`]: what a thread read
-//! of the node that it named before happens before that node is reused. Only its owner writes to a
-//! hazard pointer, so the owner's loads are Relaxed and pair with nothing.
+//! Hazard pointers are written with Release, which pairs with the Acquire in [`Pair::names`]: what a
+//! thread read of the node that it named before happens before that node is reused. Only its owner
+//! writes to a hazard pointer, so the owner's loads are Relaxed and pair with nothing.
 
 use core::ptr::NonNull;
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
