@@ -4,6 +4,7 @@
 //! threads while one is being made. No test needs a second chunk of lanes.
 
 mod alone;
+#[expect(dead_code, reason = "a lane's note of its own countdown involves no other thread")]
 #[path = "../../../src/reclaim/epoch/bell.rs"]
 mod bell;
 mod borrowing;
