@@ -1,5 +1,6 @@
 //! Maps and sets under several threads: each operation on a key takes effect once, atomically.
 
+use std::cell::Cell;
 use std::collections::BTreeMap;
 
 use cas_core::Backend;
@@ -7,7 +8,8 @@ use cas_structures::{Compute, Operation};
 use rand::Rng;
 
 use crate::fixtures::{
-    Hashing, Ledger, NumberMap, NumberSet, Tracked, TrackedMap, during, seeded, sorted, together,
+    Hashing, Hooked, Ledger, NumberMap, NumberSet, Tracked, TrackedMap, during, seeded, sorted,
+    together, with_hook,
 };
 
 const THREADS: u64 = 4;
@@ -166,4 +168,19 @@ fn a_reader_never_sees_a_value_go_back<B: Backend>() {
         latest = second;
     });
     assert_eq!(latest, 20_000);
+}
+
+/// The writer replaces the value twice before each of the reader's steps, so every entry that the reader
+/// comes to is dead.
+#[test]
+fn a_lookup_does_not_chase_a_busy_writer() {
+    let (map, steps) = (NumberMap::<Hooked>::from_iter([(0, 0)]), Cell::new(0));
+    let mut replace = |_| {
+        steps.set(steps.get() + 1);
+        assert!(steps.get() <= 8, "the lookup is still going");
+        (0..2).for_each(|_| _ = map.pin().update(0, |n| n + 1));
+    };
+    let view = map.pin();
+    let found = *with_hook(&mut replace, || view.get(&0)).unwrap();
+    assert!((1..2 * steps.get()).contains(&found), "{found} after {} steps", steps.get());
 }

@@ -18,6 +18,13 @@ impl Hash for Large {
     }
 }
 
+#[cfg(feature = "serde")]
+impl<'de> serde::Deserialize<'de> for Large {
+    fn deserialize<D: serde::Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        u8::deserialize(input).map(large)
+    }
+}
+
 #[inline(never)]
 fn large(n: u8) -> Large {
     Large([black_box(n); _])
@@ -133,4 +140,28 @@ fn elements_of_stacks_and_queues() {
         ],
         |it| it.0.len(),
     );
+}
+
+#[cfg(feature = "serde")]
+#[test]
+fn through_serde() {
+    on_small_stacks::<HashMap<u8, Large>>(
+        &[("map", |map| *map = serde_json::from_str(r#"{"0":1}"#).unwrap())],
+        HashMap::len,
+    );
+    on_small_stacks::<HashSet<Large>>(
+        &[("set", |set| *set = serde_json::from_str("[1]").unwrap())],
+        HashSet::len,
+    );
+}
+
+/// Rayon's threads have the default stack.
+#[cfg(feature = "rayon")]
+#[test]
+fn through_rayon() {
+    use rayon::prelude::*;
+
+    let map: HashMap<u8, Large> = (0..64).into_par_iter().map(|n| (n, large(n))).collect();
+    let set: HashSet<Large> = (0..64).into_par_iter().map(large).collect();
+    assert_eq!((map.len(), set.len()), (64, 64));
 }

@@ -3,6 +3,9 @@
 //! A CAS also fails when only a neighbour has changed. Both loops then repeat their decision
 //! without asking the caller's closure again, so that a closure which itself changes neighbours
 //! cannot keep them going for ever.
+//!
+//! Writers of one key take [turns](crate::turns). A search that has to start again counts as a loss too:
+//! beside a busy writer, every entry that it comes to may be dead already.
 
 use std::{mem, ptr};
 
@@ -38,7 +41,7 @@ impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
         let turn = self.table.turns(order).begin();
         let (mut key, mut earlier) = (Some(key), None);
         loop {
-            let at = self.search(order, |other| Some(other) == key.as_ref());
+            let at = self.search(order, |other| Some(other) == key.as_ref(), || turn.lost());
             let old = at.entry().map(Node::pair);
             let operation = match earlier.take() {
                 Some((entry, operation)) if at.is_at(entry) => operation,
@@ -52,7 +55,7 @@ impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
                     return Compute::Aborted(result);
                 }
                 Operation::Insert(draft) => {
-                    let (put, count) = self.try_put(&at, order, &mut key, draft);
+                    let (put, count) = self.try_put(&at, order, &mut key, draft, &turn);
                     // Even after a loss the count has been used up, so its upkeep is due.
                     count.inspect(|&count| self.after_insert(count));
                     match (put, old) {
@@ -63,7 +66,7 @@ impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
                 }
                 Operation::Remove => {
                     let (key, value) = old.expect("Operation::Remove for a key that is absent");
-                    if let Some(count) = self.try_remove(&at) {
+                    if let Some(count) = self.try_remove(&at, &turn) {
                         self.after_removal(count);
                         return Compute::Removed(key, value);
                     }
@@ -136,12 +139,12 @@ impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
         let turn = self.table.turns(order).begin();
         let mut condemned = None;
         loop {
-            let at = self.search(order, &matches);
+            let at = self.search(order, &matches, || turn.lost());
             let Some(entry) = at.entry() else { return Ok(None) };
             if !at.is_at(condemned) && !condemns(entry) {
                 return Err(entry);
             }
-            if let Some(count) = self.try_remove(&at) {
+            if let Some(count) = self.try_remove(&at, &turn) {
                 afterwards(count);
                 return Ok(Some(entry));
             }

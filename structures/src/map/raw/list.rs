@@ -17,11 +17,12 @@ use super::buckets::ListLink;
 use super::draft::Draft;
 use super::node::{Next, Node, Target};
 use super::order::{Order, parent};
-use super::shape::Shape;
+use super::shape::{HeadId, Shape};
 use super::table::Table;
 use super::walk::Walk;
 use crate::map::threads::Threads;
 use crate::reclaim::epoch::{Pinned, Stripe};
+use crate::turns::Turn;
 
 /// A view's hold on a list. Entries that it finds live as long as they borrow from it.
 ///
@@ -97,19 +98,29 @@ impl<'a, K, V, B: Backend, M: Threads> List<'a, K, V, B, M> {
         &self,
         order: Order,
         matches: impl Fn(&K) -> bool,
+        lost: impl Fn(),
     ) -> Position<'_, K, V, B> {
-        self.search_from(self.start(self.table.buckets.shape(), order), order, order, matches)
+        self.search_from(self.start(self.table.buckets.shape(), order), order, order, matches, lost)
+    }
+
+    /// Finds the gap behind the place of the head `id`, and unlinks the head if it is dead. `shape` was
+    /// read under this pin.
+    #[inline]
+    pub(super) fn search_for_head(&self, shape: Shape, id: HeadId) -> Position<'_, K, V, B> {
+        let origin = parent(id.order);
+        self.search_from(self.start(shape, origin), origin, id.order, |_| false, || {})
     }
 
     /// Unlinks all that is dead up to the end of `order`. It starts at a head that was live and
-    /// precedes `order`, and if it must start again, at the head for `origin`.
+    /// precedes `order`, and if it must start again, at the head for `origin`, after calling `lost`.
     #[inline]
-    pub(super) fn search_from<'l>(
+    fn search_from<'l>(
         &'l self,
         (mut link, mut seen): Seen<'l, Node<K, V, B>, B>,
         origin: Order,
         order: Order,
         matches: impl Fn(&K) -> bool,
+        lost: impl Fn(),
     ) -> Position<'l, K, V, B> {
         loop {
             // SAFETY: all is reached from a live head while pinned.
@@ -129,6 +140,7 @@ impl<'a, K, V, B: Backend, M: Threads> List<'a, K, V, B, M> {
                 (link, seen) = if self.unlink(link, seen, entry, next) {
                     (link, next.live())
                 } else {
+                    lost();
                     // SAFETY: the result borrows the pin.
                     unsafe { self.table.buckets.live_head_for(origin) }
                 };
@@ -162,6 +174,7 @@ impl<'a, K, V, B: Backend, M: Threads> List<'a, K, V, B, M> {
         order: Order,
         key: &mut Option<K>,
         draft: Draft<K, V, B>,
+        turn: &Turn<'_>,
     ) -> (Put<'l, K, V, B>, Option<usize>) {
         let (next, mut count) = (at.found.as_ref().map_or(at.seen.live(), |found| found.1), None);
         let put = draft.try_link(next, order, key, |node| match &at.found {
@@ -177,7 +190,7 @@ impl<'a, K, V, B: Backend, M: Threads> List<'a, K, V, B, M> {
             }
         });
         if let (Ok(new), Some(found)) = (&put, &at.found) {
-            self.bury(at, found.0, Next::entry(*new));
+            self.bury(at, found.0, Next::entry(*new), turn);
         }
         // SAFETY: the node has been in the list under our pin.
         (put.map(|new| unsafe { new.as_ref() }), count)
@@ -186,10 +199,10 @@ impl<'a, K, V, B: Backend, M: Threads> List<'a, K, V, B, M> {
     /// Removes the entry at `at`, unless there is none or the list has changed there. Returns the
     /// count for [`after_removal`](Self::after_removal).
     #[inline]
-    pub(super) fn try_remove(&self, at: &Position<'_, K, V, B>) -> Option<usize> {
+    pub(super) fn try_remove(&self, at: &Position<'_, K, V, B>, turn: &Turn<'_>) -> Option<usize> {
         let found = at.found.as_ref().filter(|found| Self::try_kill(found, found.1))?;
         let count = self.pinned.stripe().count_removed();
-        self.bury(at, found.0, found.1);
+        self.bury(at, found.0, found.1, turn);
         Some(count)
     }
 
@@ -207,17 +220,18 @@ impl<'a, K, V, B: Backend, M: Threads> List<'a, K, V, B, M> {
         at: &Position<'_, K, V, B>,
         entry: NonNull<Node<K, V, B>>,
         successor: Next<Node<K, V, B>>,
+        turn: &Turn<'_>,
     ) {
         if !self.unlink(at.link, at.seen, Some(entry), successor) {
             // SAFETY: the position borrows the pin under which the entry was reached.
-            self.unlink_all(unsafe { entry.as_ref() }.order);
+            self.unlink_all(unsafe { entry.as_ref() }.order, turn);
         }
     }
 
     #[cold]
     #[inline(never)]
-    fn unlink_all(&self, order: Order) {
-        self.search(order, |_| false);
+    fn unlink_all(&self, order: Order, turn: &Turn<'_>) {
+        self.search(order, |_| false, || turn.lost());
     }
 
     /// `link` has held `seen`, which points at a dead head or at the dead `entry`, whose own link
@@ -269,9 +283,8 @@ impl<'a, K, V, B: Backend, M: Threads> List<'a, K, V, B, M> {
             return;
         }
         // Bucket 0, which has no parent, is never unclaimed.
-        let origin = parent(id.order);
         loop {
-            let at = self.search_from(self.start(shape, origin), origin, id.order, |_| false);
+            let at = self.search_for_head(shape, id);
             // The first of these CASes is the claim. After it, nobody else writes to the head until
             // it is in the list.
             if held != at.seen.pending() && !head.compare_and_set(held, at.seen.pending()) {

@@ -34,7 +34,7 @@ impl<K, V, B: Backend> Table<K, V, B> {
         // The dead entries that a search unlinks and the buckets of a shrink go the usual way.
         let list = List::<K, V, B, OneThread>::pin(self);
         let entry = loop {
-            let at = list.search(order, &matches);
+            let at = list.search(order, &matches, || {});
             let Found(entry, next) = at.found?;
             if at.link.compare_and_set(at.seen, next) {
                 // SAFETY: the entry is out of the list and not retired, and no view can have a reference.

@@ -17,7 +17,7 @@ use cas_core::Backend;
 use super::grow::interval;
 use super::list::List;
 use super::node::{AHEAD, Next};
-use super::order::{Order, parent};
+use super::order::Order;
 use super::shape::{Segment, Shape, buckets_for};
 use super::shrinking::Shrinking;
 use crate::map::threads::Threads;
@@ -162,8 +162,7 @@ impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
             // SAFETY: the head is made from the shape, under our pin.
             unsafe { buckets.head(ahead) }.prefetch_first();
         }
-        let origin = parent(id.order);
-        self.search_from(self.start(shape, origin), origin, id.order, |_| false);
+        self.search_for_head(shape, id);
         true
     }
 }

@@ -1,5 +1,6 @@
 //! Owns a map's memory, and takes it apart when no other thread can reach it.
 
+use std::hint;
 use std::marker::PhantomData;
 use std::ptr::NonNull;
 
@@ -66,8 +67,12 @@ impl<K, V, B: Backend> Table<K, V, B> {
         IntoEntries(self)
     }
 
-    /// Finds the live entry at `order` whose key `matches`. It passes over what is dead, and leaves
-    /// that for writers to unlink.
+    /// Finds an entry at `order` whose key `matches`, and which is live at some moment during the call.
+    /// It passes over what is dead, and leaves that for writers to unlink.
+    ///
+    /// A second match will do even if it is dead, or a reader could chase a busy writer's replacements
+    /// without end. The first was in the list during the call, and whoever killed the second had to
+    /// unlink the first on the way.
     ///
     /// # Safety
     ///
@@ -80,6 +85,7 @@ impl<K, V, B: Backend> Table<K, V, B> {
         order: Order,
         matches: impl Fn(&K) -> bool,
     ) -> Option<NonNull<Node<K, V, B>>> {
+        let mut is_second = false;
         loop {
             // SAFETY: all is reached from that head.
             unsafe {
@@ -88,8 +94,12 @@ impl<K, V, B: Backend> Table<K, V, B> {
                         let node = entry.as_ref();
                         next = node.next.load();
                         if node.order == order {
-                            if next.is_live() && matches(&node.key) {
-                                return Some(entry);
+                            if matches(&node.key) {
+                                if next.is_live() || is_second {
+                                    return Some(entry);
+                                }
+                                hint::cold_path();
+                                is_second = true;
                             }
                         } else if order.precedes(node.order) {
                             return None;

@@ -26,9 +26,16 @@ struct Counts {
     answers: AtomicUsize,
 }
 
-/// The ring that a lane has last answered.
+/// The ring that a lane has last answered. Rings are even numbers, and the lowest bit says that the lane
+/// has a countdown. So one comparison tells most views that there is nothing to do.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Heard(usize);
+
+impl Heard {
+    pub(super) fn note_countdown(&mut self) {
+        self.0 |= 1;
+    }
+}
 
 /// Whether a lane or the backlog is counted among the debts.
 #[derive(Default)]
@@ -42,13 +49,20 @@ impl Bell {
 
     pub(super) fn ring(&self) {
         self.counts.answers.store(0, Relaxed);
-        self.rings.fetch_add(1, SeqCst);
+        self.rings.fetch_add(2, SeqCst);
     }
 
     #[inline(always)]
     pub(super) fn has_rung_since(&self, heard: Heard) -> bool {
         // It only leads to `answer`, and pairs with nothing.
-        self.rings.load(Relaxed) != heard.0
+        self.rings.load(Relaxed) != heard.0 & !1
+    }
+
+    /// Whether the lane has neither a ring to hear nor a countdown.
+    #[inline(always)]
+    pub(super) fn is_calm_for(&self, heard: Heard) -> bool {
+        // As above.
+        self.rings.load(Relaxed) == heard.0
     }
 
     /// Returns after how many of its own views the lane should lead a round, if there is a debt and no

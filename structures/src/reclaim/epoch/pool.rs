@@ -147,8 +147,10 @@ impl<N> Pinned<'_, N> {
             self.follow(&common.collector);
         }
         let state = self.lease.state();
-        let otherwise = if state.participant.id() == UNCOVERED { usize::MAX } else { QUIET_VIEWS };
-        (state.views_left, state.is_quiet) = (countdown.unwrap_or(otherwise), countdown.is_none());
+        state.is_quiet = countdown.is_none();
+        let countdown = countdown.or((state.participant.id() != UNCOVERED).then_some(QUIET_VIEWS));
+        countdown.inspect(|_| state.heard.note_countdown());
+        state.views_left = countdown.unwrap_or(usize::MAX);
     }
 
     /// Gives up all references, and pins anew in the current collector, or leaves if there is none.

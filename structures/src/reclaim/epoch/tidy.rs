@@ -3,7 +3,7 @@
 //! Throughout, the view has no references into the map.
 
 use std::sync::atomic::Ordering::Relaxed;
-use std::{mem, ptr, thread};
+use std::{hint, mem, ptr, thread};
 
 use super::backlog::Backlog;
 use super::dropping::Dropping;
@@ -32,12 +32,15 @@ impl<N> Pinned<'_, N> {
     #[inline(always)]
     pub(crate) fn count_view(&mut self, shared: bool) -> bool {
         let elsewhere = shared && self.lease.shared().retired_elsewhere.load(Relaxed) != 0;
-        let state = self.lease.state();
-        state.views_left = state.views_left.wrapping_sub(1);
-        state.views_left == 0
-            || state.retires_left <= 0
-            || self.pool.bell.has_rung_since(state.heard)
-            || elsewhere
+        let (bell, state) = (&self.pool.bell, self.lease.state());
+        if !bell.is_calm_for(state.heard) {
+            hint::cold_path();
+            state.views_left = state.views_left.saturating_sub(1);
+            if state.views_left == 0 || bell.has_rung_since(state.heard) {
+                return true;
+            }
+        }
+        state.retires_left <= 0 || elsewhere
     }
 
     /// Gives up all references, and does a bounded share of the work. Lock-free.
@@ -62,8 +65,7 @@ impl<N> Pinned<'_, N> {
     pub(crate) fn reclaim(&mut self) {
         self.settle(usize::MAX);
         let state = self.lease.state();
-        state.spare = Vec::new();
-        state.batch.nodes.shrink_to_fit();
+        state.give_up_spares();
     }
 
     /// Like `reclaim`, but it drops nothing.
@@ -90,7 +92,7 @@ impl<N> Pinned<'_, N> {
     fn is_lone(&mut self) -> bool {
         let (pool, state) = (self.pool, self.lease.state());
         (state.is_settled || pool.common.get().is_none())
-            && !pool.bell.has_rung_since(state.heard)
+            && pool.bell.is_calm_for(state.heard)
             && pool.lanes.awake_count() == 1
     }
 
@@ -100,31 +102,33 @@ impl<N> Pinned<'_, N> {
         let dropping = Dropping::begin::<N>(ptr::from_ref(pool).addr());
         let allowance = if dropping.is_some() { allowance } else { 0 };
         if self.is_lone() && self.lease.state().batch.nodes.len() <= allowance {
-            let (state, batch_len) = (self.lease.state(), pace::lone_batch::<N>(|| pool.len()));
+            let state = self.lease.state();
             state.batch.end_graces();
-            state.tidy_after(batch_len);
-            self.drop_ripe(0, batch_len, false);
+            state.plan_lone_batch(|| pool.len());
+            self.drop_ripe(0, false);
         } else {
             let duty = duty.max(self.duty());
             self.work_with_others(duty, allowance);
         }
     }
 
-    /// A writer leads a round for each batch. Readers lead one only if nobody else has for a while.
+    /// A writer leads a round for each batch. Any other lane leads one only if that is cheap, or if nobody
+    /// else has for a while.
     fn duty(&mut self) -> Duty {
         let (Pool { lanes, bell, .. }, state) = (self.pool, self.lease.state());
-        let is_overdue = state.views_left == 0 && !bell.has_rung_since(state.heard);
-        let (is_urgent, has_debts) = (state.batch.is_urgent(), bell.has_debts());
+        let (is_urgent, rung) = (state.batch.is_urgent(), bell.has_rung_since(state.heard));
+        let is_overdue = state.views_left == 0 && !rung;
         if state.batch.nodes.len() >= pace::shared_batch::<N>()
-            || is_urgent && !has_debts
-            || is_overdue && has_debts
+            || is_overdue && bell.has_debts()
             || lanes.awake_count() == 1
         {
             Duty::Round
         } else if is_overdue && state.is_quiet {
             Duty::ThoroughRound
-        } else if is_urgent || state.has_work_left() {
+        } else if state.has_work_left() || is_urgent && rung {
             Duty::Exchange
+        } else if is_urgent && !bell.has_debts() && lanes.is_alone(&self.lease) {
+            Duty::Round
         } else {
             Duty::Nothing
         }
@@ -143,18 +147,10 @@ impl<N> Pinned<'_, N> {
         if must_answer || duty >= Duty::Round {
             self.answer_bell();
         }
-
-        // A lane that has just written is likely to write again, so it stays in debt. That lets it
-        // gather nodes with destructors, since they will be looked for if it falls idle.
         let state = self.lease.state();
-        let stays_in_debt = mem::needs_drop::<N>() && retired > 0 && !state.is_settled;
-        let (few, full) = (pace::lone_batch::<N>(|| 0), pace::shared_batch::<N>());
-        let batch_len = if state.is_settled { few } else { full };
-        let next = if mem::needs_drop::<N>() && !stays_in_debt { 1 } else { batch_len };
-        state.tidy_after(if has_work_left { 0 } else { next.saturating_sub(unripe).max(1) });
+        let stays_in_debt = state.plan_next_batch(unripe, has_work_left);
         let yields = state.courtesy.should_yield::<N>(retired, common.ripenings.load(Relaxed));
-
-        self.drop_ripe(unripe, batch_len, stays_in_debt);
+        self.drop_ripe(unripe, stays_in_debt);
         if yields {
             self.lease.rest(|state| state.participant.pause(thread::yield_now));
         }
@@ -223,10 +219,10 @@ impl<N> Pinned<'_, N> {
         participant.advance();
     }
 
-    /// Drops the nodes of the lane's batch but for the first `unripe`, and keeps spares for batches of
-    /// `batch_len`. After a panic in one's destructor the others are simply retired again.
+    /// Drops the nodes of the lane's batch but for the first `unripe`. After a panic in one's destructor
+    /// the others are simply retired again.
     #[inline]
-    fn drop_ripe(&mut self, unripe: usize, batch_len: usize, stays_in_debt: bool) {
+    fn drop_ripe(&mut self, unripe: usize, stays_in_debt: bool) {
         /// Whatever is left in the batch, even by a panic, must be looked for.
         struct Account<'p, 'a, N>(&'p mut Pinned<'a, N>, bool);
 
@@ -238,7 +234,8 @@ impl<N> Pinned<'_, N> {
             }
         }
 
-        let (account, keep) = (Account(self, stays_in_debt), pace::spares::<N>(batch_len));
+        let keep = self.lease.state().most_spares;
+        let account = Account(self, stays_in_debt);
         let lease = &mut account.0.lease;
         if mem::needs_drop::<N>() && lease.state().batch.nodes.len() > unripe {
             // A slow destructor must not hold up the other lanes.
