@@ -14,6 +14,8 @@ pub(super) struct Backlog<N> {
     /// Oldest first. When one period is over, all views that could see the earlier batches have ended too.
     in_grace: VecDeque<(Grace, Batch<N>)>,
     ripe: Batch<N>,
+    /// Whether the last round found another view open.
+    pub(super) was_held_up: bool,
     pub(super) debt: Debt,
 }
 
@@ -76,6 +78,6 @@ impl<N> Backlog<N> {
 impl<N> Default for Backlog<N> {
     fn default() -> Self {
         let (fresh, ripe) = Default::default();
-        Self { fresh, in_grace: VecDeque::new(), ripe, debt: Debt::default() }
+        Self { fresh, in_grace: VecDeque::new(), ripe, was_held_up: false, debt: Debt::default() }
     }
 }

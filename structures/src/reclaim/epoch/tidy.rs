@@ -11,8 +11,8 @@ use super::pace;
 use super::pool::{Common, Pinned, Pool};
 use super::state::State;
 
-/// One round may go to making a collector and one to beginning a grace period. Two more end that.
-const ROUNDS_TO_RIPEN: usize = 4;
+/// Two rounds may go to making a collector and one to beginning a grace period. Two more end that.
+const ROUNDS_TO_RIPEN: usize = 5;
 
 /// What a lane does for the backlog. Each includes those before it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -187,7 +187,12 @@ impl<N> Pinned<'_, N> {
     /// Takes over what idle lanes hold, and ripens as much of the backlog as the open views allow.
     fn round(&mut self, common: &Common<N>, backlog: &mut Backlog<N>, thorough: bool) {
         let awake = self.pool.park_idle_lanes(thorough, backlog);
-        let ripened = if self.pool.lanes.is_alone(&self.lease) {
+        let is_alone = self.pool.lanes.is_alone(&self.lease);
+        // One brief view is not worth a collector, which its thread would have to join.
+        if mem::replace(&mut backlog.was_held_up, !is_alone) && !is_alone && backlog.has_unripe() {
+            common.collector.provide();
+        }
+        let ripened = if is_alone {
             common.collector.renew(&self.lease.state().participant);
             backlog.ripen_all();
             true
@@ -207,7 +212,6 @@ impl<N> Pinned<'_, N> {
 
     /// Begins a grace period, if the collector knows of all open views, and moves the others on.
     fn advance(&mut self, common: &Common<N>, backlog: &mut Backlog<N>) {
-        common.collector.provide();
         self.follow(&common.collector);
         let covered = self.pool.lanes.are_all_covered_like(&self.lease);
         let participant = &mut self.lease.state().participant;
