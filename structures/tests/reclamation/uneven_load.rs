@@ -70,7 +70,7 @@ fn views_until_dropped(tasks: usize, leavers: usize, earlier_writes: u64) -> usi
 #[test]
 fn a_removed_value_goes_soon_among_many_tasks() {
     let _alone = alone();
-    for tasks in [2, 16, 70, 100, 300] {
+    for tasks in [2, 16, 32, 70, 100, 300] {
         for (leavers, earlier_writes) in [(0, 0), (0, 1), (0, 1000), (15, 1000), (100, 1000)] {
             let views = views_until_dropped(tasks, leavers, earlier_writes);
             let case = format!("{tasks} tasks, {leavers} leavers, {earlier_writes} writes");

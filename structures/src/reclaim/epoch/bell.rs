@@ -72,7 +72,8 @@ impl Bell {
         heard.0 = self.rings.load(SeqCst);
         self.has_debts().then(|| {
             let lanes = self.counts.answers.fetch_add(1, Relaxed) + 1;
-            (VIEWS_BETWEEN_ROUNDS / lanes).max(2)
+            // Hearing the ring takes each lane a view, and the last to hear it may take one more.
+            (VIEWS_BETWEEN_ROUNDS / lanes).saturating_sub(2).max(1)
         })
     }
 
