@@ -30,8 +30,11 @@ fn large(n: u8) -> Large {
     Large([black_box(n); _])
 }
 
+/// A way to insert, and its name.
+type Way<C> = (&'static str, fn(&mut C));
+
 /// Runs each way twice, so that it meets the key absent and present. It must leave one entry.
-fn on_small_stacks<C: Default>(ways: &[(&str, fn(&mut C))], len: fn(&C) -> usize) {
+fn on_small_stacks<C: Default>(ways: &[Way<C>], len: fn(&C) -> usize) {
     for &(name, way) in ways {
         let run = move || {
             let mut collection = C::default();
