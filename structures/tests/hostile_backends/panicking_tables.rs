@@ -183,3 +183,22 @@ fn an_owning_iterator_goes_on_after_a_panic() {
         });
     }
 }
+
+/// Some of the table's heads have never been linked.
+#[test]
+fn an_iterator_goes_on_after_a_panic() {
+    let _alone = alone();
+    for (len, capacity) in [(0, 0), (LEN, 0), (LEN, 40)] {
+        with_every_fault(&format!("iterating over {len}"), &|fault| {
+            let (ledger, map) = (Ledger::new(), TrackedMap::<Hooked>::default());
+            let view = map.pin();
+            view.reserve(capacity);
+            (0..len).for_each(|id| _ = view.insert(ledger.make(id), ledger.make(id)));
+            let (mut keys, mut ids) = (view.keys(), Vec::new());
+            let struck = fault.strikes(&mut || keys.by_ref().for_each(|key| ids.push(key.id())));
+            ids.extend(keys.map(Tracked::id));
+            assert!(sorted(ids).into_iter().eq(0..len));
+            struck
+        });
+    }
+}

@@ -17,6 +17,7 @@ on_every_table!(
     views_that_have_overlapped_leave_under_1_kib_after_reclaim,
     removals_give_the_memory_back,
     clear_and_retain_give_the_memory_back,
+    lookups_finish_a_shrink_that_a_view_held_up,
     shrink_to_fit_frees_a_reserved_table_at_once,
     hovering_around_any_size_does_not_resize_again_and_again,
 );
@@ -122,6 +123,18 @@ fn clear_and_retain_give_the_memory_back(make: MakeTable) {
         let bytes = bytes_owned(table);
         assert!(bytes < SHRUNK, "{bytes} bytes, by clear: {by_clear}");
     }
+}
+
+fn lookups_finish_a_shrink_that_a_view_held_up(make: MakeTable) {
+    let (_alone, table, meter) = (alone(), make(0), Meter::start());
+    fill(&*table, 0..40_000);
+    let (full, obstacle) = (meter.kib(), table.open());
+    empty(&*table, 1..20_000);
+    table.retain(&|id| id == 0);
+    drop(obstacle);
+    assert!((0..20_000).all(|_| table.contains(0)));
+    assert!(meter.kib() < full / 20, "{} of {full} KiB", meter.kib());
+    assert!(table.capacity() < 1000, "room for {}", table.capacity());
 }
 
 fn shrink_to_fit_frees_a_reserved_table_at_once(make: MakeTable) {

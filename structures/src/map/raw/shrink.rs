@@ -66,9 +66,14 @@ impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
     /// Goes on with what earlier calls have begun.
     #[inline]
     pub(super) fn continue_shrinking(&self) {
-        if self.table.shrinking.unfinished.load(SeqCst) {
+        if self.is_shrinking() {
             self.shrink_a_little();
         }
+    }
+
+    #[inline]
+    pub(super) fn is_shrinking(&self) -> bool {
+        self.table.shrinking.unfinished.load(SeqCst)
     }
 
     /// Does a bounded share, for a destructor.

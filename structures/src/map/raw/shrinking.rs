@@ -12,7 +12,7 @@ use crate::reclaim::epoch::Grace;
 pub(super) struct Shrinking {
     /// The buckets that the user has asked for.
     pub(super) floor: AtomicUsize,
-    /// Whether there is work left, for any view to do as it ends.
+    /// Whether there is work left, for the next view that tidies.
     pub(super) unfinished: AtomicBool,
     pub(super) job: Mutex<Job>,
 }

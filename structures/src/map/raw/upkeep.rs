@@ -36,7 +36,10 @@ impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
     #[inline(never)]
     fn tidy(&mut self) {
         self.pinned.tidy();
-        self.continue_shrinking();
+        if self.is_shrinking() {
+            self.shrink_a_little();
+            self.pinned.leave_work(self.is_shrinking());
+        }
     }
 }
 

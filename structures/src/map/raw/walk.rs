@@ -82,22 +82,24 @@ impl<'l, K, V, B: Backend> Walk<'l, K, V, B> {
     /// Moves to the next bucket, if there is one.
     #[inline]
     fn begin_bucket(&mut self) -> Option<()> {
-        let number = self.rest.next()?;
-        self.bucket = number & self.mask;
+        let bucket = self.rest.clone().next()? & self.mask;
         // SAFETY: the heads are made from the shape, under the pin that `new` was promised.
         unsafe {
             if self.heads.is_empty() {
-                let id = self.shape.head_for(Order::of_bucket(self.bucket));
+                let id = self.shape.head_for(Order::of_bucket(bucket));
                 self.heads = self.buckets.heads_from(id);
             }
             if let Some(later) = self.heads.get(AHEAD) {
                 later.prefetch_first();
                 self.heads[AHEAD / 2].prefetch_second();
             }
-            self.next = self.heads.split_off_first()?.load();
-            if !self.next.is_live() {
-                (_, self.next) = self.buckets.live_head_for(Order::of_bucket(self.bucket));
+            let mut next = self.heads.first()?.load();
+            if !next.is_live() {
+                (_, next) = self.buckets.live_head_for(Order::of_bucket(bucket));
             }
+            // Only now, so that a walk can go on after a backend's panic.
+            (self.bucket, self.next, self.heads) = (bucket, next, &self.heads[1..]);
+            self.rest.start += 1;
         }
         Some(())
     }

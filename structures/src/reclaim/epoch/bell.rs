@@ -13,7 +13,7 @@ use crossbeam_utils::CachePadded;
 use super::sync::AtomicUsize;
 
 /// About how many views of the whole map pass between two rounds while there is a debt.
-const VIEWS_BETWEEN_ROUNDS: usize = 128;
+pub(super) const VIEWS_BETWEEN_ROUNDS: usize = 128;
 
 pub(super) struct Bell {
     rings: AtomicUsize,

@@ -6,6 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::{hint, mem, ptr, thread};
 
 use super::backlog::Backlog;
+use super::bell::VIEWS_BETWEEN_ROUNDS;
 use super::dropping::Dropping;
 use super::pace;
 use super::pool::{Common, Pinned, Pool};
@@ -49,6 +50,19 @@ impl<N> Pinned<'_, N> {
             (self.lease.state().allowance(), self.take_retired_elsewhere());
         let duty = if elsewhere > 0 { Duty::Round } else { Duty::Nothing };
         self.work(duty, allowance + elsewhere);
+    }
+
+    /// For a view that has done more after it tidied. Whatever that retired will be looked for, even if the
+    /// lane falls idle, and with `comes_back` the lane tidies again soon, even if it only looks up.
+    pub(crate) fn leave_work(&mut self, comes_back: bool) {
+        let (bell, state) = (&self.pool.bell, self.lease.state());
+        if state.batch.is_urgent() {
+            bell.set(&mut state.debt, true);
+        }
+        if comes_back {
+            state.views_left = state.views_left.min(VIEWS_BETWEEN_ROUNDS);
+            state.heard.note_countdown();
+        }
     }
 
     /// Gives up all references, so that this view holds back nothing that was removed so far.
