@@ -36,6 +36,7 @@ const SPINS_FOR_ONE_CALL: u32 = 32;
 const SPINS_FOR_A_RUN: u32 = 288;
 
 /// The flag of one link. It belongs in that link's cache line.
+#[derive(Default)]
 pub(crate) struct Turns {
     asked: AtomicU8,
     /// Counts roughly how often a thread has given way.

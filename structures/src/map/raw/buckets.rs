@@ -16,6 +16,7 @@ use super::node::Next;
 use super::order::{Order, parent};
 use super::shape::{HeadId, LEVELS, Segment, Shape, buckets_for};
 use crate::link::Link;
+use crate::turns::Turns;
 
 /// A bucket head, or an entry's `next`.
 pub(super) type ListLink<N, B> = Link<Next<N>, B>;
@@ -33,6 +34,8 @@ pub(super) struct Cursors {
     pub(super) linked_ahead: AtomicUsize,
     /// The bucket in which the last scan found its first entry.
     pub(super) first_found: AtomicUsize,
+    /// An entry has no room for a flag, so keys share these, by hash. Lookups never read them.
+    pub(super) turns: [Turns; 32],
 }
 
 impl<N, B: Backend> Buckets<N, B> {

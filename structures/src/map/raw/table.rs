@@ -5,7 +5,6 @@ use std::marker::PhantomData;
 use std::ptr::NonNull;
 
 use cas_core::Backend;
-use crossbeam_utils::CachePadded;
 
 use super::buckets::Buckets;
 use super::node::{AHEAD, Next, Node, Target};
@@ -16,17 +15,12 @@ use crate::drop_each::drop_each;
 use crate::reclaim::epoch::Pool;
 use crate::turns::Turns;
 
-/// As many as fit in 64 bytes.
-const FLAGS: usize = 32;
-
 /// `Send` if keys and values are, and `Sync` if they are both `Send` and `Sync`: threads share
 /// references to them, and any thread may drop them.
 pub(crate) struct Table<K, V, B: Backend> {
     pub(super) buckets: Buckets<Node<K, V, B>, B>,
     pub(super) pool: Pool<Node<K, V, B>>,
     pub(super) shrinking: Shrinking,
-    /// An entry has no room for a flag, so keys share these, by hash. Lookups never read them.
-    turns: CachePadded<[Turns; FLAGS]>,
     shares: PhantomData<Box<(K, V)>>,
     taken: Taken<Node<K, V, B>>,
 }
@@ -44,7 +38,6 @@ impl<K, V, B: Backend> Table<K, V, B> {
             buckets: Buckets::new(capacity),
             pool: Pool::new(),
             shrinking: Shrinking::new::<B>(capacity),
-            turns: CachePadded::new([const { Turns::new() }; _]),
             shares: PhantomData,
             taken: Taken { segment: 0, offset: 0, rest: Next::END },
         }
@@ -60,7 +53,8 @@ impl<K, V, B: Backend> Table<K, V, B> {
 
     #[inline(always)]
     pub(super) fn turns(&self, order: Order) -> &Turns {
-        &self.turns[order.bucket(FLAGS - 1)]
+        let flags = &self.buckets.cursors.turns;
+        &flags[order.bucket(flags.len() - 1)]
     }
 
     pub(crate) fn into_entries(self) -> IntoEntries<K, V, B> {

@@ -8,16 +8,18 @@
 
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 
-use crossbeam_utils::CachePadded;
-
 use super::sync::AtomicUsize;
 
 /// About how many views of the whole map pass between two rounds while there is a debt.
 pub(super) const VIEWS_BETWEEN_ROUNDS: usize = 128;
 
+/// The counts change often, so they get the cache lines at the start of a pool. What follows the bell
+/// there can share the line of `rings`, which padding on both sides would waste.
+#[repr(C)]
 pub(super) struct Bell {
+    counts: Counts,
+    gap: [u8; 128 - 2 * size_of::<usize>()],
     rings: AtomicUsize,
-    counts: CachePadded<Counts>,
 }
 
 struct Counts {
@@ -44,7 +46,7 @@ pub(super) struct Debt(bool);
 impl Bell {
     pub(super) fn new() -> Self {
         let counts = Counts { debts: AtomicUsize::new(0), answers: AtomicUsize::new(0) };
-        Self { rings: AtomicUsize::new(0), counts: counts.into() }
+        Self { rings: AtomicUsize::new(0), counts, gap: [0; _] }
     }
 
     pub(super) fn ring(&self) {

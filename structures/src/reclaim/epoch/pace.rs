@@ -36,7 +36,7 @@ pub(super) const fn shared_batch<N>() -> usize {
 /// The nodes whose memory a lane keeps for reuse. A sanitizer sees a use after free only if the memory is
 /// really freed.
 pub(super) const fn spares<N>(batch: usize) -> usize {
-    if cfg!(sanitized) { 0 } else { within::<N>(4 * batch, 64 << 10) }
+    if cfg!(sanitized) { 0 } else { within::<N>(4 * batch, 32 << 10) }
 }
 
 /// Whether so many nodes should go soon even if only lookups follow. A few batches without destructors

@@ -43,9 +43,10 @@ pub(super) struct Shared {
 /// All the nodes of one map that are not in it, and the count of its entries.
 ///
 /// It is invariant in `N`, and `Send` and `Sync` if `N` is `Send`: any thread may drop a node.
+#[repr(C, align(128))]
 pub(crate) struct Pool<N> {
-    pub(super) lanes: Lanes<Shared, State<N>>,
     pub(super) bell: Bell,
+    pub(super) lanes: Lanes<Shared, State<N>>,
     pub(super) common: OnceBox<CachePadded<Common<N>>>,
 }
 
