@@ -50,13 +50,14 @@ scenarios! {
     /// The second thread may evict the front for the first, and then pop past it.
     keeps_a_front_for_the_force_push_that_displaced_it {
         threads: &[
-            Thread { before: &[TryPush(1), Exit], racing: &[ForcePush(2)] },
+            Thread { before: &[TryPush(1), Exit], racing: &[ForcePush(2), Exit] },
             Thread { before: &[Len], racing: &[ForcePush(3), TryPush(4), Exit] },
         ],
         freed_to: FreedTo::Allocator,
         preemptions: 2,
         reaches: &[SlowPath, Freed],
     } fails {
-        but_not_with_a_relaxed_cas: LinkCas,
+        but_not_with_relaxed_loads_of_hazards: HazardLoad,
+        but_not_with_a_relaxed_return: RecordReturn,
     };
 }
