@@ -21,6 +21,7 @@ enum Interrupted {}
 unsafe impl Backend for Interrupted {
     type Cell = <MaxOr as Backend>::Cell;
 
+    #[expect(clippy::declare_interior_mutable_const, reason = "each use is to be a new cell")]
     const ZERO: Self::Cell = MaxOr::ZERO;
 
     fn cell(value: u64) -> Self::Cell {
