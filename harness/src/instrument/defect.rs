@@ -1,6 +1,7 @@
 //! Ways in which the host and the backend misbehave, so that the shipping structures run as if they
 //! lacked a line.
 
+use std::ops::Range;
 use std::sync::atomic::Ordering;
 
 use cas_structures::checking::Limits;
@@ -68,6 +69,8 @@ struct Conduct {
 #[derive(Debug)]
 pub(super) struct Saboteur {
     pub(super) defects: Vec<Option<Defect>>,
+    /// Where the arrays of cells lie, which are a map's bucket heads.
+    pub(super) arrays: Vec<Range<usize>>,
     threads: Vec<Conduct>,
     /// The addresses of the hazard pointers that read as 0.
     cleared: HashSet<usize>,
@@ -76,7 +79,7 @@ pub(super) struct Saboteur {
 impl Saboteur {
     pub(super) fn new(threads: usize) -> Self {
         let (defects, threads) = (vec![None; threads], vec![Conduct::default(); threads]);
-        Self { defects, threads, cleared: HashSet::new() }
+        Self { defects, arrays: Vec::new(), threads, cleared: HashSet::new() }
     }
 
     pub(super) fn begin_operation(&mut self, thread: usize) {
@@ -87,8 +90,9 @@ impl Saboteur {
         self.threads[thread].last_change = Some((old, new));
     }
 
-    /// `in_array` tells whether the cell is a map's bucket head.
-    pub(super) fn cas(&self, thread: usize, expected: u64, new: u64, in_array: bool) -> Cas {
+    /// What becomes of a CAS on the cell at `address`.
+    pub(super) fn cas(&self, thread: usize, address: usize, expected: u64, new: u64) -> Cas {
+        let in_array = self.arrays.iter().any(|array| array.contains(&address));
         let (last, mark) = (self.threads[thread].last_change, new & MARK);
         match self.defects[thread] {
             Some(Defect::NoTailStep) if last == Some((expected, new)) => Cas::Skipped,

@@ -46,7 +46,8 @@ impl Members {
         result
     }
 
-    /// Does what a real thread does when it exits.
+    /// Does what a real thread does when it exits. The main thread also does so before a race, or its
+    /// hazard pointers would keep nodes from being freed for all of it.
     pub(super) fn exit(&self, thread: usize) {
         self.in_transit(thread, || drop(self.threads[thread].local.take()));
     }

@@ -1,36 +1,29 @@
-//! Runs the shipping code one primitive step at a time, under a scheduler of shuttle's.
+//! Fits the simulator of `cas-checker` to our own structures.
 //!
-//! [`Stepped<B>`] is a `cas_core::Backend` that calls the same functions of `cas_core::algorithm` as
-//! `B` does, on registers that count each step and let the scheduler switch threads before it.
-//! [`SteppedHost`] does the same for the hazard pointers of the stack and the queue, and fails a run
-//! that touches a freed node, frees one twice or leaks one.
-//! Simulated threads are coroutines on the caller's thread, so every run is sequentially consistent.
-//!
-//! Orderings are ignored, and with them the extra step that a shipping backend takes to release in a
-//! CAS whose expected and new values are equal. That CAS ends after its read, far below the bound.
+//! The simulator steps their links. [`SteppedHost`] does the same for the hazard pointers of the stack
+//! and the queues, and fails a run that touches a freed node, frees one twice or leaks one. A run's
+//! [`Monitor`](monitor::Monitor) keeps the state for that, and follows a map's resizing.
 
 mod arena;
-mod backend;
+mod backends;
 mod defect;
 mod hashing;
 mod host;
 mod members;
-mod registers;
+mod monitor;
 mod resizing;
-mod runner;
+mod sabotaged;
 mod settings;
-mod simulation;
-mod slot;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use arena::Usage;
-pub(crate) use backend::{Algorithm, BACKENDS, Stepped, with_backend};
+pub(crate) use backends::{BACKENDS, with_backend};
 pub(crate) use defect::Defect;
 pub(crate) use hashing::Hashing;
 pub(crate) use host::Conditions;
 pub(crate) use members::SteppedHost;
+pub(crate) use monitor::{Tally, run_schedules, with_purpose};
 pub(crate) use resizing::{Purpose, Resizes};
-pub(crate) use runner::run_schedules;
+pub(crate) use sabotaged::Sabotaged;
 pub(crate) use settings::{Scans, Settings, Switches};
-pub(crate) use simulation::{Tally, fail, is_running, pause, race, with_purpose, without_switches};

@@ -5,7 +5,7 @@ use cas_structures::checking::Limits;
 /// The shape of every run of one [`run_schedules`](super::run_schedules).
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Settings {
-    /// The number of threads in a [`race`](super::race).
+    /// The number of threads in a race.
     pub(crate) threads: usize,
     /// The number of steps after which a run fails for making no progress.
     pub(crate) step_limit: u64,
@@ -13,7 +13,7 @@ pub(crate) struct Settings {
     pub(crate) scans: Scans,
 }
 
-/// Where the scheduler may switch threads, besides at a [`pause`](super::pause).
+/// Where the scheduler may switch threads, besides where the caller pauses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Switches {
     /// Before each step that is counted.

@@ -5,11 +5,12 @@ use std::mem::ManuallyDrop;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::SeqCst;
 
+use cas_checker::simulator;
 use cas_core::Backend;
 use cas_structures::checking::{Bounded, MichaelScott, Treiber};
 
 use super::experiment::{Algorithm, Experiment, Threads};
-use crate::instrument::{self, Hashing, SteppedHost};
+use crate::instrument::{Hashing, SteppedHost};
 use crate::results::counted::Counted;
 use crate::results::steps::{Row, Schedule};
 use crate::{BackendKind, Error};
@@ -71,7 +72,7 @@ impl Algorithm for Rounds {
     fn run<B: Backend>(&self, threads: Threads<'_>) {
         let (put, sum) = ((1..=ROUNDS as u64).sum::<u64>(), sum_taken_out::<B>(self.0, threads));
         if sum != put {
-            instrument::fail(format!("numbers adding up to {put} came back as {sum}"));
+            simulator::fail(format!("numbers adding up to {put} came back as {sum}"));
         }
     }
 }

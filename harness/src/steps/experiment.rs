@@ -3,12 +3,10 @@
 use std::marker::PhantomData;
 use std::ops::RangeInclusive;
 
+use cas_checker::simulator::{self, Schedules, Simulation, Steppable as _, Stepped};
 use cas_core::Backend;
-use shuttle::scheduler::{RandomScheduler, RoundRobinScheduler, Scheduler};
 
-use crate::instrument::{
-    self, Algorithm as _, BACKENDS, Scans, Settings, Stepped, Switches, run_schedules, with_backend,
-};
+use crate::instrument::{BACKENDS, Scans, Settings, Switches, Tally, run_schedules, with_backend};
 use crate::results::steps::Schedule;
 use crate::{BackendKind, Error};
 
@@ -20,7 +18,8 @@ pub(super) const THREADS: RangeInclusive<usize> = 1..=256;
 /// The simulated threads are coroutines on the caller's thread, and take turns only at the steps of
 /// `B`. So they share their thread-locals, have 256 KiB of stack each, and must not wait for one
 /// another except through `B`: a contended `Mutex`, or a spin on one of std's atomics, never ends.
-/// A register that is used on another system thread, or in a later experiment, panics.
+/// A register of theirs panics if another system thread uses it meanwhile, or a later experiment does.
+/// What they retire to crossbeam-epoch's default collector is dropped after the experiment.
 pub trait Algorithm: Send + Sync + 'static {
     /// Makes the shared registers, calls [`Threads::race`], and checks the result if it likes. Only
     /// the race is counted.
@@ -43,7 +42,7 @@ impl Threads<'_> {
 
     /// Runs `body` on each thread with that thread's number, from 0, and returns when all have finished.
     pub fn race(self, body: impl Fn(usize) + Sync) {
-        instrument::race(&body);
+        simulator::race(&body);
     }
 }
 
@@ -119,32 +118,32 @@ impl Experiment {
     pub fn count<A: Algorithm>(self, algorithm: A) -> Result<Counts, Error> {
         let Self { backend, threads, schedule, seed, step_limit } = self;
         check_backend(backend).and(check_threads(threads)).map_err(Error::Usage)?;
-        if instrument::is_running() {
+        if Simulation::try_current().is_some() {
             return Err(Error::Usage("an experiment cannot run inside another".to_owned()));
         }
         let (run, bound): (fn(&A, Threads<'_>), _) =
             with_backend!(backend, B => (A::run::<Stepped<B>>, B::BOUND));
-        let scheduler: Box<dyn Scheduler> = match schedule {
-            Schedule::Random => Box::new(RandomScheduler::new_from_seed(seed, 1)),
-            Schedule::LockStep => Box::new(RoundRobinScheduler::new(1)),
+        let schedules = match schedule {
+            Schedule::Random => Schedules::Random { seed, runs: 1 },
+            Schedule::LockStep => Schedules::LockStep,
         };
         let (switches, scans) = (Switches::CountedSteps, Scans::Shipping);
         let settings = Settings { threads, step_limit, switches, scans };
-        let tally = run_schedules(scheduler, settings, move || {
+        let tally = run_schedules(schedules, settings, move || {
             run(&algorithm, Threads { count: threads, run: PhantomData });
             Ok(())
         });
-        let tally = tally.map_err(|failure| {
+        let Tally { counts, hazard_steps, .. } = tally.map_err(|failure| {
             let run = format!("on {backend}, {threads} threads, {schedule}, seed {seed}");
             Error::Check(format!("{run}: {}", failure.reason))
         })?;
         Ok(Counts {
-            accesses: tally.accesses,
-            steps: tally.steps,
-            max_steps_per_load: tally.max_steps_per_load,
-            max_steps_per_cas: tally.max_steps_per_cas,
+            accesses: counts.accesses,
+            steps: counts.steps,
+            max_steps_per_load: counts.max_steps_per_load,
+            max_steps_per_cas: counts.max_steps_per_cas,
             bound,
-            hazard_steps: tally.hazard_steps,
+            hazard_steps,
         })
     }
 }

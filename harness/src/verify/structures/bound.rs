@@ -3,9 +3,11 @@
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::SeqCst;
 
+use cas_checker::simulator;
+
 use super::call::{Call, Reply};
 use super::subject::Subject;
-use crate::instrument::{self, Conditions, SteppedHost, Usage};
+use crate::instrument::{Conditions, SteppedHost, Usage};
 
 // These restate the documented bound, so that a change of the library's own constants shows.
 const HAZARDS_PER_THREAD: usize = 4;
@@ -54,7 +56,7 @@ impl<S> Metered<S> {
         ] {
             let outside = nodes.saturating_sub(inside);
             if outside > most {
-                instrument::fail(format!(
+                simulator::fail(format!(
                     "past the memory bound: {outside} nodes were {kind}, and {} threads may have {most}",
                     conditions.threads
                 ));

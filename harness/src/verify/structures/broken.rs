@@ -8,16 +8,16 @@ use std::mem::{self, ManuallyDrop};
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicU64, AtomicUsize};
 
-use cas_core::{Backend, Simulated};
+use cas_core::Backend;
 use cas_structures::HashMap;
 use parking_lot::Mutex;
 
 use super::call::{Call, Reply};
 use super::subject::Subject;
-use crate::instrument::{Defect, Hashing, Stepped, SteppedHost};
+use crate::instrument::{Defect, Hashing, Sabotaged, SteppedHost};
 
 /// The backend beneath every broken structure.
-type B = Stepped<Simulated>;
+type B = Sabotaged;
 type Link = <B as Backend>::Cell;
 
 fn load(link: &Link) -> usize {

@@ -2,13 +2,15 @@
 
 use std::mem::ManuallyDrop;
 
+use cas_checker::simulator::{pause, race, without_switches};
+
 use super::bound::bound;
 use super::call::Call;
 use super::kind::Kind;
 use super::maker::Maker;
 use super::program::Program;
 use super::subject::Subject;
-use crate::instrument::{SteppedHost, pause, race, without_switches};
+use crate::instrument::SteppedHost;
 
 /// The threads together pass this many times the bound through the structure.
 const TIMES_THE_BOUND: usize = 4;

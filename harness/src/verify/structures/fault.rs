@@ -3,7 +3,6 @@
 
 use std::fmt;
 
-use cas_core::Simulated;
 use clap::ValueEnum;
 
 use super::broken::{self, AbaStack, Alteration, Altered, BlindlyShrinkingMap, WaitingQueue};
@@ -11,7 +10,7 @@ use super::call::Call;
 use super::kind::Kind::{self, Bounded, Map, Queue, Stack};
 use super::maker::{Make, Maker};
 use super::subject::Subject;
-use crate::instrument::{Defect, Hashing, SteppedHost};
+use crate::instrument::{Defect, Hashing, Sabotaged, SteppedHost};
 
 /// The faults of the structures.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -127,5 +126,5 @@ impl Fault {
 }
 
 fn altered(kind: Kind, hashing: Hashing, alteration: Alteration) -> Box<dyn Subject> {
-    Box::new(Altered(Maker::stepped::<Simulated>(kind).make(hashing), alteration))
+    Box::new(Altered(Maker::stepped::<Sabotaged>(kind).make(hashing), alteration))
 }

@@ -1,9 +1,6 @@
 //! Freezes one thread at each of its steps in turn, and lets the others finish.
 
-use rand::rngs::SmallRng;
-use rand::seq::IndexedRandom;
-use rand::{Rng, SeedableRng};
-use shuttle::scheduler::{Schedule, Scheduler, Task, TaskId};
+use cas_checker::simulator::Schedules;
 
 use super::churn;
 use super::history::{self, SimulatedThreads};
@@ -19,54 +16,6 @@ const CHURN_STEP_LIMIT: u64 = 1_000_000;
 /// A call that shrinks a large table is frozen at one point in so many, which the seed shifts. It
 /// repeats the same steps for each of 64 heads, and this is a prime so as not to go in step with them.
 const STRIDE_IN_LARGE_TABLES: u64 = 53;
-
-/// The task of thread 0.
-const VICTIM: usize = 1;
-
-/// Gives the victim some turns, then runs the others to their end, and only then the victim again.
-/// All runs draw the same random numbers, so each is the last one with `stride` more turns.
-struct Freezer {
-    seed: u64,
-    rng: SmallRng,
-    /// Whether the others also run before the freeze, so that it can catch the victim while it helps
-    /// or retries.
-    contended: bool,
-    stride: u64,
-    runs: u64,
-    turns_left: u64,
-    /// Whether the latest run found the victim unfinished when its turns were used up.
-    froze: bool,
-}
-
-impl Scheduler for Freezer {
-    fn new_execution(&mut self) -> Option<Schedule> {
-        if self.runs > 0 && !self.froze {
-            return None;
-        }
-        self.turns_left = 1 + self.seed % self.stride + self.runs * self.stride;
-        (self.runs, self.froze) = (self.runs + 1, false);
-        self.rng = SmallRng::seed_from_u64(self.seed);
-        Some(Schedule::new(self.seed))
-    }
-
-    fn next_task(&mut self, runnable: &[&Task], _: Option<TaskId>, _: bool) -> Option<TaskId> {
-        let (victim, others) = match runnable.split_first() {
-            Some((first, others)) if usize::from(first.id()) == VICTIM => (first, others),
-            _ => return runnable.choose(&mut self.rng).map(|task| task.id()),
-        };
-        if self.turns_left == 0 {
-            self.froze = true;
-        } else if others.is_empty() || !self.contended || self.rng.random() {
-            self.turns_left -= 1;
-            return Some(victim.id());
-        }
-        Some(others.choose(&mut self.rng).unwrap_or(victim).id())
-    }
-
-    fn next_u64(&mut self) -> u64 {
-        self.rng.random()
-    }
-}
 
 /// Freezes a thread at every step of one call and of its exit, and checks the history of each run too.
 ///
@@ -96,19 +45,11 @@ fn at_every_step(
     let (start, call) = cases[(seed % ROUNDS / 2 % cases.len() as u64) as usize];
     let program = Program::around(maker.kind, (start, call), seed);
     let stride = if start.is_large() { STRIDE_IN_LARGE_TABLES } else { 1 };
-    let freezer = Freezer {
-        seed,
-        rng: SmallRng::seed_from_u64(seed),
-        contended: seed % 2 == 1,
-        stride,
-        runs: 0,
-        turns_left: 0,
-        froze: false,
-    };
+    let schedules = Schedules::Freeze { seed, contended: seed % 2 == 1, stride };
     let threads = program.threads.len();
     let (switches, scans) = (Switches::Everywhere, Scans::eager(seed));
     let settings = Settings { threads, step_limit, switches, scans };
-    run_schedules(Box::new(freezer), settings, move || run(maker, &program)).map_err(|failure| {
+    run_schedules(schedules, settings, move || run(maker, &program)).map_err(|failure| {
         let point = seed % stride + failure.run * stride;
         format!("thread 0 frozen at point {point} of {call}, from {start}: {}", failure.reason)
     })

@@ -4,6 +4,7 @@ use std::mem::ManuallyDrop;
 use std::sync::atomic::AtomicI64;
 use std::sync::atomic::Ordering::SeqCst;
 
+use cas_checker::simulator;
 use parking_lot::Mutex;
 
 use super::call::{Call, Event, Reply};
@@ -29,13 +30,13 @@ pub(super) enum SimulatedThreads {}
 
 impl Threads for SimulatedThreads {
     fn race(_: usize, body: &(dyn Fn(usize) + Sync)) {
-        instrument::race(body);
+        simulator::race(body);
     }
 
     fn around(call: Call, record: impl FnOnce() -> Event) -> Event {
         // Without it each call would start the moment the last one ended, and overlap more calls than
         // it has to, which excuses more wrong answers.
-        instrument::pause();
+        simulator::pause();
         instrument::with_purpose(call.purpose(), record)
     }
 }

@@ -1,8 +1,9 @@
 //! The sequential behaviour of each structure, and the check of a history against it.
 
+use cas_checker::order::{self, Span};
+
 use super::call::{Call, Event, Reply, computed};
 use super::kind::Kind;
-use super::order::{self, Span};
 use super::program::KEYS;
 use crate::output::{Cell, Table};
 

@@ -6,7 +6,7 @@ use cas_structures::{BoundedQueue, Queue, Stack};
 use super::bound::Metered;
 use super::kind::Kind;
 use super::subject::{SteppedBounded, SteppedQueue, SteppedStack, Subject};
-use crate::instrument::{Algorithm, Hashing, Stepped};
+use crate::instrument::Hashing;
 
 /// Makes an empty structure. Only a map uses the hashing.
 pub(super) type Make = fn(Kind, Hashing) -> Box<dyn Subject>;
@@ -30,13 +30,13 @@ impl Maker {
         Self { kind, make }
     }
 
-    /// The same code for simulated threads.
-    pub(super) fn stepped<B: Algorithm>(kind: Kind) -> Self {
+    /// The same code for simulated threads, on a backend that takes steps.
+    pub(super) fn stepped<B: Backend>(kind: Kind) -> Self {
         let make: Make = |kind, hashing| match kind {
             Kind::Stack => Box::new(Metered::new(SteppedStack::<B>::new())),
             Kind::Queue => Box::new(Metered::new(SteppedQueue::<B>::new())),
             Kind::Bounded(capacity) => Box::new(Metered::new(SteppedBounded::<B>::new(capacity))),
-            Kind::Map => Box::new(hashing.new_map::<Stepped<B>>()),
+            Kind::Map => Box::new(hashing.new_map::<B>()),
         };
         Self { kind, make }
     }

@@ -38,7 +38,6 @@ mod history;
 mod kind;
 mod linearize;
 mod maker;
-mod order;
 mod program;
 mod real_threads;
 mod schedules;
@@ -49,6 +48,7 @@ mod tests;
 
 use std::io::Write;
 
+use cas_checker::simulator::Stepped;
 use clap::ValueEnum;
 use indicatif::ProgressBar;
 use rayon::prelude::*;
@@ -101,7 +101,7 @@ impl Target {
     fn all() -> Vec<Self> {
         let new = |kind, backend| Self {
             backend,
-            stepped: with_backend!(backend, B => Maker::stepped::<B>(kind)),
+            stepped: with_backend!(backend, B => Maker::stepped::<Stepped<B>>(kind)),
             shipping: with_backend!(backend, B => Maker::shipping::<B>(kind)),
             short: Tally::default(),
             long: Tally::default(),
@@ -140,7 +140,7 @@ impl Target {
         self.short.add(staggered);
         self.frozen.add(frozen);
         self.frozen_calls += 1;
-        self.churned_freezes += churned.runs.saturating_sub(1);
+        self.churned_freezes += churned.counts.runs.saturating_sub(1);
         self.long.add(long);
         if seed.is_multiple_of(REAL_EVERY) {
             self.overlaps += real_threads::check(self.shipping, seed)?;
@@ -163,7 +163,7 @@ pub(super) fn check(thorough: bool, first_seed: u64, out: &mut impl Write) -> Re
     let columns = ["short runs", "long runs", "reused", "real runs", "overlaps"];
     let linearizable = table(&targets, columns, |target| {
         let Target { short, long, real_histories, overlaps, .. } = *target;
-        [short.runs, long.runs, long.reused, real_histories, overlaps]
+        [short.counts.runs, long.counts.runs, long.reused, real_histories, overlaps]
     });
     writeln!(
         out,
@@ -177,7 +177,11 @@ pub(super) fn check(thorough: bool, first_seed: u64, out: &mut impl Write) -> Re
     writeln!(out, "overlaps: calls on real threads that began during another\n")?;
 
     let progress = table(&targets, ["calls", "freezes", "with churn"], |target| {
-        [target.frozen_calls, target.frozen.runs - target.frozen_calls, target.churned_freezes]
+        [
+            target.frozen_calls,
+            target.frozen.counts.runs - target.frozen_calls,
+            target.churned_freezes,
+        ]
     });
     writeln!(out, "With one thread frozen at each step of a call in turn, the others finished")?;
     writeln!(out, "\n{progress}")?;

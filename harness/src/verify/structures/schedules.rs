@@ -1,6 +1,6 @@
-//! Random programs under shuttle's random and PCT schedulers.
+//! Random programs under random and PCT schedules.
 
-use shuttle::scheduler::{PctScheduler, RandomScheduler, Scheduler};
+use cas_checker::simulator::Schedules;
 
 use super::history::{self, SimulatedThreads};
 use super::maker::Maker;
@@ -47,16 +47,16 @@ pub(super) fn check(maker: Maker, scale: Scale, seed: u64) -> Result<Tally, Stri
     let settings = Settings { threads, step_limit, switches: Switches::Everywhere, scans };
     // PCT changes priorities at `depth - 1` points. A long run has room for more.
     let depth = 2 + (seed / 3 % 4) as usize + calls / 20;
-    let schedulers: [(_, Box<dyn Scheduler>); 2] = [
-        ("random", Box::new(RandomScheduler::new_from_seed(seed, scale.random))),
-        ("PCT", Box::new(PctScheduler::new_from_seed(seed, depth, scale.pct))),
+    let kinds = [
+        ("random", Schedules::Random { seed, runs: scale.random }),
+        ("PCT", Schedules::Pct { seed, depth, runs: scale.pct }),
     ];
 
     let mut total = Tally::default();
-    for (name, scheduler) in schedulers {
+    for (name, schedules) in kinds {
         let program = program.clone();
         let run = move || history::run::<SimulatedThreads>(maker, &program).map(drop);
-        total.add(run_schedules(scheduler, settings, run).map_err(|failure| {
+        total.add(run_schedules(schedules, settings, run).map_err(|failure| {
             let size = format!("{threads} threads x {calls} calls");
             format!("{size}, {name} schedule {}: {}", failure.run + 1, failure.reason)
         })?);

@@ -8,7 +8,7 @@ use cas_structures::map::View;
 use cas_structures::{BoundedQueue, Compute, HashMap, Operation, Queue, Stack};
 
 use super::call::{Call, Reply, computed};
-use crate::instrument::{Algorithm, Hashing, Stepped, SteppedHost};
+use crate::instrument::{Hashing, SteppedHost};
 
 /// A structure under test.
 pub(super) trait Subject: Sync {
@@ -19,14 +19,14 @@ pub(super) trait Subject: Sync {
     fn len(&self) -> usize;
 }
 
-pub(super) type SteppedStack<B> = Treiber<u64, Stepped<B>, SteppedHost>;
-pub(super) type SteppedQueue<B> = MichaelScott<u64, Stepped<B>, SteppedHost>;
-pub(super) type SteppedBounded<B> = Bounded<u64, Stepped<B>, SteppedHost>;
+pub(super) type SteppedStack<B> = Treiber<u64, B, SteppedHost>;
+pub(super) type SteppedQueue<B> = MichaelScott<u64, B, SteppedHost>;
+pub(super) type SteppedBounded<B> = Bounded<u64, B, SteppedHost>;
 
 /// The stacks and queues, public or not, have methods of the same names but no trait in common.
 macro_rules! sequence {
-    ($type:ty, $Bound:ident, $own_calls:ident) => {
-        impl<B: $Bound> Subject for $type {
+    ($type:ty, $own_calls:ident) => {
+        impl<B: Backend> Subject for $type {
             fn call(&self, call: Call) -> Reply {
                 match call {
                     Call::Pop => Reply::Value(self.pop()),
@@ -78,12 +78,12 @@ macro_rules! bounded {
     };
 }
 
-sequence!(Stack<u64, B>, Backend, unbounded);
-sequence!(SteppedStack<B>, Algorithm, unbounded);
-sequence!(Queue<u64, B>, Backend, unbounded);
-sequence!(SteppedQueue<B>, Algorithm, unbounded);
-sequence!(BoundedQueue<u64, B>, Backend, bounded);
-sequence!(SteppedBounded<B>, Algorithm, bounded);
+sequence!(Stack<u64, B>, unbounded);
+sequence!(SteppedStack<B>, unbounded);
+sequence!(Queue<u64, B>, unbounded);
+sequence!(SteppedQueue<B>, unbounded);
+sequence!(BoundedQueue<u64, B>, bounded);
+sequence!(SteppedBounded<B>, bounded);
 
 impl<B: Backend> Subject for HashMap<u64, u64, B, Hashing> {
     fn call(&self, call: Call) -> Reply {

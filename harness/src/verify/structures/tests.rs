@@ -1,15 +1,13 @@
 use std::mem::{ManuallyDrop, discriminant};
 
+use cas_checker::simulator::{Schedules, pause, race, without_switches};
 use cas_core::Native;
-use shuttle::scheduler::RoundRobinScheduler;
 
 use super::call::Call;
 use super::history::SimulatedThreads;
 use super::program::{Program, Start, frozen_calls, trios};
 use super::*;
-use crate::instrument::{
-    Hashing, Scans, Settings, SteppedHost, Switches, pause, race, run_schedules, without_switches,
-};
+use crate::instrument::{Hashing, Scans, Settings, SteppedHost, Switches, run_schedules};
 
 /// Runs only the first thread of a program.
 fn alone(maker: Maker, mut program: Program) -> Tally {
@@ -17,7 +15,7 @@ fn alone(maker: Maker, mut program: Program) -> Tally {
     let (switches, scans) = (Switches::CountedSteps, Scans::eager(0));
     let settings = Settings { threads: 1, step_limit: 100_000, switches, scans };
     let run = move || history::run::<SimulatedThreads>(maker, &program).map(drop);
-    run_schedules(Box::new(RoundRobinScheduler::new(1)), settings, run).unwrap()
+    run_schedules(Schedules::LockStep, settings, run).unwrap()
 }
 
 #[test]
@@ -52,7 +50,7 @@ fn the_faults_that_are_races_do_no_harm_on_one_thread() {
     for fault in Fault::value_variants().iter().filter(|&&fault| fault != Fault::ScanOverdue) {
         for seed in 0..20 {
             let maker = fault.maker();
-            assert_eq!(alone(maker, Program::random(maker.kind, 1, 16, seed)).runs, 1);
+            assert_eq!(alone(maker, Program::random(maker.kind, 1, 16, seed)).counts.runs, 1);
         }
     }
 }
@@ -100,7 +98,7 @@ fn a_failed_round_names_a_seed_that_fails_in_the_same_way_at_once() {
 #[test]
 fn a_seed_fixes_every_step_of_the_shipping_structures() {
     for target in Target::all() {
-        let steps = || schedules::check(target.stepped, SHORT, 7).unwrap().steps;
+        let steps = || schedules::check(target.stepped, SHORT, 7).unwrap().counts.steps;
         assert_eq!(steps(), steps());
     }
 }
@@ -110,7 +108,10 @@ fn a_seed_fixes_every_step_of_a_map_whatever_its_thread_did_before() {
     let steps = |views, seed| {
         let other = cas_structures::native::HashMap::<u64, u64>::new();
         drop(Vec::from_iter((0..views).map(|_| other.pin())));
-        schedules::check(Maker::stepped::<Native>(Kind::Map), SHORT, seed).unwrap().steps
+        schedules::check(Maker::stepped::<Stepped<Native>>(Kind::Map), SHORT, seed)
+            .unwrap()
+            .counts
+            .steps
     };
     for seed in 0..12 {
         assert_eq!(steps(2, seed), steps(4, seed), "seed {seed}");
@@ -119,7 +120,7 @@ fn a_seed_fixes_every_step_of_a_map_whatever_its_thread_did_before() {
 
 #[test]
 fn the_frozen_calls_that_are_to_shrink_a_map_do_so_and_meet_growth() {
-    let (map, cases) = (Maker::stepped::<Native>(Kind::Map), frozen_calls(Kind::Map));
+    let (map, cases) = (Maker::stepped::<Stepped<Native>>(Kind::Map), frozen_calls(Kind::Map));
     let shrinking = cases.len() - 4..cases.len();
     let halvings = |&case: &_| {
         let Resizes { asked, unasked, .. } =
@@ -154,8 +155,9 @@ fn a_thread_is_frozen_at_every_step_of_its_call() {
     for target in Target::all() {
         let kind = target.stepped.kind;
         let program = Program::around(kind, frozen_calls(kind)[0], 0);
-        let Tally { steps, hazard_steps, .. } = alone(target.stepped, program);
-        assert!(steps > 0 && freeze::check(target.stepped, 0).unwrap().runs > steps + hazard_steps);
+        let Tally { counts, hazard_steps, .. } = alone(target.stepped, program);
+        let runs = freeze::check(target.stepped, 0).unwrap().counts.runs;
+        assert!(counts.steps > 0 && runs > counts.steps + hazard_steps);
     }
 }
 
@@ -187,7 +189,7 @@ fn first_pushes_race_to_start_a_queue() {
     let (start, calls) = trios(Kind::Queue)[0];
     assert!(start == Start::with(0) && calls.iter().all(|call| matches!(call, Call::Push(_))));
     // Nothing is popped in the race, so only a first node that lost can be reused in it.
-    let queue = Maker::stepped::<Native>(Kind::Queue);
+    let queue = Maker::stepped::<Stepped<Native>>(Kind::Queue);
     assert!(stagger::check_trio(queue, (start, calls), 0).unwrap().reused > 0);
 }
 
@@ -198,8 +200,9 @@ fn the_memory_bound_holds_under_the_shipping_limits_after_a_burst() {
     let (switches, scans) = (Switches::Sparse, Scans::Shipping);
     let settings = Settings { threads: 2, step_limit: 100_000_000, switches, scans };
     let run = || {
-        let stack =
-            ManuallyDrop::new(Maker::stepped::<Native>(Kind::Stack).make(Hashing::Spread(0)));
+        let stack = ManuallyDrop::new(
+            Maker::stepped::<Stepped<Native>>(Kind::Stack).make(Hashing::Spread(0)),
+        );
         race(&|_| {
             for call in [Call::Push(0), Call::Pop] {
                 without_switches(|| (0..BURST / 2).for_each(|_| drop(stack.call(call))));
@@ -210,12 +213,12 @@ fn the_memory_bound_holds_under_the_shipping_limits_after_a_burst() {
         drop(ManuallyDrop::into_inner(stack));
         Ok(())
     };
-    run_schedules(Box::new(RoundRobinScheduler::new(1)), settings, run).unwrap();
+    run_schedules(Schedules::LockStep, settings, run).unwrap();
 }
 
 #[test]
 fn the_frozen_inserts_include_some_that_grow_a_map_with_entries() {
-    let map = Maker::stepped::<Native>(Kind::Map);
+    let map = Maker::stepped::<Stepped<Native>>(Kind::Map);
     let inserts = frozen_calls(Kind::Map)
         .into_iter()
         .filter(|&(start, call)| start != Start::with(0) && matches!(call, Call::Insert(..)));
@@ -226,7 +229,7 @@ fn the_frozen_inserts_include_some_that_grow_a_map_with_entries() {
 #[test]
 fn long_runs_reuse_reclaimed_nodes() {
     for kind in KINDS {
-        let maker = Maker::stepped::<Native>(kind);
+        let maker = Maker::stepped::<Stepped<Native>>(kind);
         // An odd seed has the limits that ship, under which a thread's first scan comes latest.
         assert!(schedules::check(maker, LONG, 41).unwrap().reused > 0, "{kind}");
     }

@@ -3,15 +3,16 @@
 //! This is Wing and Gong's search (*Testing and Verifying Concurrent Objects*, 1993), with Lowe's
 //! memory of dead ends (*Testing for Linearizability*, 2017). A test holds it to porcupine's verdicts.
 
+use std::collections::HashSet;
 use std::hash::Hash;
-
-use hashbrown::HashSet;
 
 /// When a call may take effect: at any moment from `start` to `end`, both included.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Span {
-    pub(super) start: i64,
-    pub(super) end: i64,
+pub struct Span {
+    /// Its first moment.
+    pub start: i64,
+    /// Its last moment.
+    pub end: i64,
 }
 
 /// Where some order of the earliest calls leads.
@@ -40,7 +41,7 @@ impl<S> Position<S> {
 /// default state on. The spans are in the order of their starts, and a call is an index into them.
 ///
 /// If there is none, returns the call at whose end the last order fails.
-pub(super) fn find<S: Clone + Default + Eq + Hash>(
+pub fn find<S: Clone + Default + Eq + Hash>(
     spans: &[Span],
     step: impl Fn(&S, usize) -> Option<S>,
 ) -> Result<(), usize> {

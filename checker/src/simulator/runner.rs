@@ -1,49 +1,54 @@
 //! Hands simulations to shuttle, one for each schedule of a scheduler.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use parking_lot::Mutex;
 use shuttle::scheduler::{Schedule, Scheduler, Task, TaskId};
 use shuttle::{Config, FailurePersistence, MaxSteps, Runner};
 
-use super::settings::Settings;
-use super::simulation::{Simulation, Tally};
+use super::counts::Counts;
+use super::observer::Observer;
+use super::schedules::Schedules;
+use super::simulation::{Settings, Simulation};
 
 /// The first run that failed.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Failure {
+pub struct Failure {
     /// The number of runs before it.
-    pub(crate) run: u64,
-    pub(crate) reason: String,
+    pub run: u64,
+    /// What went wrong.
+    pub reason: String,
 }
 
-type Outcome = Arc<Mutex<Result<Tally, Failure>>>;
+type Outcome = Arc<Mutex<Result<Counts, Failure>>>;
 
 /// Runs `body` once for each schedule, until it returns an error, panics or passes the step limit.
 ///
-/// `body` may call [`race`](super::race) once. The scheduler sees only the racing threads: thread
-/// `i` is task `i + 1`.
-pub(crate) fn run_schedules(
-    scheduler: Box<dyn Scheduler>,
+/// Each run gets a new `observer`, and may call [`race`](super::race) once.
+pub fn run_schedules<O: Observer>(
+    schedules: Schedules,
     settings: Settings,
+    observer: impl Fn() -> O + Send + Sync + 'static,
     body: impl Fn() -> Result<(), String> + Send + Sync + 'static,
-) -> Result<Tally, Failure> {
+) -> Result<Counts, Failure> {
     let mut config = Config::new();
     config.failure_persistence = FailurePersistence::None;
-    config.stack_size = 256 << 10;
+    config.stack_size = settings.stack_bytes;
     // The simulation's own limit ends a run cleanly. This one is for a loop within one load or CAS.
     let most = settings.step_limit.saturating_mul(4).saturating_add(100_000);
     config.max_steps = MaxSteps::FailAfter(most.try_into().unwrap_or(usize::MAX));
 
-    let outcome: Outcome = Arc::new(Mutex::new(Ok(Tally::default())));
-    let starter = Starter { scheduler: Some(scheduler), outcome: outcome.clone() };
+    let outcome: Outcome = Arc::new(Mutex::new(Ok(Counts::default())));
+    let scheduler = Some(schedules.scheduler(settings.threads));
+    let starter = Starter { scheduler, outcome: outcome.clone() };
     let shared = outcome.clone();
     Runner::new(starter, config).run(move || {
-        let result = Simulation::run(settings, &body);
+        let result = Simulation::run(settings, Rc::new(observer()), &body);
         let outcome = &mut *shared.lock();
         if let Ok(total) = outcome {
             match result {
-                Ok(tally) => total.add(tally),
+                Ok(counts) => total.add(counts),
                 Err(reason) => *outcome = Err(Failure { run: total.runs, reason }),
             }
         }
@@ -52,7 +57,8 @@ pub(crate) fn run_schedules(
 }
 
 /// Runs the main task whenever it can, so that all threads exist before any takes a step, and
-/// starts no run after a failure.
+/// starts no run after a failure. The inner scheduler sees only the racing threads: thread `i` is task
+/// `i + 1`.
 struct Starter {
     scheduler: Option<Box<dyn Scheduler>>,
     outcome: Outcome,
@@ -67,7 +73,7 @@ impl Starter {
 impl Scheduler for Starter {
     fn new_execution(&mut self) -> Option<Schedule> {
         if self.outcome.lock().is_err() {
-            // Dropped early, shuttle's random scheduler prints a seed that `verify` cannot take.
+            // Dropped early, shuttle's random scheduler prints a seed that replays nothing here.
             std::mem::forget(self.scheduler.take());
             return None;
         }

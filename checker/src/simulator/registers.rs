@@ -25,7 +25,7 @@ impl Word for SteppedWord {
 
     fn write(&self, value: u64, _: Ordering) {
         step(self);
-        self.0.store(value, Relaxed);
+        self.set(value);
     }
 
     fn max(&self, value: u64) {
@@ -36,13 +36,6 @@ impl Word for SteppedWord {
     fn or(&self, bits: u64) {
         step(self);
         self.0.fetch_or(bits, Relaxed);
-    }
-}
-
-impl SteppedRegister {
-    fn set(&self, (first, second): Pair) {
-        self.first.store(first, Relaxed);
-        self.second.store(second, Relaxed);
     }
 }
 
@@ -87,15 +80,20 @@ impl MailboxKind for max_or::Mailbox<SteppedWord> {
     }
 }
 
-impl<M: MailboxKind> Table<M> for Simulation {
+/// A simulation as the table of its threads' mailboxes. Only this module's parent can make one, so no
+/// other code can write to them.
+#[derive(Debug)]
+pub struct Mailboxes<'a>(pub(super) &'a Simulation);
+
+impl<M: MailboxKind> Table<M> for Mailboxes<'_> {
     fn with_turn(&self, call: impl FnOnce(Turn<'_, M>) -> bool) -> bool {
-        let id = u16::try_from(self.running()).expect("there are fewer threads than ids");
-        let counter = &self.slot(id).count;
+        let id = u16::try_from(self.0.running()).expect("there are fewer threads than ids");
+        let counter = &self.0.slot(id).count;
         counter.update(|count| count + 1);
         call(Turn { id, count: counter.get(), mailbox: self.mailbox(id) })
     }
 
     fn mailbox(&self, id: u16) -> &M {
-        M::select(self.slot(id))
+        M::select(self.0.slot(id))
     }
 }
