@@ -20,6 +20,6 @@ pub mod slots;
 
 #[cfg(all(feature = "std", target_has_atomic = "64"))]
 pub use {
-    atomic::{max_or, native, simulated},
+    atomic::{generic, max_or, native, simulated},
     backend::{Backend, MaxOr, Native, Paper, Simulated},
 };

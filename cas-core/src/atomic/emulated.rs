@@ -1,13 +1,12 @@
 //! The methods of std's atomics, from a register's load and `compare_and_set` alone.
 //!
-//! Those are sequentially consistent, so an ordering is only checked.
+//! Every load and every change is sequentially consistent, so an ordering is only checked.
 
 use core::marker::PhantomData;
 use core::ptr;
 use core::sync::atomic::Ordering::{self, AcqRel, Acquire, Release};
 
 use super::storage::Storage;
-use crate::backend::with_witness;
 
 /// A type whose values a register can hold. Equal values have equal bits.
 pub(super) trait Value: Copy {
@@ -91,13 +90,8 @@ impl<S: Storage, T: Value> Emulated<S, T> {
         failure: Ordering,
     ) -> Result<T, T> {
         check_load(failure);
-        with_witness(
-            current.into_bits(),
-            || self.compare_and_set(current, new),
-            || self.cell.load(),
-        )
-        .map(T::from_bits)
-        .map_err(T::from_bits)
+        let found = self.cell.compare_exchange(current.into_bits(), new.into_bits());
+        found.map(T::from_bits).map_err(T::from_bits)
     }
 
     #[inline]

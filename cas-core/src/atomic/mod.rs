@@ -1,4 +1,4 @@
-//! Atomics with std's methods, for each backend that programs are meant to use.
+//! Atomics with std's methods, for each backend that programs are meant to use, and for any backend.
 
 mod emulated;
 mod storage;
@@ -12,7 +12,7 @@ macro_rules! emulated_atomics {
     ($backend:ty) => {
         use super::emulated::{Emulated, bits};
 
-        type Backing = $backend;
+        type B = $backend;
 
         macro_rules! inner {
             (AtomicPtr<$param:ident>) => {
@@ -24,8 +24,11 @@ macro_rules! emulated_atomics {
         }
 
         macro_rules! new_inner {
-            (AtomicPtr, $pointer:expr, $address:expr) => {
-                Emulated::from_cell(<register!(usize)>::new($address as u64))
+            (null) => {
+                Emulated::from_cell(<register!(usize)>::new(0))
+            };
+            (AtomicPtr, $pointer:expr, $type:ty) => {
+                Emulated::from_cell(<register!(usize)>::new($pointer.expose_provenance() as u64))
             };
             ($name:ident, $value:expr, $type:ty) => {
                 Emulated::from_cell(<register!($type)>::new(bits!($value, $type)))
@@ -42,6 +45,7 @@ macro_rules! emulated_atomics {
     };
 }
 
+pub mod generic;
 pub mod max_or;
 pub mod native;
 pub mod simulated;

@@ -4,7 +4,7 @@
 //! On a processor that has only load-linked and store-conditional, every operation that reads and
 //! writes is a loop, and lock-free.
 
-type Backing = crate::Native;
+type B = crate::Native;
 
 macro_rules! inner {
     (AtomicPtr<$param:ident>) => {
@@ -16,7 +16,10 @@ macro_rules! inner {
 }
 
 macro_rules! new_inner {
-    ($name:ident, $value:expr, $($unused:tt)*) => {
+    (null) => {
+        core::sync::atomic::AtomicPtr::new(core::ptr::null_mut())
+    };
+    ($name:ident, $value:expr, $type:ty) => {
         core::sync::atomic::$name::new($value)
     };
 }

@@ -1,14 +1,14 @@
 //! The public atomic types, written once. Each wraps either std's atomic or an `Emulated`.
 //!
-//! A module that calls `atomics!` provides `Backing`, its backend, and four macros: `inner!` names the
-//! wrapped type, `new_inner!` makes one, `compare_and_set!` calls it, and `progress!` words each
-//! operation's guarantee.
+//! A module that declares them provides four macros: `inner!` names the wrapped type, `new_inner!` makes
+//! one, `compare_and_set!` calls it, and `progress!` words each operation's guarantee. The backend is
+//! `B`: either a parameter of the type, as in `integer!(AtomicU64<B>, u64)`, or an alias in that module.
 
 macro_rules! shared_methods {
     ($value:ty) => {
         /// Tells whether the operations take no lock on this processor.
         pub fn is_lock_free() -> bool {
-            <Backing as $crate::Backend>::is_lock_free()
+            <B as $crate::Backend>::is_lock_free()
         }
 
         /// Returns the value of an atomic that nobody else can reach. Wait-free.
@@ -21,7 +21,8 @@ macro_rules! shared_methods {
         /// Lets `f` change the value in place, where std has `get_mut`. Wait-free.
         #[inline]
         pub fn with_mut<R>(&mut self, f: impl FnOnce(&mut $value) -> R) -> R {
-            let value = core::mem::take(self).into_inner();
+            // Relaxed, pairing with nothing: `&mut` orders this after every write.
+            let value = self.load(Ordering::Relaxed);
             $crate::atomic::with_value(value, |value| *self = Self::new(value), f)
         }
 
@@ -163,22 +164,22 @@ macro_rules! fetch_methods {
 }
 
 macro_rules! shared_traits {
-    ($name:ident $(<$param:ident>)?, $value:ty) => {
-        impl$(<$param>)? Default for $name$(<$param>)? {
+    ([$($params:tt)*] $atomic:ty, $value:ty) => {
+        impl<$($params)*> Default for $atomic {
             #[inline]
             fn default() -> Self {
                 Self::new(Default::default())
             }
         }
 
-        impl$(<$param>)? From<$value> for $name$(<$param>)? {
+        impl<$($params)*> From<$value> for $atomic {
             #[inline]
             fn from(value: $value) -> Self {
                 Self::new(value)
             }
         }
 
-        impl$(<$param>)? core::fmt::Debug for $name$(<$param>)? {
+        impl<$($params)*> core::fmt::Debug for $atomic {
             fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
                 // Relaxed, pairing with nothing: the value is only printed.
                 core::fmt::Debug::fmt(&self.load(Ordering::Relaxed), f)
@@ -187,29 +188,41 @@ macro_rules! shared_traits {
     };
 }
 
+/// A scalar's `new`, which is `const` unless it has to call a backend that is a parameter.
+macro_rules! constructor {
+    ($name:ident, $value:ty) => {
+        constructor!([const] $name, $value);
+    };
+    ($name:ident<$backend:ident>, $value:ty) => {
+        constructor!([] $name, $value);
+    };
+    ([$($qualifier:tt)?] $name:ident, $value:ty) => {
+        /// Returns an atomic that holds `value`.
+        #[inline]
+        pub $($qualifier)? fn new(value: $value) -> Self {
+            Self(new_inner!($name, value, $value))
+        }
+    };
+}
+
 macro_rules! scalar {
-    ($name:ident, $value:ty, $fetches:tt) => {
+    ($name:ident $(<$backend:ident>)?, $value:ty, $fetches:tt) => {
         #[doc = concat!("One `", stringify!($value), "` that threads can share, like std's.")]
-        pub struct $name(inner!($name, $value));
+        pub struct $name<$($backend: $crate::Backend)?>(inner!($name, $value));
 
-        impl $name {
-            /// Returns an atomic that holds `value`.
-            #[inline]
-            pub const fn new(value: $value) -> Self {
-                Self(new_inner!($name, value, $value))
-            }
-
+        impl<$($backend: $crate::Backend)?> $name<$($backend)?> {
+            constructor!($name $(<$backend>)?, $value);
             shared_methods!($value);
             fetch_methods!($value $fetches);
         }
 
-        shared_traits!($name, $value);
+        shared_traits!([$($backend: $crate::Backend)?] $name<$($backend)?>, $value);
     };
 }
 
 macro_rules! integer {
-    ($name:ident, $int:ty) => {
-        scalar!($name, $int, {
+    ($name:ident $(<$backend:ident>)?, $int:ty) => {
+        scalar!($name $(<$backend>)?, $int, {
             fetch_add(val: $int): "Adds `val`, wrapping around",
             fetch_sub(val: $int): "Subtracts `val`, wrapping around",
             fetch_and(val: $int): "Applies bitwise *and* with `val`",
@@ -222,6 +235,60 @@ macro_rules! integer {
     };
 }
 
+macro_rules! boolean {
+    (AtomicBool $(<$backend:ident>)?) => {
+        scalar!(AtomicBool $(<$backend>)?, bool, {
+            fetch_and(val: bool): "Applies *and* with `val`",
+            fetch_nand(val: bool): "Applies *nand* with `val`",
+            fetch_or(val: bool): "Applies *or* with `val`",
+            fetch_xor(val: bool): "Applies *xor* with `val`",
+            fetch_not(): "Negates the value",
+        });
+    };
+}
+
+macro_rules! pointer {
+    (AtomicPtr<T $(, $backend:ident)?>) => {
+        /// A raw pointer that threads can share, like std's `AtomicPtr`.
+        pub struct AtomicPtr<T $(, $backend: $crate::Backend)?>(inner!(AtomicPtr<T>));
+
+        impl<T $(, $backend: $crate::Backend)?> AtomicPtr<T $(, $backend)?> {
+            /// Returns an atomic that holds `p`. For a `static`, use [`null`](Self::null).
+            #[inline]
+            pub fn new(p: *mut T) -> Self {
+                Self(new_inner!(AtomicPtr, p, *mut T))
+            }
+
+            /// Returns an atomic that holds a null pointer.
+            #[inline]
+            pub const fn null() -> Self {
+                Self(new_inner!(null))
+            }
+
+            shared_methods!(*mut T);
+            fetch_methods!(*mut T {
+                fetch_ptr_add(val: usize): "Moves the pointer up by `val` elements, wrapping around",
+                fetch_ptr_sub(val: usize): "Moves the pointer down by `val` elements, wrapping around",
+                fetch_byte_add(val: usize): "Moves the pointer up by `val` bytes, wrapping around",
+                fetch_byte_sub(val: usize): "Moves the pointer down by `val` bytes, wrapping around",
+                fetch_and(val: usize): "Applies bitwise *and* with `val` to the address",
+                fetch_or(val: usize): "Applies bitwise *or* with `val` to the address",
+                fetch_xor(val: usize): "Applies bitwise *xor* with `val` to the address",
+            });
+        }
+
+        shared_traits!([T $(, $backend: $crate::Backend)?] AtomicPtr<T $(, $backend)?>, *mut T);
+
+        impl<T $(, $backend: $crate::Backend)?> core::fmt::Pointer for AtomicPtr<T $(, $backend)?> {
+            fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+                // Relaxed, pairing with nothing: the address is only printed.
+                core::fmt::Pointer::fmt(&self.load(Ordering::Relaxed), f)
+            }
+        }
+    };
+}
+
+/// Declares all of std's atomic types, on the backend that the module calls `B`.
 macro_rules! atomics {
     () => {
         #[doc(no_inline)]
@@ -237,49 +304,7 @@ macro_rules! atomics {
         integer!(AtomicI32, i32);
         integer!(AtomicI64, i64);
         integer!(AtomicIsize, isize);
-        scalar!(AtomicBool, bool, {
-            fetch_and(val: bool): "Applies *and* with `val`",
-            fetch_nand(val: bool): "Applies *nand* with `val`",
-            fetch_or(val: bool): "Applies *or* with `val`",
-            fetch_xor(val: bool): "Applies *xor* with `val`",
-            fetch_not(): "Negates the value",
-        });
-
-        /// A raw pointer that threads can share, like std's `AtomicPtr`.
-        pub struct AtomicPtr<T>(inner!(AtomicPtr<T>));
-
-        impl<T> AtomicPtr<T> {
-            /// Returns an atomic that holds `p`. For a `static`, use [`null`](Self::null).
-            #[inline]
-            pub fn new(p: *mut T) -> Self {
-                Self(new_inner!(AtomicPtr, p, p.expose_provenance()))
-            }
-
-            /// Returns an atomic that holds a null pointer.
-            #[inline]
-            pub const fn null() -> Self {
-                Self(new_inner!(AtomicPtr, core::ptr::null_mut(), 0_usize))
-            }
-
-            shared_methods!(*mut T);
-            fetch_methods!(*mut T {
-                fetch_ptr_add(val: usize): "Moves the pointer up by `val` elements, wrapping around",
-                fetch_ptr_sub(val: usize): "Moves the pointer down by `val` elements, wrapping around",
-                fetch_byte_add(val: usize): "Moves the pointer up by `val` bytes, wrapping around",
-                fetch_byte_sub(val: usize): "Moves the pointer down by `val` bytes, wrapping around",
-                fetch_and(val: usize): "Applies bitwise *and* with `val` to the address",
-                fetch_or(val: usize): "Applies bitwise *or* with `val` to the address",
-                fetch_xor(val: usize): "Applies bitwise *xor* with `val` to the address",
-            });
-        }
-
-        shared_traits!(AtomicPtr<T>, *mut T);
-
-        impl<T> core::fmt::Pointer for AtomicPtr<T> {
-            fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-                // Relaxed, pairing with nothing: the address is only printed.
-                core::fmt::Pointer::fmt(&self.load(Ordering::Relaxed), f)
-            }
-        }
+        boolean!(AtomicBool);
+        pointer!(AtomicPtr<T>);
     };
 }
