@@ -19,7 +19,9 @@ mod sequence;
 pub mod stack;
 mod turns;
 
-// The map and the set need std.
+// The epochs, the map and the set need std.
+#[cfg(not(target_os = "none"))]
+pub mod epoch;
 #[cfg(not(target_os = "none"))]
 mod hasher;
 #[cfg(not(target_os = "none"))]
@@ -31,6 +33,8 @@ mod serde;
 #[cfg(not(target_os = "none"))]
 pub mod set;
 
+#[doc(no_inline)]
+pub use cas_core::Backend;
 #[cfg(not(target_os = "none"))]
 #[doc(no_inline)]
 pub use hashbrown::Equivalent;
@@ -73,6 +77,16 @@ macro_rules! aliases {
             #[cfg(not(target_os = "none"))]
             pub type HashSet<T, S = crate::DefaultHashBuilder> =
                 crate::HashSet<T, $backend, S>;
+
+            /// [crossbeam-epoch](crate::epoch) on this module's backend.
+            #[cfg(not(target_os = "none"))]
+            pub mod epoch {
+                #[doc(no_inline)]
+                pub use crate::epoch::*;
+
+                /// An [atomic pointer](crate::epoch::Atomic) on this module's backend.
+                pub type Atomic<T> = crate::epoch::Atomic<T, $backend>;
+            }
         }
     };
 }

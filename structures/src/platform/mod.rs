@@ -1,7 +1,7 @@
 //! What differs between targets: where a call finds its hazard pointers, what std tells of a panic,
 //! and hints to the processor.
 //!
-//! Bare metal also lacks the map and the set, which `lib.rs` leaves out.
+//! Bare metal also lacks `epoch`, the map and the set, which `lib.rs` leaves out.
 
 #[cfg(not(target_has_atomic = "64"))]
 compile_error!("cas-structures needs a target with 64-bit atomics");
