@@ -89,13 +89,17 @@ macro_rules! compare_integers {
                 fetch_add, fetch_sub, fetch_and, fetch_nand, fetch_or, fetch_xor, fetch_max,
                 fetch_min
             ]);
-
-            static ENDS: [$atomic; 2] = [$atomic::new(<$int>::MIN), $atomic::new(<$int>::MAX)];
-            assert!(ENDS[0].compare_and_set(<$int>::MIN, !0));
-            assert_eq!(ENDS[1].fetch_add(1, SeqCst), <$int>::MAX);
-            assert_eq!(ENDS.each_ref().map(|end| end.load(SeqCst)), [!0, <$int>::MIN]);
         }
     )*};
+}
+
+macro_rules! check_constants {
+    ($($atomic:ident($int:ty)),*) => {$({
+        static ENDS: [$atomic; 2] = [$atomic::new(<$int>::MIN), $atomic::new(<$int>::MAX)];
+        assert!(ENDS[0].compare_and_set(<$int>::MIN, !0));
+        assert_eq!(ENDS[1].fetch_add(1, SeqCst), <$int>::MAX);
+        assert_eq!(ENDS.each_ref().map(|end| end.load(SeqCst)), [!0, <$int>::MIN]);
+    })*};
 }
 
 #[test]
@@ -109,18 +113,34 @@ fn a_narrow_type_on_max_or_has_only_the_pieces_that_it_needs() {
     assert_eq!(sizes!(AtomicU32, AtomicI32, AtomicU64, AtomicI64), [48, 48, 80, 80]);
 }
 
-with_each_import! {
+mod fixed {
+    use super::*;
+
+    with_each_import! {
+        compare_integers! {
+            atomic_u8_acts_as_stds: AtomicU8(u8),
+            atomic_u16_acts_as_stds: AtomicU16(u16),
+            atomic_u32_acts_as_stds: AtomicU32(u32),
+            atomic_i8_acts_as_stds: AtomicI8(i8),
+            atomic_i16_acts_as_stds: AtomicI16(i16),
+            atomic_i32_acts_as_stds: AtomicI32(i32),
+            atomic_i64_acts_as_stds: AtomicI64(i64),
+            atomic_isize_acts_as_stds: AtomicIsize(isize),
+        }
+
+        #[test]
+        fn constants_hold_both_ends_of_their_range() {
+            check_constants!(AtomicU8(u8), AtomicU16(u16), AtomicU32(u32), AtomicU64(u64));
+            check_constants!(AtomicI8(i8), AtomicI16(i16), AtomicI32(i32), AtomicI64(i64));
+            check_constants!(AtomicUsize(usize), AtomicIsize(isize));
+        }
+    }
+}
+
+with_generic_too! {
     compare_integers! {
-        atomic_u8_acts_as_stds: AtomicU8(u8),
-        atomic_u16_acts_as_stds: AtomicU16(u16),
-        atomic_u32_acts_as_stds: AtomicU32(u32),
         atomic_u64_acts_as_stds: AtomicU64(u64),
         atomic_usize_acts_as_stds: AtomicUsize(usize),
-        atomic_i8_acts_as_stds: AtomicI8(i8),
-        atomic_i16_acts_as_stds: AtomicI16(i16),
-        atomic_i32_acts_as_stds: AtomicI32(i32),
-        atomic_i64_acts_as_stds: AtomicI64(i64),
-        atomic_isize_acts_as_stds: AtomicIsize(isize),
     }
 
     #[test]

@@ -25,7 +25,7 @@ fn set_to_one(_: u64) -> Option<u64> {
     Some(1)
 }
 
-with_each_import! {
+with_generic_too! {
     #[test]
     fn orderings_are_refused_just_where_std_refuses_them() {
         let orders = [Relaxed, Acquire, Release, AcqRel, SeqCst];
@@ -68,21 +68,6 @@ with_each_import! {
     }
 
     #[test]
-    fn atomics_stand_in_statics_and_default_to_zero() {
-        static ALL: (AtomicU64, AtomicUsize, AtomicBool, AtomicPtr<u8>) = (
-            AtomicU64::new(u64::MAX),
-            AtomicUsize::new(usize::MAX),
-            AtomicBool::new(true),
-            AtomicPtr::null(),
-        );
-        assert!(ALL.0.compare_and_set(u64::MAX, 0) && ALL.1.compare_and_set(usize::MAX, 0));
-        assert!(ALL.2.compare_and_set(true, false) && ALL.3.load(SeqCst).is_null());
-        let defaults = <(AtomicU64, AtomicUsize, AtomicBool, AtomicPtr<u8>)>::default();
-        assert_eq!(format!("{defaults:?}"), format!("{ALL:?}"));
-        assert_eq!(format!("{:p}", defaults.3), "0x0");
-    }
-
-    #[test]
     fn atomics_are_shared_whatever_they_point_at() {
         fn shared<T: Send + Sync + Unpin + RefUnwindSafe>() {}
         shared::<(AtomicU64, AtomicUsize, AtomicBool, AtomicPtr<Cell<*mut u8>>)>();
@@ -117,5 +102,26 @@ with_each_import! {
         });
         assert_eq!((sum.into_inner(), bits.into_inner()), (80_000, 0));
         assert_eq!(raised.iter().sum::<usize>(), 20_000);
+    }
+}
+
+mod constants {
+    use super::*;
+
+    with_each_import! {
+        #[test]
+        fn atomics_stand_in_statics_and_default_to_zero() {
+            static ALL: (AtomicU64, AtomicUsize, AtomicBool, AtomicPtr<u8>) = (
+                AtomicU64::new(u64::MAX),
+                AtomicUsize::new(usize::MAX),
+                AtomicBool::new(true),
+                AtomicPtr::null(),
+            );
+            assert!(ALL.0.compare_and_set(u64::MAX, 0) && ALL.1.compare_and_set(usize::MAX, 0));
+            assert!(ALL.2.compare_and_set(true, false) && ALL.3.load(SeqCst).is_null());
+            let defaults = <(AtomicU64, AtomicUsize, AtomicBool, AtomicPtr<u8>)>::default();
+            assert_eq!(format!("{defaults:?}"), format!("{ALL:?}"));
+            assert_eq!(format!("{:p}", defaults.3), "0x0");
+        }
     }
 }

@@ -34,9 +34,31 @@ macro_rules! with_each_import {
     };
 }
 
+/// Like `with_each_import!`, and also with the `generic` atomics, so the items may use only those four types,
+/// and no `new` in a constant. Their code is the same on every backend, and `Native` synchronises least.
+macro_rules! with_generic_too {
+    ($($item:item)*) => {
+        with_each_import!($($item)*);
+
+        mod generic {
+            use cas_core::{Native, generic};
+
+            use super::*;
+
+            type AtomicBool = generic::AtomicBool<Native>;
+            type AtomicU64 = generic::AtomicU64<Native>;
+            type AtomicUsize = generic::AtomicUsize<Native>;
+            type AtomicPtr<T> = generic::AtomicPtr<T, Native>;
+
+            $($item)*
+        }
+    };
+}
+
 mod against_std;
 mod atomics;
 mod contention;
+mod generic;
 mod hand_over;
 mod registers;
 mod thread_exit;

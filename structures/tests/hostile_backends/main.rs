@@ -11,6 +11,7 @@ mod calling_back;
 mod cell_destructors;
 mod mortal;
 mod panicking;
+mod panicking_epoch;
 mod panicking_sequences;
 mod panicking_tables;
 mod wrong_lengths;

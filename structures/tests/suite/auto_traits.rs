@@ -6,7 +6,7 @@ use std::rc::Rc;
 use std::sync::MutexGuard;
 
 use cas_structures::{
-    BoundedQueue, HashMap, HashSet, Queue, Stack, bounded_queue, map, queue, set, stack,
+    BoundedQueue, HashMap, HashSet, Queue, Stack, bounded_queue, epoch, map, queue, set, stack,
 };
 
 /// An inherent constant whose bound holds hides the trait's constant of the same name.
@@ -62,6 +62,11 @@ fn maps_and_sets_are_shared_only_if_their_contents_can_be_both_sent_and_shared()
     check!([BOTH, SEND, NONE, NONE] => HashMap<T, u8, B>, HashMap<u8, T, B>, HashSet<T, B>,
         map::IntoIter<T, u8, B>, map::IntoIter<u8, T, B>, set::IntoIter<T, B>);
     check!([BOTH, SEND, SYNC, NONE] => HashMap<u8, u8, B, T>, HashSet<u8, B, T>);
+}
+
+#[test]
+fn an_atomic_crosses_threads_just_if_crossbeam_epochs_does() {
+    check!([BOTH, NONE, NONE, NONE] => epoch::Atomic<T, B>, crossbeam_epoch::Atomic<(T, B)>);
 }
 
 #[test]

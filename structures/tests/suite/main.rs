@@ -20,6 +20,7 @@ mod contended_sequences;
 mod cost;
 mod draining;
 mod drops;
+mod epoch;
 #[cfg(not(races_only))]
 mod hasher_seed;
 mod impossible_answers;
