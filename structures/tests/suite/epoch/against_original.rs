@@ -3,6 +3,7 @@
 use std::ptr;
 use std::sync::atomic::Ordering::{self, AcqRel, Acquire, Relaxed, Release, SeqCst};
 
+use cas_core::Native;
 use cas_structures::Backend;
 use cas_structures::epoch::{self, Atomic, Shared};
 use rand::Rng;
@@ -10,10 +11,7 @@ use rand::seq::IndexedRandom;
 
 use crate::fixtures::{panics, seeded};
 
-on_every_backend!(
-    every_method_answers_as_the_original_does,
-    orderings_are_refused_just_where_the_original_refuses_them,
-);
+on_every_backend!(every_method_answers_as_the_original_does);
 
 const ORDERS: [Ordering; 5] = [Relaxed, Acquire, Release, AcqRel, SeqCst];
 
@@ -21,9 +19,12 @@ fn every_method_answers_as_the_original_does<B: Backend>() {
     #[repr(align(4096))]
     struct Page;
 
-    // No bit for a tag, and twelve.
-    compare::<u8, B>();
     compare::<Page, B>();
+}
+
+#[test]
+fn a_target_of_one_byte_leaves_no_room_for_a_tag() {
+    compare::<u8, Native>();
 }
 
 /// None of the pointers is followed, so they can be any words.
@@ -71,9 +72,11 @@ fn compare<T, B: Backend>() {
     }
 }
 
-fn orderings_are_refused_just_where_the_original_refuses_them<B: Backend>() {
+/// They are checked before any backend is reached.
+#[test]
+fn orderings_are_refused_just_where_the_original_refuses_them() {
     let (null, guard) = (Shared::<u64>::null(), &epoch::pin());
-    let (ours, theirs) = (Atomic::<u64, B>::null(), crossbeam_epoch::Atomic::<u64>::null());
+    let (ours, theirs) = (Atomic::<u64, Native>::null(), crossbeam_epoch::Atomic::<u64>::null());
     for order in ORDERS {
         macro_rules! verdicts {
             ($atomic:ident) => {

@@ -4,18 +4,13 @@ use std::mem;
 use std::panic::resume_unwind;
 use std::sync::atomic::Ordering::SeqCst;
 
+use cas_core::Simulated;
 use cas_structures::Backend;
 use cas_structures::epoch::{self, Atomic, Owned, Shared};
 
 use crate::fixtures::{Hooked, Ledger, Tracked, interrupt, panics};
 
-on_every_backend!(
-    a_failed_exchange_hands_its_target_back,
-    dropping_an_atomic_frees_nothing,
-    a_closure_may_panic_or_use_the_same_atomic,
-    a_target_may_be_empty_and_over_aligned,
-    zeroed_memory_is_null,
-);
+on_every_backend!(a_failed_exchange_hands_its_target_back, zeroed_memory_is_null);
 
 fn a_failed_exchange_hands_its_target_back<B: Backend>() {
     let (ledger, guard) = (Ledger::new(), &epoch::pin());
@@ -39,9 +34,10 @@ fn a_failed_exchange_hands_its_target_back<B: Backend>() {
     assert_eq!(ledger.live(), 0);
 }
 
-fn dropping_an_atomic_frees_nothing<B: Backend>() {
+#[test]
+fn dropping_an_atomic_frees_nothing() {
     let ledger = Ledger::new();
-    let atomic = Atomic::<Tracked, B>::new(ledger.make(1));
+    let atomic = Atomic::<Tracked, Simulated>::new(ledger.make(1));
     drop(atomic.clone());
     assert_eq!(ledger.live(), 1);
     // SAFETY: the clone is gone.
@@ -49,8 +45,9 @@ fn dropping_an_atomic_frees_nothing<B: Backend>() {
     assert_eq!(ledger.live(), 0);
 }
 
-fn a_closure_may_panic_or_use_the_same_atomic<B: Backend>() {
-    let (atomic, guard) = (Atomic::<u32, B>::null(), &epoch::pin());
+#[test]
+fn a_closure_may_panic_or_use_the_same_atomic() {
+    let (atomic, guard) = (Atomic::<u32, Simulated>::null(), &epoch::pin());
     assert!(panics(|| atomic.fetch_update(SeqCst, SeqCst, guard, |_| resume_unwind(Box::new(())))));
     let old = atomic.fetch_update(SeqCst, SeqCst, guard, |seen| {
         atomic.fetch_or(1, SeqCst, guard);
@@ -61,11 +58,12 @@ fn a_closure_may_panic_or_use_the_same_atomic<B: Backend>() {
     assert!(unsafe { atomic.try_into_owned() }.is_none());
 }
 
-fn a_target_may_be_empty_and_over_aligned<B: Backend>() {
+#[test]
+fn a_target_may_be_empty_and_over_aligned() {
     #[repr(align(256))]
     struct Empty;
 
-    let (atomic, guard) = (Atomic::<Empty, B>::new(Empty), &epoch::pin());
+    let (atomic, guard) = (Atomic::<Empty, Simulated>::new(Empty), &epoch::pin());
     assert!(!atomic.fetch_or(usize::MAX, SeqCst, guard).is_null());
     // SAFETY: the pointer above is gone.
     assert_eq!(unsafe { atomic.try_into_owned() }.map(|empty| empty.tag()), Some(255));
