@@ -1,5 +1,5 @@
-# What it takes to move each crate to cas-core's atomics; docs/porting.md explains the steps. The
-# functions run in the crate's directory.
+# What it takes to move each crate to our atomics or to `epoch`; docs/porting.md explains the steps.
+# The functions run in the crate's directory.
 
 # Usage: rewrite PATH COUNT PATTERN REPLACEMENT, in Perl's syntax. It fails unless the pattern matches
 # COUNT times in the Rust files at PATH, since a missed pin or free would still compile.
@@ -10,12 +10,25 @@ rewrite() {
     ((matches == $2)) || fail "${PWD##*/}/$1: '$3' matches $matches times, not $2"
 }
 
+# Usage: depend_on PACKAGE FOLDER
+depend_on() {
+    printf '\n[dependencies.%s]\npath = "%s"\n' "$1" "$repository/$2" >>Cargo.toml
+}
+
+# Lists the files in src/ that name std's atomic module, whether by its path or within braces.
+std_atomics() {
+    grep -rlzP '\bsync::(\{[^;]*)?\batomic\b' src
+}
+
 # Usage: swap_imports BACKEND PATHS SELVES. The counters with which the tests in tests/ judge a
 # structure stay on std's atomics.
 swap_imports() {
+    std_atomics >/dev/null || fail "the search finds no std atomic in the original ${PWD##*/}"
     rewrite src "$2" '\b(?:core|std)::sync::atomic\b' "cas_core::$1"
     # The module has another name, so an import of the module itself must give it the old one.
     rewrite src "$3" "cas_core::$1(?:::\\{self\\b|(?=;))" '$& as atomic'
+    ! std_atomics || fail "these files of ${PWD##*/} still use std's atomics"
+    depend_on cas-core cas-core
 }
 
 # Usage: use_with_mut WRITES READS
@@ -67,4 +80,15 @@ port_spin() {
     yield_in src/relax.rs 1 'spin_loop\(\);'
     # Only its benchmark needs criterion, which is slow to build.
     sed -i '/^\[dev-dependencies.criterion\]/,/^$/d' Cargo.toml
+}
+
+# Only the import changes. The reference counts stay on std's atomics, because a thread lowers one without
+# being pinned, and whoever sees it reach zero frees the node that it lies in.
+port_crossbeam-skiplist() {
+    rewrite src 2 '^use \Kcrossbeam_epoch\b' "cas_structures::$1::epoch"
+    rewrite tests 1 '^use \Kcrossbeam_epoch\b' "cas_structures::$1::epoch"
+    # Without the dependency and its features, no use of the original can remain.
+    sed -i -e '/^\[dependencies.crossbeam-epoch\]/,/^$/d' -e 's|"crossbeam-epoch/[a-z]*",\?||' Cargo.toml
+    ! grep crossbeam-epoch Cargo.toml || fail "crossbeam-skiplist still depends on crossbeam-epoch"
+    depend_on cas-structures structures
 }
