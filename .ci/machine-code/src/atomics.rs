@@ -2,7 +2,7 @@
 
 use core::sync::atomic::Ordering::{AcqRel, Acquire, Release, SeqCst};
 
-use cas_core::{MaxOr, max_or, native};
+use cas_core::{MaxOr, generic, max_or, native};
 
 // The job sets the variable for exactly those builds whose machine code must pass.
 const _: () = assert!(
@@ -37,6 +37,12 @@ fn probe_std_methods(
         && flag.swap(true, AcqRel)
         && pointer.compare_exchange(old, new, AcqRel, Acquire).is_ok()
         && pointer.compare_exchange_weak(new, old, AcqRel, Acquire).is_ok()
+}
+
+/// The same loops, which reach the register through `Backend`.
+#[unsafe(no_mangle)]
+fn probe_generic_methods(atomic: &generic::AtomicU64<MaxOr>, old: u64) -> bool {
+    atomic.compare_exchange(old, atomic.fetch_add(1, AcqRel), AcqRel, Acquire).is_ok()
 }
 
 #[unsafe(no_mangle)]

@@ -6,6 +6,8 @@ use std::hash::{BuildHasher, Hasher};
 use std::sync::atomic::Ordering::SeqCst;
 
 use cas_core::Backend;
+use cas_core::generic::AtomicUsize;
+use cas_structures::epoch::{self, Atomic, Shared};
 use cas_structures::{BoundedQueue, DefaultHashBuilder, HashMap, Queue, Stack};
 
 use crate::heap::Meter;
@@ -48,6 +50,21 @@ pub fn a_register_holds_all_64_bits<B: Backend>() {
         assert_eq!(B::load(&cell, SeqCst), new);
         old = new;
     }
+}
+
+pub fn a_word_stays_a_word_in_a_wider_register<B: Backend>() {
+    let size = AtomicUsize::<B>::new(usize::MAX);
+    size.fetch_add(2, SeqCst);
+    assert!(size.compare_and_set(1, 0));
+
+    let guard = &epoch::pin();
+    let top = Shared::from(std::ptr::without_provenance::<u32>(usize::MAX - 3));
+    let atomic = Atomic::<u32, B>::from(top);
+    assert_eq!(atomic.fetch_xor(usize::MAX, SeqCst, guard), top);
+    assert_eq!(atomic.fetch_and(1, SeqCst, guard), top.with_tag(3));
+    assert!(
+        atomic.compare_exchange(top.with_tag(1), Shared::null(), SeqCst, SeqCst, guard).is_ok()
+    );
 }
 
 pub fn sequences_agree_with_std<B: Backend>() {

@@ -30,6 +30,7 @@ fn check<B: Backend>(name: &str) {
     ));
     run!(
         alone::a_register_holds_all_64_bits::<B>(),
+        alone::a_word_stays_a_word_in_a_wider_register::<B>(),
         alone::sequences_agree_with_std::<B>(),
         alone::a_bounded_queue_admits_exactly_its_capacity::<B>(),
         alone::a_map_grows_and_shrinks_under_any_hash::<B>(),
