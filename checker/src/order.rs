@@ -3,8 +3,9 @@
 //! This is Wing and Gong's search (*Testing and Verifying Concurrent Objects*, 1993), with Lowe's
 //! memory of dead ends (*Testing for Linearizability*, 2017). A test holds it to porcupine's verdicts.
 
-use std::collections::HashSet;
 use std::hash::Hash;
+
+use hashbrown::HashSet;
 
 /// When a call may take effect: at any moment from `start` to `end`, both included.
 #[derive(Clone, Copy, Debug)]

@@ -29,4 +29,5 @@ pub use counts::Counts;
 pub use observer::{Access, Observer};
 pub use runner::{Failure, run_schedules};
 pub use schedules::Schedules;
+pub(crate) use simulation::message;
 pub use simulation::{Settings, Simulation, fail, pause, race, without_switches};
