@@ -5,6 +5,7 @@
 //! | module | job |
 //! |---|---|
 //! | [`shrink`], [`report`] | make a failure small, and write it out |
+//! | [`quarantine`] | keeps what a wrong structure has retired from being freed |
 //! | [`trial`] | runs one program in a series of schedules, on a system thread of its own |
 //! | [`target`] | makes the calls of one run, and asks the model about their answers |
 //! | [`recorder`] | follows that run: where threads switch, and whether they get on |
@@ -13,6 +14,7 @@
 mod history;
 mod panics;
 mod program;
+mod quarantine;
 mod recorder;
 mod report;
 mod shrink;
@@ -27,8 +29,11 @@ use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 
 use self::program::{Menu, Program};
+use self::quarantine::Quarantine;
+use self::recorder::Activity;
 use self::target::Target;
-use self::trial::{Limits, PACES, Plan, Tally, Trial};
+use self::trial::{Failure, Limits, PACES, Plan, Tally, Trial};
+use crate::simulator::message;
 use crate::{BackendSummary, Steppable, Subject, Summary, Violation, ViolationKind};
 
 const ROUNDS: u64 = 200;
@@ -138,7 +143,8 @@ impl Check {
     /// # Errors
     ///
     /// A [`Violation`] of any [kind](ViolationKind). The structure of a run that fails is leaked, since
-    /// its links may be wrong.
+    /// its links may be wrong. If it fails in a race and uses crossbeam-epoch's default collector, it
+    /// may have retired a node twice. So that collector then drops nothing more in this process.
     pub fn run<S: Subject>(self) -> Result<Summary, Violation> {
         let calls = S::calls();
         self.validate(calls.len())
@@ -167,24 +173,58 @@ impl Check {
     fn run_rounds(&self, menu: &Menu, targets: &[Target; 4]) -> Result<Summary, Violation> {
         let chosen = targets.iter().position(|target| Some(target.name) == self.backend);
         let mut tallies = [Tally::default(); 4];
+        let mut garbage = Quarantine::new();
         for round in 0..self.rounds.unwrap_or(ROUNDS.max(menu.len() as u64)) {
             let seed = self.seed.wrapping_add(round);
             for backend in chosen.map_or(backends_of(seed), |chosen| vec![chosen]) {
+                let trial = Trial { target: &targets[backend], limits: self.limits };
                 for (program, plan) in self.round(menu, seed) {
-                    let trial = Trial { target: &targets[backend], limits: self.limits };
-                    tallies[backend].add(trial.run(&program, plan).map_err(|failure| {
-                        let failure = shrink::smallest(trial, failure, seed);
-                        let report = report::write(&failure, menu, trial.target.name, seed);
-                        Violation::new(failure.kind, Some(seed), report)
-                    })?);
+                    match trial.run(&program, plan) {
+                        Ok(tally) => tallies[backend].add(tally),
+                        Err(failure) => {
+                            return Err(self.explain(trial, failure, menu, seed, garbage));
+                        }
+                    }
                 }
             }
+            garbage.age();
         }
+        garbage.release().map_err(|panic| {
+            self.blame_a_destructor(
+                ViolationKind::Panic,
+                &format!("panicked:\n{}", message(&*panic)),
+            )
+        })?;
         if tallies.iter().all(|tally| tally.counts.accesses == 0) {
             return Err(Violation::new(ViolationKind::NoSteps, None, report::NO_STEPS.to_owned()));
         }
         let ran = targets.iter().zip(tallies).filter(|(_, tally)| tally.counts.runs > 0);
         Ok(Summary { backends: ran.map(|(target, tally)| summarise(target, tally)).collect() })
+    }
+
+    fn explain(
+        &self,
+        trial: Trial<'_>,
+        failure: Box<Failure>,
+        menu: &Menu,
+        seed: u64,
+        garbage: Quarantine,
+    ) -> Violation {
+        if failure.culprit == Activity::Between {
+            return self.blame_a_destructor(failure.kind, &failure.text);
+        }
+        let failure = shrink::smallest(trial, failure, seed);
+        let raced = failure.program.threads.len() > 1;
+        if raced && !failure.abandoned && trial.pins(&failure.program) {
+            garbage.keep_for_ever();
+        }
+        let report = report::write(&failure, menu, trial.target.name, seed);
+        Violation::new(failure.kind, Some(seed), report)
+    }
+
+    /// One that crossbeam-epoch had put off belongs to no round, so only the first seed replays it.
+    fn blame_a_destructor(&self, kind: ViolationKind, text: &str) -> Violation {
+        Violation::new(kind, Some(self.seed), report::of_late_destructor(text, self.seed))
     }
 
     /// The programs of a round, and the schedules of each.

@@ -46,6 +46,8 @@ pub(super) struct Log {
     pub(super) cause: Option<(ViolationKind, String)>,
     /// Grows whenever anything happens.
     pub(super) pulse: u64,
+    /// Whether some load or CAS was made under a guard of crossbeam-epoch's default collector.
+    pub(super) saw_a_guard: bool,
     /// The loads and CASes since a call last ended.
     fruitless: u64,
 }
@@ -177,6 +179,7 @@ unsafe impl Observer for Recorder {
             let log = &mut *self.log.lock();
             log.pulse += 1;
             log.fruitless += 1;
+            log.saw_a_guard = log.saw_a_guard || crossbeam_epoch::is_pinned();
             (log.activity, log.fruitless)
         };
         let limit = match activity {

@@ -13,6 +13,13 @@ Threads switch only at the loads and CASes of `B`, so every call ran alone. The 
 what it shares in types that are generic over `B`, such as `cas_core::generic::AtomicU64<B>` and
 `cas_structures::epoch::Atomic<T, B>`. std's atomics and those of one fixed backend take no steps.";
 
+pub(super) fn of_late_destructor(text: &str, seed: u64) -> String {
+    format!(
+        "violation, seed {seed}: a destructor that crossbeam-epoch had put off {text}\n\n\
+         Any run may have retired that node, and so may any other test of this program."
+    )
+}
+
 pub(super) fn write(failure: &Failure, menu: &Menu, backend: &str, seed: u64) -> String {
     let mut report = format!("violation on {backend}, seed {seed}: {}\n", headline(failure, menu));
     if let Some(advice) = advice(failure) {
@@ -31,7 +38,7 @@ fn thread_name(thread: Option<usize>) -> String {
 
 fn headline(Failure { history, culprit, text, .. }: &Failure, menu: &Menu) -> String {
     let who = match *culprit {
-        Activity::Between => "a destructor that crossbeam-epoch had put off".to_owned(),
+        Activity::Between => "a destructor".to_owned(),
         Activity::Making => "making the structure".to_owned(),
         Activity::Calling(event) => {
             let Event { thread, call, .. } = history.events[event];

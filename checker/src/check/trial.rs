@@ -50,6 +50,8 @@ pub(super) enum Plan {
     Sample { seed: u64, runs: usize },
     /// Thread 0 is frozen at each of its places in turn.
     Freeze { seed: u64, contended: bool },
+    /// One run, in which only the structure pins crossbeam-epoch.
+    Unpinned,
 }
 
 impl Plan {
@@ -57,6 +59,7 @@ impl Plan {
         match self {
             Self::Sample { seed, runs } => Schedules::Random { seed, runs },
             Self::Freeze { seed, contended } => Schedules::Freeze { seed, contended, stride: 1 },
+            Self::Unpinned => Schedules::LockStep,
         }
     }
 
@@ -67,6 +70,7 @@ impl Plan {
             }
             // The same draws in each run, so that the freeze moves through one schedule.
             Self::Freeze { seed, .. } => (PACE_BESIDE_FROZEN, true, !seed),
+            Self::Unpinned => (u32::MAX, false, 0),
         };
         Pace { one_in, freezes, rng: SmallRng::seed_from_u64(seed) }
     }
@@ -137,10 +141,17 @@ impl Trial<'_> {
         }))
     }
 
+    /// Whether the structure pins crossbeam-epoch's default collector in this program.
+    pub(super) fn pins(self, program: &Program) -> bool {
+        let log = Arc::<Mutex<Log>>::default();
+        self.wait(&self.start(program.clone(), Plan::Unpinned, Arc::clone(&log)), &log);
+        log.lock().saw_a_guard
+    }
+
     fn start(self, program: Program, plan: Plan, log: Arc<Mutex<Log>>) -> Receiver<Outcome> {
-        let threads = program.threads.len();
+        let (threads, pinned) = (program.threads.len(), !matches!(plan, Plan::Unpinned));
         // The recorder has a limit of its own.
-        let settings = Settings { threads, step_limit: u64::MAX, stack_bytes: STACK_BYTES };
+        let settings = Settings { threads, step_limit: u64::MAX, stack_bytes: STACK_BYTES, pinned };
         let (runs, access_limit) = (AtomicU64::new(0), self.limits.accesses);
         let recorder = move || {
             Recorder::new(Arc::clone(&log), plan.pace(runs.fetch_add(1, SeqCst)), access_limit)

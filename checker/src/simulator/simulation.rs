@@ -25,6 +25,10 @@ pub struct Settings {
     pub step_limit: u64,
     /// The size of each thread's stack.
     pub stack_bytes: usize,
+    /// Whether the run pins crossbeam-epoch's default collector throughout. Then no other thread drops a
+    /// node that it retires, and its own pins drop nothing. Else its steps may depend on what else the
+    /// process does.
+    pub pinned: bool,
 }
 
 /// What the threads of a failed run unwind with. Left suspended, they would leak all that they own.
@@ -56,9 +60,7 @@ impl Simulation {
         observer: Rc<dyn Observer>,
         body: impl FnOnce() -> Result<(), String>,
     ) -> Result<Counts, String> {
-        // While this guard lives, no other thread drops a node that the run retires, and the run's own
-        // pins drop nothing. Else its steps would depend on what else the process does.
-        let guard = crossbeam_epoch::pin();
+        let _guard = settings.pinned.then(crossbeam_epoch::pin);
         let simulation = Rc::new(Self {
             id: owners::begin_run(),
             observer,
@@ -79,7 +81,7 @@ impl Simulation {
         simulation.catch(|| simulation.observer.finish(&simulation));
         CURRENT.set(None);
         owners::end_run(simulation.id);
-        guard.flush();
+        crossbeam_epoch::pin().flush();
         simulation.failure.take().map_or(Ok(simulation.counts.take()), Err)
     }
 

@@ -22,7 +22,7 @@ fn run(
     threads: usize,
     body: impl Fn() + Send + Sync + 'static,
 ) -> Result<Counts, Failure> {
-    let settings = Settings { threads, step_limit: 10_000, stack_bytes: 256 << 10 };
+    let settings = Settings { threads, step_limit: 10_000, stack_bytes: 256 << 10, pinned: true };
     let body = move || {
         body();
         Ok(())

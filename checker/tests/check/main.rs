@@ -2,9 +2,8 @@
 
 mod counters;
 mod stacks;
+mod treiber;
 
-use std::sync::atomic::Ordering::SeqCst;
-use std::thread;
 use std::time::Duration;
 
 use cas_checker::ViolationKind::{self, *};
@@ -12,7 +11,8 @@ use cas_checker::{Backend, Check, Subject, Violation};
 use cas_core::{MaxOr, Native, Paper, Simulated};
 
 use self::counters::*;
-use self::stacks::{As, DROPPED, FreeList, Treiber};
+use self::stacks::{As, FreeList};
+use self::treiber::Treiber;
 
 /// Checks that the violation is of this kind, and that the seed in its text replays it in one round.
 fn find<S: Subject>(check: Check, kind: ViolationKind) -> String {
@@ -179,21 +179,4 @@ fn a_setting_that_would_check_nothing_is_refused() {
     ] {
         refused(check.run::<Counter<RIGHT>>(), cause);
     }
-}
-
-#[test]
-fn checks_run_side_by_side_while_any_thread_drops_their_nodes() {
-    let check = Check::new().rounds(30);
-    let alone = check.run::<As<Treiber>>().unwrap();
-    let dropped = DROPPED.load(SeqCst);
-    thread::scope(|scope| {
-        let flushing = scope.spawn(|| check.run::<As<Treiber<true>>>().unwrap());
-        let plain = [(); 2].map(|()| scope.spawn(|| check.run::<As<Treiber>>().unwrap()));
-        while !flushing.is_finished() {
-            cas_structures::epoch::pin().flush();
-            thread::yield_now();
-        }
-        plain.into_iter().for_each(|beside| assert_eq!(beside.join().unwrap(), alone));
-    });
-    assert!(DROPPED.load(SeqCst) > dropped + 1000);
 }

@@ -3,12 +3,11 @@
 use std::collections::VecDeque;
 use std::marker::PhantomData;
 use std::ptr;
+use std::sync::atomic::AtomicU8;
 use std::sync::atomic::Ordering::SeqCst;
-use std::sync::atomic::{AtomicU8, AtomicUsize};
 
 use cas_checker::{Backend, Subject};
 use cas_core::generic::AtomicU64;
-use cas_structures::epoch::{self, Atomic, Owned};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Call {
@@ -47,76 +46,6 @@ impl<F: Family, const QUEUE: bool> Subject for As<F, QUEUE> {
             Call::Pop => return model.pop_back(),
         }
         None
-    }
-}
-
-/// The nodes of every [`Treiber`] that have been dropped.
-pub(crate) static DROPPED: AtomicUsize = AtomicUsize::new(0);
-
-struct Node<B: Backend> {
-    value: u8,
-    next: Atomic<Node<B>, B>,
-    /// Its destructor is the first to use this.
-    unused: Atomic<u8, B>,
-}
-
-impl<B: Backend> Drop for Node<B> {
-    fn drop(&mut self) {
-        let guard = &epoch::pin();
-        assert_eq!(self.next.load(SeqCst, guard).tag(), 0);
-        assert!(self.unused.swap(epoch::Shared::null(), SeqCst, guard).is_null());
-        DROPPED.fetch_add(1, SeqCst);
-    }
-}
-
-pub(crate) struct EpochStack<B: Backend>(Atomic<Node<B>, B>);
-
-impl<B: Backend> Default for EpochStack<B> {
-    fn default() -> Self {
-        Self(Atomic::null())
-    }
-}
-
-impl<B: Backend> Drop for EpochStack<B> {
-    fn drop(&mut self) {
-        while Treiber::<false>::call(self, Call::Pop).is_some() {}
-    }
-}
-
-/// A right stack on `epoch`, whose nodes load their links as they are dropped. With `FLUSHES`, each
-/// pop has that crate drop what it can.
-pub(crate) struct Treiber<const FLUSHES: bool = false>;
-
-impl<const FLUSHES: bool> Family for Treiber<FLUSHES> {
-    type On<B: Backend> = EpochStack<B>;
-
-    fn call<B: Backend>(EpochStack(top): &EpochStack<B>, call: Call) -> Option<u8> {
-        let guard = &epoch::pin();
-        if let Call::Push(value) = call {
-            let mut node = Owned::new(Node { value, next: Atomic::null(), unused: Atomic::null() });
-            loop {
-                let first = top.load(SeqCst, guard);
-                node.next.store(first, SeqCst);
-                match top.compare_exchange(first, node, SeqCst, SeqCst, guard) {
-                    Ok(_) => return None,
-                    Err(lost) => node = lost.new,
-                }
-            }
-        }
-        loop {
-            let first = top.load(SeqCst, guard);
-            // SAFETY: nodes are freed only through the collector, and this thread is pinned.
-            let node = unsafe { first.as_ref() }?;
-            let next = node.next.load(SeqCst, guard);
-            if top.compare_exchange(first, next, SeqCst, SeqCst, guard).is_ok() {
-                // SAFETY: this thread has unlinked it, and nothing in it is tied to a thread.
-                unsafe { guard.defer_destroy(first) };
-                if FLUSHES {
-                    guard.flush();
-                }
-                return Some(node.value);
-            }
-        }
     }
 }
 

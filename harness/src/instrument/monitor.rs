@@ -44,7 +44,7 @@ pub(crate) fn run_schedules(
     body: impl Fn() -> Result<(), String> + Send + Sync + 'static,
 ) -> Result<Tally, Failure> {
     let Settings { threads, step_limit, .. } = settings;
-    let shape = simulator::Settings { threads, step_limit, stack_bytes: STACK_BYTES };
+    let shape = simulator::Settings { threads, step_limit, stack_bytes: STACK_BYTES, pinned: true };
     let total = Arc::<Mutex<Tally>>::default();
     let shared = Arc::clone(&total);
     let monitor = move || Monitor::new(settings, Arc::clone(&shared));
