@@ -6,7 +6,7 @@ use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use flate2::bufread::MultiGzDecoder;
+use flate2::bufread::GzDecoder;
 use ruzstd::decoding::StreamingDecoder;
 use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
 
@@ -14,7 +14,6 @@ use crate::memory;
 
 /// A file takes this many times its size while it is read: decoding makes a copy, or two from UTF-16.
 const COPIES: u64 = 3;
-const NO_TEXT: &str = "it is no text; unpack it, if it is packed otherwise than by gzip or zstd";
 
 /// A file's text, with `\n` for every kind of line ending.
 #[derive(Debug)]
@@ -79,56 +78,66 @@ fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, String> {
 /// Reads at most `most` bytes of content. It goes by the file's first bytes, and not by its name.
 fn unpack(mut file: File, most: u64, bytes: &mut Vec<u8>) -> io::Result<()> {
     let mut magic = Vec::new();
-    file.by_ref().take(4).read_to_end(&mut magic)?;
-    let source = BufReader::new(magic.as_slice().chain(file));
-    let (format, result) = match magic[..] {
-        [0x1f, 0x8b, ..] => {
-            ("gzip", MultiGzDecoder::new(source).take(most).read_to_end(bytes).map(drop))
-        }
-        [0x28, 0xb5, 0x2f, 0xfd] | [0x50..=0x5f, 0x2a, 0x4d, 0x18] => {
-            ("zstd", unpack_zstd(source, most, bytes))
-        }
-        // xz, zip, lz4 and 7z, whose zero bytes could pass for UTF-16.
-        [0xfd, b'7', b'z', b'X']
-        | [b'P', b'K', 3, 4]
-        | [4, 0x22, 0x4d, 0x18]
-        | [b'7', b'z', 0xbc, 0xaf] => {
-            return Err(io::Error::other(NO_TEXT));
-        }
+    file.by_ref().take(10).read_to_end(&mut magic)?;
+    let mut source = BufReader::new(magic.as_slice().chain(file));
+    let refuse = |format| {
+        let cause = format!("it is packed by {format}, and only gzip and zstd are read; unpack it");
+        Err(io::Error::other(cause))
+    };
+    let (format, unpack_part): (_, fn(&mut _, _, &mut _) -> _) = match &magic[..] {
+        [0x1f, 0x8b, ..] => ("gzip", gzip_member),
+        [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => ("zstd", zstd_frame),
+        [0xfd, b'7', b'z', b'X', ..] => return refuse("xz"),
+        [b'P', b'K', 3, 4, ..] => return refuse("zip"),
+        [4, 0x22, 0x4d, 0x18, ..] => return refuse("lz4"),
+        [b'7', b'z', 0xbc, 0xaf, ..] => return refuse("7z"),
+        [b'B', b'Z', b'h', _, block @ ..] if block == b"1AY&SY" => return refuse("bzip2"),
         _ => return source.take(most).read_to_end(bytes).map(drop),
     };
-    result.map_err(|error| {
-        io::Error::other(format!(
-            "unpacking it as {format} failed, so it may be damaged or cut short: {error}"
-        ))
-    })
-}
-
-/// The decoder takes one frame, and leaves its checksum to the caller.
-fn unpack_zstd(mut source: impl BufRead, most: u64, bytes: &mut Vec<u8>) -> io::Result<()> {
-    while !source.fill_buf()?.is_empty() {
-        // The decoder's window on the recent text gets as much room as the text, or the usual 8 MiB.
-        match StreamingDecoder::new_with_max_window_size(&mut source, most.max(8 << 20)) {
-            Ok(mut frame) => {
-                frame.by_ref().take(most - bytes.len() as u64).read_to_end(bytes)?;
-                if bytes.len() as u64 == most {
-                    break;
-                }
-                let stated = frame.decoder.get_checksum_from_data();
-                if stated.is_some() && stated != frame.decoder.get_calculated_checksum() {
-                    return Err(io::Error::other("its checksum is wrong"));
-                }
-            }
-            Err(FrameDecoderError::ReadFrameHeaderError(ReadFrameHeaderError::SkipFrame {
-                length,
-                ..
-            })) => {
-                io::copy(&mut source.by_ref().take(length.into()), &mut io::sink())?;
-            }
-            Err(error) => return Err(io::Error::other(error)),
-        }
+    while (bytes.len() as u64) < most && has_more_than_padding(&mut source)? {
+        unpack_part(&mut source, most, bytes).map_err(|error| {
+            io::Error::other(format!(
+                "unpacking it as {format} failed, so it may be damaged or cut short: {error}"
+            ))
+        })?;
     }
     Ok(())
+}
+
+/// Skips the zeros with which tapes and some archivers fill a file's last block.
+fn has_more_than_padding(source: &mut impl BufRead) -> io::Result<bool> {
+    loop {
+        let ahead = source.fill_buf()?;
+        match ahead.iter().take_while(|&&byte| byte == 0).count() {
+            0 => return Ok(!ahead.is_empty()),
+            zeros => source.consume(zeros),
+        }
+    }
+}
+
+fn gzip_member(source: &mut impl BufRead, most: u64, bytes: &mut Vec<u8>) -> io::Result<()> {
+    GzDecoder::new(source).take(most - bytes.len() as u64).read_to_end(bytes).map(drop)
+}
+
+fn zstd_frame(source: &mut impl BufRead, most: u64, bytes: &mut Vec<u8>) -> io::Result<()> {
+    // The decoder's window on the recent text gets as much room as the text, or the usual 8 MiB.
+    match StreamingDecoder::new_with_max_window_size(&mut *source, most.max(8 << 20)) {
+        Ok(mut frame) => {
+            frame.by_ref().take(most - bytes.len() as u64).read_to_end(bytes)?;
+            // The decoder leaves the checksum to its caller.
+            let stated = frame.decoder.get_checksum_from_data();
+            let is_wrong = stated.is_some() && stated != frame.decoder.get_calculated_checksum();
+            if is_wrong && (bytes.len() as u64) < most {
+                return Err(io::Error::other("its checksum is wrong"));
+            }
+            Ok(())
+        }
+        Err(FrameDecoderError::ReadFrameHeaderError(ReadFrameHeaderError::SkipFrame {
+            length,
+            ..
+        })) => io::copy(&mut source.take(length.into()), &mut io::sink()).map(drop),
+        Err(error) => Err(io::Error::other(error)),
+    }
 }
 
 fn decode(bytes: Vec<u8>) -> Result<Text, String> {
@@ -138,18 +147,18 @@ fn decode(bytes: Vec<u8>) -> Result<Text, String> {
     let (encoding, mark) =
         Encoding::for_bom(&bytes).unwrap_or_else(|| (unmarked_encoding(&bytes), 0));
     let body = &bytes[mark..];
-    let text = if encoding == UTF_8 {
-        decode_lines(body)
-    } else {
-        let content = encoding
+    let text = match encoding == UTF_8 {
+        true => Some(decode_lines(body)),
+        false => encoding
             .decode_without_bom_handling_and_without_replacement(body)
-            .ok_or("it starts as UTF-16 but is damaged, or is no text; save it as UTF-8")?;
-        decode_lines(content.as_bytes())
+            .map(|content| decode_lines(content.as_bytes())),
     };
-    if text.content.contains('\0') {
-        return Err(format!("it holds NUL bytes, so {NO_TEXT}"));
+    match text {
+        Some(text) if !text.content.contains('\0') => Ok(text),
+        // Without a mark, UTF-16 was only a guess from the zero bytes.
+        None if mark > 0 => Err("it starts as UTF-16 but is damaged; save it as UTF-8".into()),
+        _ => Err("it holds NUL bytes, so it is no text; unpack it, or convert it to UTF-8".into()),
     }
-    Ok(text)
 }
 
 /// UTF-16 without a mark shows in its zero bytes, which text in other encodings never has: ASCII

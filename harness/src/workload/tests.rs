@@ -178,9 +178,11 @@ fn a_packed_file_is_read_to_the_end_of_its_last_part_unless_it_is_damaged() {
     for pack in [gzip, zstd] {
         let joined = [pack(b"a\nb\n"), pack(b"c\n")].concat();
         assert_eq!(load(&joined, KeyFile::load).unwrap().distinct, ["a", "b", "c"]);
+        let padded = [&joined[..], &[0; 10_000]].concat();
+        assert_eq!(load(&padded, KeyFile::load).unwrap().distinct, ["a", "b", "c"]);
         let mut flipped = joined.clone();
         *flipped.last_mut().unwrap() ^= 1;
-        for damaged in [&joined[..joined.len() - 5], &flipped] {
+        for damaged in [&joined[..joined.len() - 5], &flipped, &[&padded[..], b"d"].concat()] {
             assert!(load(damaged, KeyFile::load).unwrap_err().contains("damaged or cut short"));
         }
         let large = pack(&[b'#'; 1 << 14]).repeat(65);
@@ -205,7 +207,9 @@ fn what_is_no_list_of_keys_is_refused_with_the_cause() {
     for (bytes, cause) in [
         (&b""[..], "has no keys"),
         (b"\r\n \n", "has no keys"),
-        (b"\xfd7zXZ\0\0\x04\xe6\xd6\xb4F", "no text"),
+        (b"\xfd7zXZ\0\0\x04\xe6\xd6\xb4F", "packed by xz"),
+        (b"BZh91AY&SY\xc1\xc0\x80\xe2", "packed by bzip2"),
+        (b"\x07\0\0\0\x01\xd8\x09\0", "no text"),
         (b"ab\0\0\0\0", "NUL bytes"),
         (b"\xff\xfea\0b", "UTF-16 but is damaged"),
         (b"\xff\xfe\0\0a\0\0\0", "UTF-32"),
