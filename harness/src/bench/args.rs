@@ -65,8 +65,8 @@ pub struct Args {
     pub(super) keys: Option<PathBuf>,
 
     /// Replay this log of operations on the map: a table with the columns `op`, `key` and perhaps
-    /// `size` and `op_count`, one of Twitter's cache traces, YCSB's output, or keys alone. It may be
-    /// packed by gzip or zstd
+    /// `size`, `key_size` and `op_count`, one of Twitter's cache traces, YCSB's output, or keys alone.
+    /// It may be packed by gzip or zstd
     #[arg(long, value_name = "FILE")]
     pub(super) trace: Vec<PathBuf>,
 

@@ -60,7 +60,15 @@ fn changed_fields((old, new): (&Definition, &Definition)) -> Vec<String> {
     let changes = names.into_iter().filter_map(|name| {
         let [old, new] =
             [&old, &new].map(|fields| fields.get(name).map_or("not set", String::as_str));
-        (old != new).then(|| format!("`{name}` was {old} and is {new}"))
+        let cause = match *name {
+            _ if old == new => return None,
+            "trace" => {
+                ", so these rows replayed different work: another file, or the same one \
+                        as another release or other flags read it"
+            }
+            _ => "",
+        };
+        Some(format!("`{name}` was {old} and is {new}{cause}"))
     });
     changes.collect()
 }

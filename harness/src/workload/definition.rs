@@ -53,7 +53,10 @@ impl Workload {
                 set("mix", mix);
                 let requests = trace.requests.iter().map(|request| request.bits());
                 let sizes = trace.prefill().map(|(_, bytes)| bytes as u64);
-                set("trace", digest(&trace.keys, trace.requests.len(), requests.chain(sizes)));
+                // Sizes take 21 bits, so a missed key cannot pass for one.
+                let missed = trace.missed.iter().map(|&key| !u64::from(key));
+                let content = requests.chain(sizes).chain(missed);
+                set("trace", digest(&trace.keys, trace.requests.len(), content));
             }
         }
         fields

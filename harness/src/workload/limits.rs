@@ -25,6 +25,8 @@ pub(crate) const OCCASIONAL_PAUSE_US: RangeInclusive<u32> = 1..=1_000_000;
 pub(crate) const ZIPF_EXPONENT: RangeInclusive<f64> = 0.0..=10.0;
 /// The most operations that one line of a trace stands for.
 pub(crate) const LINE_COUNT: u32 = 1_000_000;
+/// The longest that a trace's `key_size` makes a key.
+pub(crate) const PADDED_KEY_BYTES: u32 = 1 << 16;
 
 // Of a compressed file, these limit the unpacked size.
 pub(crate) const WORKLOAD_FILE_BYTES: u64 = 1 << 20;

@@ -49,7 +49,7 @@ fn the_table_leads_with_the_answer_and_ends_on_the_method() {
 #[test]
 fn a_trace_runs_on_every_map_and_is_the_same_in_either_format() {
     let desk = Desk::new();
-    desk.write("log.csv", "Key;Op;Value size\r\na;GET;\r\nb;set;100\r\nb;Add;9\r\nb;delete;\r\n");
+    desk.write("log.csv", "Key;Op;Value size\r\na;GET;0\r\nb;set;100\r\nb;Add;9\r\nb;delete;\r\n");
     desk.write(
         "cluster",
         "0,a,1,0,1,gets,0\n0,b,1,100,1,set,9\n1,b,1,9,2,add,9\n1,b,1,0,2,delete,0",

@@ -62,13 +62,25 @@ fn without_its_flags_a_file_is_refused_with_its_columns() {
     }
 }
 
-/// The checksums are those that release 0.1.1 gives. They cover every key, operation and size.
+/// The checksums are those that the releases give. They cover every key, operation and size.
 #[test]
 fn traces_of_format_1_are_read_the_same() {
     for (name, checksum) in
-        [("header.csv", "0462a1602fd41587"), ("twitter.txt", "f6459cd29d9fd7ef")]
+        [("header.csv", "0462a1602fd41587"), ("twitter-hits.txt", "be5b1caf77fbfedc")]
     {
         let (found, _) = replay(&format!("formats/traces/{name}"), "");
         assert_eq!(found["trace"]["checksum"], checksum, "{name}");
     }
+}
+
+#[test]
+fn compare_says_that_a_release_which_took_misses_for_hits_replayed_other_work() {
+    let (desk, name) = desk_with("formats/traces/twitter.txt");
+    desk.stdout(&format!("{QUICK} --threads 1 --backend lock --trace {name} --output new.json"));
+    let mut old: Value = serde_json::from_str(&desk.read("new.json")).unwrap();
+    // What release 0.1.1 gives.
+    old["workloads"]["twitter"]["trace"]["checksum"] = "f6459cd29d9fd7ef".into();
+    desk.write("old.json", old.to_string());
+    let text = desk.stdout("compare old.json new.json");
+    assert!(text.contains("these rows replayed different work"), "{text}");
 }

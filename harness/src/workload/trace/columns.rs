@@ -15,12 +15,14 @@ pub(super) enum Role {
     Operation,
     Size,
     Count,
+    KeySize,
 }
 
 impl Role {
-    const ALL: [Self; 4] = [Self::Key, Self::Operation, Self::Size, Self::Count];
+    pub(super) const ALL: [Self; 5] =
+        [Self::Key, Self::Operation, Self::Size, Self::Count, Self::KeySize];
     /// As `--trace-columns` calls them.
-    const NAMES: [&str; 4] = ["key", "op", "size", "count"];
+    const NAMES: [&str; 5] = ["key", "op", "size", "count", "key_size"];
 
     /// Returns its [`heading`]s. The first that a header has counts.
     pub(super) fn headings(self) -> &'static [&'static str] {
@@ -39,6 +41,7 @@ impl Role {
                 "bytes",
             ],
             Self::Count => &["opcount", "operationcount", "repeatcount"],
+            Self::KeySize => &["keysize", "keysizebytes", "keybytes", "keylength", "keylen"],
         }
     }
 }
@@ -141,14 +144,16 @@ impl<'a> Choices<'a> {
         let repeated = |&index: &usize| {
             header[index + 1..].iter().any(|other| heading(other) == heading(&header[index]))
         };
-        let mut found = columns.0.into_iter().flatten().filter(|&index| !numbered(index));
+        // A key is the same key however it is padded, so a doubt about that stops no replay.
+        let roles = Role::ALL.into_iter().filter(|&role| role != Role::KeySize);
+        let mut found = roles.filter_map(|role| columns.of(role)).filter(|&index| !numbered(index));
         found.find(repeated).map(|index| &*header[index])
     }
 }
 
 /// For each role, the index of its column.
 #[derive(Clone, Copy)]
-pub(super) struct Columns([Option<usize>; 4]);
+pub(super) struct Columns([Option<usize>; 5]);
 
 impl Columns {
     pub(super) fn of(self, role: Role) -> Option<usize> {

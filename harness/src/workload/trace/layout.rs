@@ -179,9 +179,9 @@ fn other_table(
         let operations = operations.map(|index| format!(",op={}", index + 1)).unwrap_or_default();
         format!(
             " {lack}. {}\nAdd --trace-columns key={key}{operations}, with numbers or names from this list. \
-             It takes key, op, size and count; without an op column, every line is a lookup.\nFor other \
-             words than get, set and the like, add such as --trace-ops 28=get,2a=set,scan=skip. If each \
-             whole line is a key, use --keys.",
+             It takes key, op, size, count and key_size; without an op column, every line is a lookup.\n\
+             For other words than get, set and the like, add such as --trace-ops 28=get,2a=set,scan=skip. \
+             If each whole line is a key, use --keys.",
             listing(header, values),
         )
     };

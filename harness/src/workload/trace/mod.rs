@@ -27,6 +27,8 @@ use crate::{memory, text};
 
 /// The most that a key takes beyond its text, while the file is read.
 const KEY_BYTES: usize = 112;
+/// What fills a key to its stated size. No key ends in it, so different keys stay different.
+const PADDING: char = ' ';
 
 /// What `--trace-columns` and `--trace-ops` say.
 #[derive(Clone, Copy, Debug, Default)]
@@ -66,7 +68,7 @@ impl Request {
 /// A log, with each key stored once.
 #[derive(Debug, Default, PartialEq)]
 pub(crate) struct Trace {
-    /// In the order of first appearance.
+    /// In the order of first appearance, each padded to the largest size that any line gives it.
     pub(crate) keys: Vec<String>,
     pub(crate) requests: Vec<Request>,
     /// How many requests each [`Operation`] has.
@@ -75,6 +77,8 @@ pub(crate) struct Trace {
     pub(crate) largest: Vec<u32>,
     /// For each key, whether its first line expects to find it.
     expected: Vec<bool>,
+    /// The keys whose first line is a lookup that found nothing.
+    pub(super) missed: Vec<u32>,
 }
 
 impl Trace {
@@ -120,14 +124,17 @@ impl Trace {
         if self.requests.len() + count > *limits::KEYS.end() as usize {
             return Err(format!("the limit is {} operations; cut the file", limits::KEYS.end()));
         }
-        let (hash, key_at) = (hasher.hash_one(entry.key), |&at: &u32| &*self.keys[at as usize]);
+        let key_at = |&at: &u32| self.keys[at as usize].trim_end_matches(PADDING);
+        let hash = hasher.hash_one(entry.key);
         let place =
             places.entry(hash, |at| key_at(at) == entry.key, |at| hasher.hash_one(key_at(at)));
         let key = *place.or_insert(self.keys.len() as u32).get();
         let is_new = key as usize == self.keys.len();
+        let length = self.keys.get(key as usize).map_or(entry.key.len(), String::len);
+        let padding = (entry.key_size as usize).saturating_sub(length);
         // A list that doubles takes up to twice its content.
         let needed =
-            2 * count * size_of::<Request>() + usize::from(is_new) * (entry.key.len() + KEY_BYTES);
+            2 * count * size_of::<Request>() + usize::from(is_new) * (length + KEY_BYTES) + padding;
         if !budget.take(needed) {
             return Err("the available memory ends here; cut the file".into());
         }
@@ -135,8 +142,11 @@ impl Trace {
             use Operation::{Get, Remove, Update};
             self.keys.push(entry.key.to_string());
             self.largest.push(0);
-            self.expected.push(matches!(operation, Get | Remove | Update));
+            self.expected.push(matches!(operation, Get | Remove | Update) && !entry.is_miss);
+            self.missed.extend(entry.is_miss.then_some(key));
         }
+        self.keys[key as usize].reserve_exact(padding);
+        self.keys[key as usize].extend(iter::repeat_n(PADDING, padding));
         self.largest[key as usize] = self.largest[key as usize].max(size);
         let [low, middle, high, _] = size.to_le_bytes();
         self.requests

@@ -3,23 +3,29 @@
 use crate::workload::fields::excerpt;
 use crate::workload::limits;
 
-/// Returns the size of a payload: at least the 8 bytes by which the check knows it.
-pub(super) fn value_size(field: &str) -> Result<u32, String> {
-    let (least, most) = limits::PAYLOAD_BYTES.into_inner();
-    let size = whole(field, 0, most).map(|size| size.max(least));
-    size.ok_or_else(|| {
+/// Returns the size of a value, if the line gives one.
+pub(super) fn value_size(field: &str) -> Result<Option<u64>, String> {
+    if is_absent(field) {
+        return Ok(None);
+    }
+    whole(field).map(Some).ok_or_else(|| {
         format!(
-            "the value size {:?} is not a whole number of bytes from 0 to {most}; to replay without \
-             sizes, add --trace-columns size=none",
+            "the value size {:?} is not a whole number of bytes; to replay without sizes, add \
+             --trace-columns size=none",
             excerpt(field)
         )
     })
 }
 
+/// Returns the length to which a key is padded, or `None` if the field cannot be one.
+pub(super) fn key_size(field: &str) -> Option<u32> {
+    at_most(field, 0, limits::PADDED_KEY_BYTES)
+}
+
 /// Returns how many operations a line stands for.
 pub(super) fn count(field: &str) -> Result<u32, String> {
     let most = limits::LINE_COUNT;
-    whole(field, 1, most).ok_or_else(|| {
+    at_most(field, 1, most).ok_or_else(|| {
         format!(
             "the count {:?} is not a whole number from 0 to {most}; to replay each line once, add \
              --trace-columns count=none",
@@ -28,10 +34,19 @@ pub(super) fn count(field: &str) -> Result<u32, String> {
     })
 }
 
-fn whole(field: &str, default: u32, most: u32) -> Option<u32> {
-    let absent = || ["", "-", "na", "n/a", "null"].iter().any(|no| no.eq_ignore_ascii_case(field));
-    let number = field.parse().ok().or_else(|| absent().then_some(default.into()));
-    number.or_else(|| formatted(field))?.try_into().ok().filter(|&number| number <= most)
+fn at_most(field: &str, default: u32, most: u32) -> Option<u32> {
+    if is_absent(field) {
+        return Some(default);
+    }
+    whole(field)?.try_into().ok().filter(|&number| number <= most)
+}
+
+fn is_absent(field: &str) -> bool {
+    ["", "-", "na", "n/a", "null"].iter().any(|no| no.eq_ignore_ascii_case(field))
+}
+
+fn whole(field: &str) -> Option<u64> {
+    field.parse().ok().or_else(|| formatted(field))
 }
 
 /// Reads a whole number as a spreadsheet shows it: `1,024`, `1.024,00`, `1 024` or `1.024E+03`.

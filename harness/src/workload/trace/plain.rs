@@ -1,7 +1,7 @@
 //! Reads the traces that are no tables: YCSB's output, and keys alone.
 
 use super::columns::{Role, heading};
-use super::sink::{Aside, Sink, on_line};
+use super::sink::{Aside, Line, Sink, on_line};
 use crate::workload::delimited::{lines, sample};
 
 /// Returns the table's name, if this is what YCSB's `basic` database prints: lines such as
@@ -24,7 +24,7 @@ pub(super) fn read_ycsb(table: &str, sink: &mut Sink<'_>) -> Result<(), String> 
         // Any two of these signs make it an operation.
         let signs = [is_capitals, sink.words.know(word), place == table, words.next() == Some("[")];
         if signs.into_iter().filter(|&sign| sign).count() >= 2 {
-            let taken = sink.put(offset, Some(word), [key, "", ""]);
+            let taken = sink.put(offset, Line { word: Some(word), key, ..Line::default() });
             taken.map_err(|problem| on_line(text, offset, &problem))?;
         } else {
             sink.note(Aside::Remark, offset, 1);
@@ -55,7 +55,7 @@ pub(super) fn read_keys(sink: &mut Sink<'_>) -> Result<(), String> {
         at_the_top = false;
         let taken = match key.contains(|c: char| c.is_ascii_control() && c != '\t') {
             true => Err("it is no text; if the file is compressed, unpack it".into()),
-            false => sink.put(offset, None, [key, "", ""]),
+            false => sink.put(offset, Line { key, ..Line::default() }),
         };
         taken.map_err(|problem| on_line(text, offset, &problem))?;
     }

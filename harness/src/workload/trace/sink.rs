@@ -5,12 +5,28 @@
 use super::number;
 use super::operation::{Operation, Words};
 use crate::workload::fields::excerpt;
+use crate::workload::limits;
+
+/// What a line says. What it lacks is empty.
+#[derive(Default)]
+pub(super) struct Line<'a> {
+    /// Without a word for its operation, it is a lookup.
+    pub(super) word: Option<&'a str>,
+    pub(super) key: &'a str,
+    pub(super) key_size: &'a str,
+    pub(super) size: &'a str,
+    pub(super) count: &'a str,
+}
 
 /// One line's operation.
 pub(super) struct Entry<'a> {
     pub(super) key: &'a str,
+    pub(super) key_size: u32,
     pub(super) operation: Operation,
+    /// At least the 8 bytes by which the check knows a value.
     pub(super) size: u32,
+    /// Whether it is a lookup that found nothing, which logs record as a size of 0.
+    pub(super) is_miss: bool,
     /// How often it is repeated.
     pub(super) count: u32,
 }
@@ -24,6 +40,9 @@ pub(super) enum Aside {
     Quoted,
     AboveHeader,
     Lookup,
+    Miss,
+    Capped,
+    Unpadded,
 }
 
 pub(super) struct Sink<'a> {
@@ -43,14 +62,9 @@ impl<'a> Sink<'a> {
         Self { text, words, take, asides: Vec::new() }
     }
 
-    /// Takes the line at `offset`, given its key, size and count. Without a word it is a lookup.
-    pub(super) fn put(
-        &mut self,
-        offset: usize,
-        word: Option<&str>,
-        fields: [&str; 3],
-    ) -> Result<(), String> {
-        let [key, size, count] = fields;
+    /// Takes the line at `offset`.
+    pub(super) fn put(&mut self, offset: usize, line: Line<'_>) -> Result<(), String> {
+        let Line { word, key, key_size, size, count } = line;
         let Some(operation) =
             word.map_or(Ok(Some(Operation::Get)), |word| self.words.meaning(word))?
         else {
@@ -58,6 +72,7 @@ impl<'a> Sink<'a> {
             return Ok(());
         };
         let (size, count) = (number::value_size(size)?, number::count(count)?);
+        let key_size = number::key_size(key_size);
         if key.is_empty() {
             return Err("the key is missing".into());
         }
@@ -65,10 +80,20 @@ impl<'a> Sink<'a> {
             self.note(Aside::Uncounted, offset, 1);
             return Ok(());
         }
-        if word.is_none() {
-            self.note(Aside::Lookup, offset, 1);
+        let (least, most) = limits::PAYLOAD_BYTES.into_inner();
+        let is_miss = operation == Operation::Get && size == Some(0);
+        for (kind, applies) in [
+            (Aside::Lookup, word.is_none()),
+            (Aside::Miss, is_miss),
+            (Aside::Capped, size > Some(most.into())),
+            (Aside::Unpadded, key_size.is_none()),
+        ] {
+            if applies {
+                self.note(kind, offset, 1);
+            }
         }
-        (self.take)(Entry { key, operation, size, count })
+        let size = size.unwrap_or(0).clamp(least.into(), most.into()) as u32;
+        (self.take)(Entry { key, key_size: key_size.unwrap_or(0), operation, size, is_miss, count })
     }
 
     pub(super) fn note(&mut self, kind: Aside, offset: usize, lines: usize) {
@@ -87,6 +112,9 @@ impl<'a> Sink<'a> {
                 Aside::Uncounted => format!("has {lines} left out for a count of 0"),
                 Aside::Quoted => format!("has {lines} read as part of a quoted field above"),
                 Aside::AboveHeader => format!("has {lines} of operations above its header"),
+                Aside::Miss => format!("has {lines} with a lookup of size 0, taken as a miss"),
+                Aside::Capped => format!("has {lines} with a size capped at the limit of 1 MiB"),
+                Aside::Unpadded => format!("has {lines} with a key size ignored as impossible"),
                 Aside::Lookup => {
                     format!("names no operations, so it has a lookup on each of {lines}")
                 }

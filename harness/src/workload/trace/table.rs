@@ -4,7 +4,7 @@ use csv::StringRecord;
 
 use super::columns::{Columns, Role, heading, listing};
 use super::operation::Words;
-use super::sink::{Aside, Sink, on_line};
+use super::sink::{Aside, Line, Sink, on_line};
 use crate::workload::delimited::{self, lines, split};
 
 /// The most lines, blank ones aside, that a title or a footer has.
@@ -125,7 +125,9 @@ impl Table {
             _ => {
                 let field = |role| self.columns.field(role, fields);
                 let word = self.columns.of(Role::Operation).map(|_| field(Role::Operation));
-                sink.put(offset, word, [Role::Key, Role::Size, Role::Count].map(field))
+                let [key, key_size, size, count] =
+                    [Role::Key, Role::KeySize, Role::Size, Role::Count].map(field);
+                sink.put(offset, Line { word, key, key_size, size, count })
             }
         };
         taken.map_err(|problem| {

@@ -1,6 +1,7 @@
 //! Traces as programs and spreadsheets save them.
 
 use super::*;
+use crate::workload::Workload;
 
 const CLEAN: &str = "op,key,value_size\nget,a,\nset,\"b,c\",1024\ndelete,a,0\n";
 
@@ -146,8 +147,8 @@ fn a_trace_is_the_same_however_it_was_saved() {
         "Log by key and operation\n\nop\tnote\tkey\tsize\ngets\t\"x\ny\"\ta\ninsert\t\tb,c\t1 024\nremove\t\ta\t-\n",
         "op | key | bytes\nget | a |\nop | key | bytes\nset | b,c | 1.024E+03\ndelete | a | 0.0\n",
         "op   key  value_size\nget  a\nset  b,c  1,024\ndelete a 0\n",
-        "0,a,1,0,7,get,0\n0,b,c,3,1024,7,set,60\n1,a,1,0,7,delete,0\n",
-        "cluster 1;;\n0;a;1;0;7;GET;0;\n0;b,c;3;1024;7;SET;60;\n\n1;a;1;0;7;DELETE;0;\n",
+        "0,a,1,8,7,get,0\n0,b,c,3,1024,7,set,60\n1,a,1,0,7,delete,0\n",
+        "cluster 1;;\n0;a;1;8;7;GET;0;\n0;b,c;3;1024;7;SET;60;\n\n1;a;1;0;7;DELETE;0;\n",
     ] {
         assert_eq!(parse(saved).as_ref(), Ok(&clean), "{saved}");
     }
@@ -164,6 +165,44 @@ fn memcacheds_operations_are_conditional_as_they_are_there() {
 }
 
 #[test]
+fn a_key_whose_first_lookup_has_size_0_is_absent_at_the_start() {
+    for text in [
+        "key,op,size\na,GET,0\na,SET,40\nb,GET,40\nb,GET,0\nc,DELETE,0\nd,GET,\n",
+        "0,a,1,0,7,get,0\n0,a,1,40,7,set,9\n0,b,1,40,7,get,0\n0,c,1,0,7,delete,0\n0,d,1,2,7,get,0\n",
+    ] {
+        let (trace, notes) = read(text, "").unwrap();
+        assert_eq!(Vec::from_iter(trace.prefill()), [(1, 40), (2, 8), (3, 8)], "{text}");
+        assert!(notes[0].contains("taken as a miss"), "{notes:?}");
+        assert_eq!(read(text, "size=none").unwrap().0.prefill().count(), 4);
+    }
+}
+
+#[test]
+fn the_checksum_tells_which_key_was_missed() {
+    let [first, second] = ["get,a,0\nget,b,8", "get,a,8\nget,b,0"].map(|lines| {
+        Workload::of_trace("t", parse(&format!("op,key,size\n{lines}")).unwrap()).definition()
+    });
+    assert_ne!(first["trace"], second["trace"]);
+}
+
+#[test]
+fn keys_are_padded_to_their_largest_size_and_stay_as_distinct_as_they_were() {
+    let text = "key,op,key_size\n1,del,0\n10,get,4\n1,get,4\nlonger,get,2\n1,get,-1\n1,get,1e9\n";
+    let (trace, notes) = read(text, "").unwrap();
+    assert_eq!(trace.keys, ["1   ", "10  ", "longer"]);
+    assert!(notes[0].contains("2 lines with a key size ignored"), "{notes:?}");
+    assert_eq!(read(text, "key_size=none").unwrap().0.keys, ["1", "10", "longer"]);
+    assert_eq!(parse("key,op,key_size,key_size\na,get,2,3\n").unwrap().keys, ["a "]);
+}
+
+#[test]
+fn a_size_beyond_the_limit_is_capped_with_a_note() {
+    let (trace, notes) = read("op,key,size\nset,a,1048576\nset,b,5000000000\n", "").unwrap();
+    assert_eq!(Vec::from_iter(trace.requests.iter().map(|each| each.bytes())), [1 << 20; 2]);
+    assert!(notes[0].contains("1 line with a size capped at the limit of 1 MiB, from line 3"));
+}
+
+#[test]
 fn a_bad_line_is_named_with_its_cause() {
     for (text, message) in [
         ("title\nop,key\n\n\nget,a\n\ngte,b\n", ", line 7: \"gte\" is no operation"),
@@ -175,7 +214,6 @@ fn a_bad_line_is_named_with_its_cause() {
         ("op,key,note\nget,a,\"x\nget,b,y\n", ", line 2: a quotation mark is never closed"),
         ("op,key,size\nset,a,1.5\n", ", line 2: the value size \"1.5\""),
         ("op,key,size\nset,a,-1\n", ", line 2: the value size \"-1\""),
-        ("op,key,size\nset,a,1048577\n", ", line 2: the value size"),
         ("op,key,key\nget,a,b\n", ", line 1: two columns"),
         ("op,key\n", " has no operations"),
         ("get,a\nset,b\n", " is no trace"),
