@@ -1,5 +1,7 @@
 //! Delimited text: whether a file is such, and the fields of its lines.
 
+use std::iter;
+
 use csv::StringRecord;
 
 pub(super) const DELIMITERS: [u8; 5] = *b",;\t| ";
@@ -42,8 +44,8 @@ impl Grid {
         let delimiter = common.rev().max_by_key(rank)?;
 
         let joined = Vec::from_iter(sample(text)).join("\n");
-        let records = reader(&joined, delimiter).into_records().map_while(Result::ok);
-        let rows: Vec<_> = records.map(|record| owned(&record, delimiter)).collect();
+        let mut records = Records::new(&joined, delimiter);
+        let rows = Vec::from_iter(iter::from_fn(|| Some(owned(records.read()?.fields, delimiter))));
         let widths = rows.iter().map(Vec::len).filter(|&width| width > 1);
         let times = |width| rows.iter().filter(|row| row.len() == width).count();
         let width = widths.max_by_key(|&width| (times(width), width))?;
@@ -51,17 +53,82 @@ impl Grid {
     }
 }
 
+/// Reads a table record by record. A quoted field may span lines, but a line that a logger cut short
+/// inside its quotation marks does not take the next one with it.
+pub(super) struct Records<'a> {
+    text: &'a str,
+    delimiter: u8,
+    /// The byte at which `reader` began.
+    base: usize,
+    reader: csv::Reader<&'a [u8]>,
+    record: StringRecord,
+}
+
+pub(super) struct Record<'a> {
+    /// The byte at which it starts, or blank lines above it do.
+    pub(super) start: usize,
+    pub(super) fields: &'a StringRecord,
+    /// Whether its last field lacks its end.
+    pub(super) is_cut: bool,
+}
+
+impl<'a> Records<'a> {
+    pub(super) fn new(text: &'a str, delimiter: u8) -> Self {
+        let (reader, record) = (reader(text, delimiter), StringRecord::new());
+        Self { text, delimiter, base: 0, reader, record }
+    }
+
+    pub(super) fn read(&mut self) -> Option<Record<'_>> {
+        let start = self.base + self.reader.position().byte() as usize;
+        // It has no cause to fail: the text is UTF-8 in memory, and lines may have any width.
+        self.reader.read_record(&mut self.record).ok().filter(|&any| any)?;
+        let mut is_cut = false;
+        if self.record.as_slice().contains('\n')
+            && let Some((line, below)) =
+                self.text[start..].trim_start_matches('\n').split_once('\n')
+            && self.is_cut(line, below)
+        {
+            is_cut = true;
+            self.record = record(line, self.delimiter);
+            self.base = self.text.len() - below.len();
+            self.reader = reader(below, self.delimiter);
+        }
+        Some(Record { start, fields: &self.record, is_cut })
+    }
+
+    /// Tells whether the quotation mark that `line` leaves open has no partner `below`: there is
+    /// none, or the next opens a field of a line much like this one.
+    fn is_cut(&self, line: &str, below: &str) -> bool {
+        let mut rest = below;
+        loop {
+            let Some((_, after)) = rest.split_once('"') else { return true };
+            // A doubled mark stands for itself.
+            rest = after.strip_prefix('"').unwrap_or(after);
+            if rest.len() == after.len() {
+                break;
+            }
+        }
+        let ends_a_field =
+            rest.bytes().next().is_none_or(|next| [self.delimiter, b' ', b'\n'].contains(&next));
+        let width = |line| split(line, self.delimiter).len();
+        !ends_a_field && lines(below).next().is_some_and(|(_, next)| 2 * width(next) > width(line))
+    }
+}
+
 /// Returns the [`fields`] of one line.
 pub(super) fn split(line: &str, delimiter: u8) -> Vec<String> {
-    let record = reader(line, delimiter).into_records().next().and_then(Result::ok);
-    owned(&record.unwrap_or_default(), delimiter)
+    owned(&record(line, delimiter), delimiter)
+}
+
+fn record(line: &str, delimiter: u8) -> StringRecord {
+    reader(line, delimiter).into_records().next().and_then(Result::ok).unwrap_or_default()
 }
 
 fn owned(record: &StringRecord, delimiter: u8) -> Vec<String> {
     fields(record, delimiter).into_iter().map(String::from).collect()
 }
 
-pub(super) fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
+fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
     let mut builder = csv::ReaderBuilder::new();
     builder.delimiter(delimiter).has_headers(false).flexible(true).from_reader(text.as_bytes())
 }

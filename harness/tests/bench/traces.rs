@@ -40,7 +40,7 @@ fn each_shape_gives_its_operations_keys_and_lookups() {
         ("ycsb.txt", "", [4.0, 2.0, 50.0], "has 4 lines left out"),
         ("blocks.csv", " --trace-columns op=4,key=5,size=6", [4.0, 3.0, 75.0], ""),
         ("codes.csv", " --trace-columns key=lbn --trace-ops 28=get,2A=set", [4.0, 2.0, 50.0], ""),
-        ("access.log", " --trace-columns key=6", [3.0, 2.0, 100.0], "names no operations"),
+        ("access.log", " --trace-columns key=6", [3.0, 2.0, 100.0], "is read with a lookup"),
     ] {
         let (found, text) = replay(&format!("traces/{name}"), flags);
         let figures = [&found["trace"]["lines"], &found["trace"]["distinct"], &found["mix"]["get"]];

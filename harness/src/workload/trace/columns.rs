@@ -19,8 +19,7 @@ pub(super) enum Role {
 }
 
 impl Role {
-    pub(super) const ALL: [Self; 5] =
-        [Self::Key, Self::Operation, Self::Size, Self::Count, Self::KeySize];
+    const ALL: [Self; 5] = [Self::Key, Self::Operation, Self::Size, Self::Count, Self::KeySize];
     /// As `--trace-columns` calls them.
     const NAMES: [&str; 5] = ["key", "op", "size", "count", "key_size"];
 
@@ -164,6 +163,19 @@ impl Columns {
     pub(super) fn field<'a>(self, role: Role, fields: &[&'a str]) -> &'a str {
         self.of(role).and_then(|index| fields.get(index)).copied().unwrap_or_default()
     }
+
+    /// Tells whether a line's first `count` fields have all that is read.
+    pub(super) fn are_within(self, count: usize) -> bool {
+        self.0.into_iter().flatten().all(|index| index < count)
+    }
+
+    /// Lists the columns that have no role, if there are any, on one line.
+    pub(super) fn unused(self, header: &[String], values: &[String]) -> Option<String> {
+        let unused = (0..header.len().max(values.len())).filter(|&at| !self.0.contains(&Some(at)));
+        let each =
+            unused.take(LISTED).map(|at| format!("{} ({})", at + 1, shown(header, values, at)));
+        Some(Vec::from_iter(each).join(", ")).filter(|list| !list.is_empty())
+    }
 }
 
 /// Lists the columns of a table for an error, each with its number, its heading and a value.
@@ -171,12 +183,16 @@ pub(super) fn listing(header: &[String], values: &[impl AsRef<str>]) -> String {
     let mut listing = String::from("Its columns:");
     let width = header.len().max(values.len());
     for index in 0..width.min(LISTED) {
-        let name = header.get(index).map(|name| format!("{}: ", printable(&excerpt(name))));
-        let value = excerpt(values.get(index).map_or("", AsRef::as_ref));
-        let _ = write!(listing, "\n{:>5}  {}{value:?}", index + 1, name.unwrap_or_default());
+        let _ = write!(listing, "\n{:>5}  {}", index + 1, shown(header, values, index));
     }
     if width > LISTED {
         let _ = write!(listing, "\n       and {} more", width - LISTED);
     }
     listing
+}
+
+fn shown(header: &[String], values: &[impl AsRef<str>], index: usize) -> String {
+    let name = header.get(index).map(|name| format!("{}: ", printable(&excerpt(name))));
+    let value = excerpt(values.get(index).map_or("", AsRef::as_ref));
+    format!("{}{value:?}", name.unwrap_or_default())
 }

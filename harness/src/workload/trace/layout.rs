@@ -1,15 +1,14 @@
 //! Finds out what kind of file a trace is, and where its columns are.
 
+use serde::de::IgnoredAny;
+
 use super::columns::{Choices, Role, heading, is_known_heading, listing};
-use super::number::formatted;
 use super::operation::Words;
-use super::plain;
 use super::sink::{Sink, on_line};
 use super::table::{Head, MARGIN, Table, borrowed, is_comment};
+use super::{plain, twitter};
 use crate::workload::delimited::{DELIMITERS, Grid, lines, sample, split};
 
-/// The columns of Twitter's cache traces, which have no header.
-const TWITTER: [&str; 7] = ["timestamp", "key", "key size", "value size", "client", "op", "TTL"];
 /// Headings that often stand above operations or counts, but are too vague to go by.
 const LIKE_OPERATION: &[&str] =
     &["type", "optype", "cmd", "command", "verb", "method", "action", "rw"];
@@ -31,12 +30,26 @@ impl<'a> Layout<'a> {
         if lines(text).next().is_none() {
             return Err(" is no trace: it is empty".into());
         }
+        // JSON can still be cut at a column that is given by number, or be a key on each line.
+        let is_numbered = chosen.has(Role::Key) && !chosen.has_names();
+        let are_keys =
+            || sample(text).all(|line| line.trim().len() > 1) && Grid::guess(text).is_none();
+        if is_json(text) && !is_numbered && !are_keys() {
+            return Err(" is JSON, which is not read as a trace; convert it to CSV with the columns op and key".into());
+        }
+        // For each delimiter, the last line so far that could head one of Twitter's.
+        let mut headers = DELIMITERS.map(|_| None);
         for (start, line) in lines(text).take(MARGIN) {
-            for delimiter in DELIMITERS {
+            for (delimiter, header) in DELIMITERS.into_iter().zip(&mut headers) {
+                let fields = split(line, delimiter);
                 if let Some(table) =
-                    known_table(start, split(line, delimiter), delimiter, chosen, words)
+                    known_table(start, &fields, delimiter, header.as_deref(), chosen, words)
                 {
                     return unambiguous(text, table, chosen);
+                }
+                let is_wide = fields.len() >= twitter::COLUMNS.len() - 1;
+                if is_wide && are_names(&fields, words) && !is_title(&fields, delimiter) {
+                    *header = Some(fields);
                 }
             }
         }
@@ -62,7 +75,10 @@ impl<'a> Layout<'a> {
             Self::Ycsb(table) => plain::read_ycsb(table, sink)?,
             Self::Keys => plain::read_keys(sink)?,
         }
-        let mut notes = sink.notes();
+        let mut notes = sink.notes(|line| match self {
+            Self::Table(table) if !chosen.has(Role::Operation) => table.unused_columns(line),
+            _ => None,
+        });
         if let Self::Table(table) = self
             && table.columns.of(Role::Count).is_none()
             && !chosen.has(Role::Count)
@@ -98,50 +114,56 @@ fn unambiguous(text: &str, table: Table, chosen: Choices<'_>) -> Result<Layout<'
 /// Returns the table that starts with these fields, if they show that by themselves.
 fn known_table(
     start: usize,
-    fields: Vec<String>,
+    fields: &[String],
     delimiter: u8,
+    header_above: Option<&[String]>,
     chosen: Choices<'_>,
     words: Words<'_>,
 ) -> Option<Table> {
-    let has = |role: Role| position(&fields, role.headings()).is_some();
-    // A title may speak of keys and operations too. Its words are not all like a column's name.
-    let is_plain = |field: &String| field.chars().all(|c| c.is_alphanumeric() || "_-#".contains(c));
-    let is_prose = || position(&fields, &["and", "by", "of", "per", "the"]).is_some();
-    let is_title = delimiter == b' ' && (!fields.iter().all(is_plain) || is_prose());
+    let has = |role: Role| position(fields, role.headings()).is_some();
     if (chosen.has_names() || has(Role::Key) && has(Role::Operation))
-        && !is_title
-        && let Ok(columns) = chosen.under(&fields, fields.len())
+        && !is_title(fields, delimiter)
+        && let Ok(columns) = chosen.under(fields, fields.len())
         && columns.of(Role::Key).is_some()
     {
         return Some(Table {
             start,
             delimiter,
             width: fields.len(),
-            head: Head::Header(fields),
+            head: Head::Header(fields.into()),
             columns,
         });
     }
     if chosen.has(Role::Key)
         || chosen.has_names()
-        || !is_from_twitter(&borrowed(&fields), delimiter, words)
+        || !twitter::is_line(&borrowed(fields), delimiter, header_above, words)
     {
         return None;
     }
-    let columns = chosen.under(&TWITTER.map(String::from), TWITTER.len()).ok()?;
-    Some(Table { start, delimiter, width: TWITTER.len(), head: Head::Twitter, columns })
+    let width = twitter::COLUMNS.len();
+    let columns = chosen.under(&twitter::COLUMNS.map(String::from), width).ok()?;
+    Some(Table { start, delimiter, width, head: Head::Twitter, columns })
 }
 
-/// Goes by the sizes and the TTL too, so that an unknown operation on the first line is reported.
-/// The TTL may be empty.
-fn is_from_twitter(fields: &[&str], delimiter: u8, words: Words<'_>) -> bool {
-    let is_number = |field: &str| formatted(field).is_some();
-    if delimiter != b' ' && fields.len() == TWITTER.len() - 1 {
-        return is_number(fields[2]) && is_number(fields[3]) && words.know(fields[5]);
-    }
-    let &[_, _, .., key_size, value_size, _, word, ttl] = fields else { return false };
-    is_number(key_size)
-        && is_number(value_size)
-        && (is_number(ttl.trim_start_matches('-')) || words.know(word))
+/// A title may speak of keys and operations too. Its words are not all like a column's name.
+fn is_title(fields: &[String], delimiter: u8) -> bool {
+    let is_plain = |field: &String| field.chars().all(|c| c.is_alphanumeric() || "_-#".contains(c));
+    let is_prose = || position(fields, &["and", "by", "of", "per", "the"]).is_some();
+    delimiter == b' ' && (!fields.iter().all(is_plain) || is_prose())
+}
+
+/// Tells whether each field could be a column's name.
+fn are_names(fields: &[String], words: Words<'_>) -> bool {
+    let is_number = |field: &str| field.starts_with(|c: char| c.is_ascii_digit() || c == '-');
+    fields.iter().all(|field| !is_number(field) && !words.know(field))
+}
+
+/// Tells whether the text is one JSON document, or one on each line. Only its start is parsed.
+fn is_json(text: &str) -> bool {
+    let start = Vec::from_iter(sample(text)).join("\n");
+    let mut values = serde_json::Deserializer::from_str(&start).into_iter::<IgnoredAny>();
+    start.trim_start().starts_with(['{', '['])
+        && values.all(|value| value.err().is_none_or(|error| error.is_eof()))
 }
 
 /// Returns the table that `--trace-columns` describes, or one of lookups under a heading `key`.
@@ -160,10 +182,7 @@ fn other_table(
 
     let is_number = |field: &String| field.parse::<u64>().is_ok();
     let heads_numbers = |index| !below.is_empty() && below.iter().all(|row| is_number(&row[index]));
-    let is_name = |field: &String| {
-        !field.starts_with(|c: char| c.is_ascii_digit() || c == '-') && !words.know(field)
-    };
-    let is_header = first.iter().all(is_name)
+    let is_header = are_names(&first, words)
         && (first.iter().any(|field| is_known_heading(field)) || (0..width).any(heads_numbers));
     let (header, values) = match is_header {
         true => (&first[..], below.first().map_or(&[][..], |row| row)),

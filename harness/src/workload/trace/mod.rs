@@ -9,6 +9,7 @@ mod sink;
 mod table;
 #[cfg(test)]
 mod tests;
+mod twitter;
 
 use std::hash::BuildHasher;
 use std::iter;

@@ -7,12 +7,17 @@ use crate::workload::delimited::{lines, sample};
 /// Returns the table's name, if this is what YCSB's `basic` database prints: lines such as
 /// `READ usertable user11 [ <all fields>]`, among settings and statistics.
 pub(super) fn ycsb_table(text: &str) -> Option<&str> {
-    sample(text).find_map(|line| {
+    fn table(line: &str) -> Option<&str> {
         let mut words = line.split_whitespace();
         let (word, table) = (words.next()?, words.next()?);
         let is_listed = words.skip(1).take(2).any(|word| word == "[");
         (["READ", "INSERT", "UPDATE", "SCAN"].contains(&word) && is_listed).then_some(table)
-    })
+    }
+    // Each thread prints all settings under this banner, so the operations may start far down.
+    match sample(text).any(|line| line.contains("***** properties *****")) {
+        true => text.lines().find_map(table).or(Some("usertable")),
+        false => sample(text).find_map(table),
+    }
 }
 
 pub(super) fn read_ycsb(table: &str, sink: &mut Sink<'_>) -> Result<(), String> {

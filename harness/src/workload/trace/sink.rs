@@ -38,6 +38,7 @@ pub(super) enum Aside {
     Skipped,
     Uncounted,
     Quoted,
+    Cut,
     AboveHeader,
     Lookup,
     Miss,
@@ -103,23 +104,33 @@ impl<'a> Sink<'a> {
         }
     }
 
-    pub(super) fn notes(&self) -> Vec<String> {
+    /// `unused` lists the columns of a line in which its operation might stand.
+    pub(super) fn notes(&self, unused: impl Fn(&str) -> Option<String>) -> Vec<String> {
         let note = |&(kind, count, offset): &(Aside, usize, usize)| {
+            let (number, line) = line_at(self.text, offset);
             let lines = format!("{count} line{}", if count == 1 { "" } else { "s" });
             let what = match kind {
                 Aside::Remark => format!("has {lines} left out as a title, a comment or a footer"),
                 Aside::Skipped => format!("has {lines} left out by --trace-ops"),
                 Aside::Uncounted => format!("has {lines} left out for a count of 0"),
                 Aside::Quoted => format!("has {lines} read as part of a quoted field above"),
+                Aside::Cut => {
+                    format!("has {lines} cut short inside quotation marks, in an unused column")
+                }
                 Aside::AboveHeader => format!("has {lines} of operations above its header"),
                 Aside::Miss => format!("has {lines} with a lookup of size 0, taken as a miss"),
                 Aside::Capped => format!("has {lines} with a size capped at the limit of 1 MiB"),
                 Aside::Unpadded => format!("has {lines} with a key size ignored as impossible"),
+                Aside::Lookup if let Some(columns) = unused(line) => {
+                    return format!(
+                        " is read with a lookup on each of {lines}. If an unused column holds the \
+                         operations, add --trace-columns op=N, with its number: {columns}"
+                    );
+                }
                 Aside::Lookup => {
                     format!("names no operations, so it has a lookup on each of {lines}")
                 }
             };
-            let (number, line) = line_at(self.text, offset);
             format!(" {what}, from line {number}: {:?}", excerpt(line))
         };
         self.asides.iter().map(note).collect()

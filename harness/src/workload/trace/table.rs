@@ -1,11 +1,9 @@
 //! Reads a trace that is a table, with its title and its footer.
 
-use csv::StringRecord;
-
 use super::columns::{Columns, Role, heading, listing};
 use super::operation::Words;
 use super::sink::{Aside, Line, Sink, on_line};
-use crate::workload::delimited::{self, lines, split};
+use crate::workload::delimited::{self, Record, Records, lines, split};
 
 /// The most lines, blank ones aside, that a title or a footer has.
 pub(super) const MARGIN: usize = 50;
@@ -69,24 +67,17 @@ impl Table {
     }
 
     fn read_body(&self, body: &str, sink: &mut Sink<'_>) -> Result<(), String> {
-        let (mut reader, mut record) =
-            (delimited::reader(body, self.delimiter), StringRecord::new());
-        let text = sink.text;
-        loop {
-            let offset = self.start + reader.position().byte() as usize;
-            let here = |problem: &str| on_line(text, offset, problem);
-            if !reader.read_record(&mut record).map_err(|error| here(&error.to_string()))? {
-                return Ok(());
-            }
-            // Such a field has swallowed the lines below it, down to the last line ending.
-            let at_the_end = reader.position().byte() as usize == body.len();
-            if at_the_end && record.as_slice().ends_with('\n') {
-                return Err(here("a quotation mark is never closed"));
-            }
-            if let quoted @ 1.. = record.as_slice().matches('\n').count() {
+        let mut records = Records::new(body, self.delimiter);
+        while let Some(Record { start, fields: record, is_cut }) = records.read() {
+            let (offset, fields) = (self.start + start, delimited::fields(record, self.delimiter));
+            if is_cut {
+                if !self.columns.are_within(fields.len().saturating_sub(1)) {
+                    return Err(on_line(sink.text, offset, "a quotation mark is never closed"));
+                }
+                sink.note(Aside::Cut, offset, 1);
+            } else if let quoted @ 1.. = record.as_slice().matches('\n').count() {
                 sink.note(Aside::Quoted, offset, quoted);
             }
-            let fields = delimited::fields(&record, self.delimiter);
             if fields.is_empty() || offset == self.start && matches!(self.head, Head::Header(_)) {
                 continue;
             }
@@ -98,6 +89,7 @@ impl Table {
                 self.put(offset, &fields, sink)?;
             }
         }
+        Ok(())
     }
 
     fn put(&self, offset: usize, fields: &[&str], sink: &mut Sink<'_>) -> Result<(), String> {
@@ -145,6 +137,10 @@ impl Table {
 
     pub(super) fn header(&self) -> &[String] {
         if let Head::Header(header) = &self.head { header } else { &[] }
+    }
+
+    pub(super) fn unused_columns(&self, line: &str) -> Option<String> {
+        self.columns.unused(self.header(), &split(line, self.delimiter))
     }
 
     /// Joined files repeat their header.

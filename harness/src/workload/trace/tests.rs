@@ -4,6 +4,9 @@ use super::*;
 use crate::workload::Workload;
 
 const CLEAN: &str = "op,key,value_size\nget,a,\nset,\"b,c\",1024\ndelete,a,0\n";
+/// What each of YCSB's threads prints first.
+const BANNER: &str =
+    "***************** properties *****************\n\"threadcount\"=\"300\"\n*******\n";
 
 /// `flags` are the items of `--trace-columns`, then perhaps a space and those of `--trace-ops`.
 fn read(text: &str, flags: &str) -> Result<(Trace, Vec<String>), String> {
@@ -60,6 +63,24 @@ fn every_line_is_replayed_or_counted_in_a_note() {
             &remarks("5 lines"),
         ),
         ("t,id,ks,vs,c,cmd,ttl\n0,a,1,9,7,get,0\n(1 row)\n", "", "g:a", &remarks("2 lines")),
+        ("t,key,ks,vs,c,cmd,expiry\n0,a,0,9,7,get,0\n", "", "g:a", &remarks("1 line")),
+        (
+            "a \"x\"\nb \"y y\nc \"z\nd \"\" \"z\"\ne \"w\n",
+            "key=1",
+            "g:a g:b g:c g:d g:e",
+            "3 lines cut short",
+        ),
+        ("op,key,note\nget,a,\"x\nget,b,y\n", "", "g:a g:b", "1 line cut short"),
+        (
+            "op,key,note\nget,a,\"x\nsay \"y\" z\"\nset,b,\n",
+            "",
+            "g:a i:b",
+            "part of a quoted field",
+        ),
+        ("{\"k\":1}\n{\"k\":2}\n", "", "g:{\"k\":1} g:{\"k\":2}", "names no operations"),
+        ("[1] get a\n[2] set b\n", "op=2,key=3", "g:a i:b", ""),
+        (&format!("{}READ t a [ f ]\n", BANNER.repeat(300)), "", "g:a", &remarks("900 lines")),
+        (&format!("{BANNER}DELETE usertable a\n"), "", "r:a", &remarks("3 lines")),
         ("key,op\nTotal,get\n# a,get\nTotal,get\n", "", "g:Total g:# a g:Total", ""),
         (
             "op,key,note\nget,a,\"x\nget,b,\"\nset,c,\n",
@@ -75,9 +96,9 @@ fn every_line_is_replayed_or_counted_in_a_note() {
         ),
         ("key\na\nkey\n/\nNew York\n", "", "g:a g:key g:/ g:New York", "names no operations"),
         ("Blocks of disk 1\n7\n8\n7\n", "", "g:7 g:8 g:7", &remarks("1 line")),
-        ("time,key\n1,a\n", "", "g:a", "names no operations"),
-        ("when;url\n1;/a\n2;/b\n", "key=2", "g:/a g:/b", "names no operations"),
-        ("ann,/a\nbob,/b\n", "key=2", "g:/a g:/b", "names no operations"),
+        ("time,key\n1,a\n", "", "g:a", "op=N, with its number: 1 (time: \"1\")"),
+        ("when;url\n1;/a\n2;/b\n", "key=2", "g:/a g:/b", "a lookup on each of 2 lines"),
+        ("ann,/a\nbob,/b\n", "key=2", "g:/a g:/b", "a lookup on each of 2 lines"),
         ("a\nb,100\nc,100\n", "key=1,size=2", "g:a g:b g:c", "names no operations"),
         (
             "Block ID\tKind\tN\n7\tR\t2\n8\tw\t1\n",
@@ -89,7 +110,7 @@ fn every_line_is_replayed_or_counted_in_a_note() {
             "h - \"GET /a\" 200 \"M (x; y, z)\"\nh - \"GET /b\" 200 \"M (x; y, z)\"\n",
             "key=3",
             "g:GET /a g:GET /b",
-            "no operations",
+            "4 (\"200\"), 5 (\"M (x; y, z)\")",
         ),
         (
             "Loading\nREAD t a [ \"x ]\n1 sec: 9 operations\nDELETE t a\nSCAN t b 9 [ f ]\n",
@@ -110,6 +131,13 @@ fn what_is_not_understood_is_refused_with_the_flag_to_add() {
         ("get,a\nset,b\n", "", "1  \"get\"\n    2  \"a\"\nAdd --trace-columns key=N,op=1"),
         ("t,op,n,a,b,id\n1,get,2,3,4,5\n", "", "6  id: \"5\"\nAdd --trace-columns key=N,op=2"),
         ("0,1,9,7,set,0\n0,a,1,9,7,get,0\n", "", "line 1: it has 6 fields"),
+        ("t,cacheKey,OpType,a,b,c,d,e\n9,400,1,2,3,4,5,6\n", "", "Add --trace-columns key=2,op=3"),
+        ("t,host,status,bytes,url,verb,ms\n9,h,200,5,/a,GET,3\n", "", "key=N,op=6"),
+        ("9,400,1,2,3,4,5,6\n9,401,1,2,3,4,5,6\n", "", "8  \"6\"\nAdd --trace-columns key=N"),
+        ("{\"key\":\"a\",\"op\":\"get\"}\n{\"key\":\"b\",\"op", "key=key", "is JSON"),
+        ("{\"key\": \"a\"}\n{\"key\": \"b\"}\n", "", "is JSON"),
+        ("[\n\"a\"\n]\n", "", "is JSON"),
+        (BANNER, "", "has no operations"),
         ("get a\nset b\n", "", "Add --trace-columns key=N,op=1"),
         ("type,key\nR,a\n", "", "2  key: \"a\"\nAdd --trace-columns key=2,op=1"),
         ("op,id\nget,a\n", "key=3", "has no column 3. Its columns"),
@@ -211,7 +239,8 @@ fn a_bad_line_is_named_with_its_cause() {
         ("0,a,1,0,7,get\n0,a,1,0,7,get,0\n", ", line 1: it has 6 fields"),
         ("op,key\nget,\n", ", line 2: the key is missing"),
         ("op,key\nget,a,b\n", ", line 2: it has 3 fields and the header has 2"),
-        ("op,key,note\nget,a,\"x\nget,b,y\n", ", line 2: a quotation mark is never closed"),
+        ("op,key\nget,\"a\nget,\"b\"\n", ", line 2: a quotation mark is never closed"),
+        ("op,key,note,size\nget,a,\"x\nget,b,y,9\n", ", line 2: a quotation mark is never closed"),
         ("op,key,size\nset,a,1.5\n", ", line 2: the value size \"1.5\""),
         ("op,key,size\nset,a,-1\n", ", line 2: the value size \"-1\""),
         ("op,key,key\nget,a,b\n", ", line 1: two columns"),
