@@ -167,7 +167,10 @@ fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
     let pairs = || bytes.as_chunks::<2>().0.iter().take(4096);
     let little = pairs().filter(|pair| matches!(pair, [1..0x80, 0])).count();
     let big = pairs().filter(|pair| matches!(pair, [0, 1..0x80])).count();
-    if little.max(big) * 32 <= pairs().count() {
+    // A stray zero in a short file is not enough, if all its line endings are single bytes.
+    let mut endings = pairs().filter(|pair| pair.contains(&b'\n')).peekable();
+    let has_narrow_lines = endings.peek().is_some() && endings.all(|pair| !pair.contains(&0));
+    if little.max(big) * 32 <= pairs().count() || has_narrow_lines {
         UTF_8
     } else if little > big {
         UTF_16LE

@@ -211,6 +211,7 @@ fn what_is_no_list_of_keys_is_refused_with_the_cause() {
         (b"BZh91AY&SY\xc1\xc0\x80\xe2", "packed by bzip2"),
         (b"\x07\0\0\0\x01\xd8\x09\0", "no text"),
         (b"ab\0\0\0\0", "NUL bytes"),
+        (b"a\0b\ncde\n", "NUL bytes"),
         (b"\xff\xfea\0b", "UTF-16 but is damaged"),
         (b"\xff\xfe\0\0a\0\0\0", "UTF-32"),
     ] {
