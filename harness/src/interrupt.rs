@@ -25,15 +25,33 @@ pub(crate) fn watch() {
     extern "C" fn press(_: std::ffi::c_int) {
         PRESSED.store(true, SeqCst);
     }
-    let action = SigAction::new(SigHandler::Handler(press), SaFlags::SA_RESTART, SigSet::empty());
-    // SAFETY: the handler only stores to an atomic. A former handler is never called here, but
-    // put back as it was.
+    if disposition() == nix::libc::SIG_DFL {
+        let action =
+            SigAction::new(SigHandler::Handler(press), SaFlags::SA_RESTART, SigSet::empty());
+        // SAFETY: the handler only stores to an atomic, and the former action is dropped unread.
+        let _ = unsafe { sigaction(Signal::SIGINT, &action) };
+    }
+}
+
+/// Returns what `SIGINT` does at present. nix tells that only by changing it.
+#[cfg(unix)]
+fn disposition() -> nix::libc::sighandler_t {
+    use nix::libc::{SIGINT, sigaction};
+
+    // SAFETY: zeros are a valid `sigaction`. With no new action, the call only writes to `action`.
     unsafe {
-        if let Ok(former) = sigaction(Signal::SIGINT, &action)
-            && !matches!(former.handler(), SigHandler::SigDfl | SigHandler::SigIgn)
-        {
-            let _ = sigaction(Signal::SIGINT, &former);
-        }
+        let mut action: sigaction = mem::zeroed();
+        sigaction(SIGINT, std::ptr::null(), &mut action);
+        action.sa_sigaction
+    }
+}
+
+/// A shell starts a background job with Ctrl-C ignored, since the key is meant for another.
+fn is_ignored() -> bool {
+    cfg_select! {
+        unix => disposition() == nix::libc::SIG_IGN,
+        // Windows itself calls no handler in that case.
+        _ => false,
     }
 }
 
@@ -60,14 +78,16 @@ pub(crate) fn collect<T: Send + 'static>(
     let send = move |event| drop(sender.send(event));
 
     let (interrupt, mut pressed_before) = (send.clone(), pressed());
-    let handler = ctrlc::set_handler(move || {
+    let handler = move || {
         if mem::replace(&mut pressed_before, true) {
             thread::sleep(GRACE);
             exit_between_writes(130);
         }
         interrupt(Event::End(Ok(Err(Error::Interrupted))));
-    });
-    if let Err(error) = handler {
+    };
+    if !is_ignored()
+        && let Err(error) = ctrlc::set_handler(handler)
+    {
         note(format_args!("Ctrl-C will not print the finished rows: {error}"));
     }
     if PRESSED.swap(false, SeqCst) {

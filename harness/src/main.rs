@@ -56,6 +56,11 @@ fn run(cli: Cli) -> Result<(), Error> {
 }
 
 fn main() -> ExitCode {
+    // A write past `ulimit -f` then fails as any other does, and its draft is removed. Every later
+    // thread inherits this.
+    #[cfg(unix)]
+    let _ = nix::sys::signal::SigSet::from(nix::sys::signal::SIGXFSZ).thread_block();
+
     match run(Cli::parse()) {
         Ok(()) => ExitCode::SUCCESS,
         // The reader has all that it wants, as in `cas-harness bench | head`.

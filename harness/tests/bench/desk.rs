@@ -1,7 +1,7 @@
 //! Runs the binary in a directory of its own.
 
 use std::fs;
-use std::process::{Command, Output};
+use std::process::{self, Command, Output};
 
 use serde_json::Value;
 use tempfile::TempDir;
@@ -13,6 +13,9 @@ pub(crate) struct Desk(pub(crate) TempDir);
 
 impl Desk {
     pub(crate) fn new() -> Self {
+        // Tests that run as a background job would pass on an ignored Ctrl-C. A handler is not
+        // inherited. Only the first call sets it.
+        let _ = ctrlc::set_handler(|| process::exit(130));
         Self(tempfile::tempdir().unwrap())
     }
 

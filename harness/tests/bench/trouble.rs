@@ -94,6 +94,20 @@ fn a_small_file_that_stands_for_more_than_ulimit_holds_is_refused() {
     }
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn a_file_beyond_ulimit_is_an_error_that_leaves_the_old_one_and_no_draft() {
+    let desk = Desk::new();
+    desk.write("r.json", "old");
+    for output in ["--output r.json", "--report r.html", ">log"] {
+        let flags = format!("--workload increment-one --threads 1 --format json {output}");
+        let (code, text) = limited(&desk, "-f 1", &flags);
+        assert!(code == Some(3) && text.contains("too large"), "{output}: {code:?}, {text}");
+    }
+    assert_eq!(desk.read("r.json"), "old");
+    assert_eq!(std::fs::read_dir(&desk.0).unwrap().count(), 2);
+}
+
 /// Runs `bench` under `ulimit`, and returns its exit code and standard error.
 #[cfg(target_os = "linux")]
 fn limited(desk: &Desk, limit: &str, flags: &str) -> (Option<i32>, String) {
@@ -106,7 +120,7 @@ fn limited(desk: &Desk, limit: &str, flags: &str) -> (Option<i32>, String) {
 
 #[cfg(unix)]
 mod ctrl_c {
-    use std::process::Stdio;
+    use std::process::{Command, Stdio};
     use std::time::Duration;
     use std::{fs, thread};
 
@@ -147,6 +161,23 @@ mod ctrl_c {
         interrupt(&desk, &format!("{QUICK} {flags} --threads {}", threads.join(",")), "results");
         assert!(desk.read("r.csv").contains("increment-one"));
         assert_eq!(fs::read_dir(&desk.0).unwrap().count(), 2);
+    }
+
+    #[test]
+    fn it_stays_ignored_if_it_was_at_the_start() {
+        for line in [
+            "bench --workload increment-one --threads 1 --backend lock --duration 10ms",
+            "steps --structure register --backend native --threads 1,2",
+        ] {
+            // The loop ends when the program has, and until then presses Ctrl-C.
+            let script = format!(
+                "trap '' INT; (while kill -INT $$; do sleep 0.01; done) & exec \"$0\" {line}"
+            );
+            let mut shell = Command::new("sh");
+            shell.args(["-c", &script, env!("CARGO_BIN_EXE_cas-harness")]);
+            let status = shell.stdout(Stdio::null()).stderr(Stdio::null()).status().unwrap();
+            assert_eq!(status.code(), Some(0), "{line}");
+        }
     }
 
     #[test]
