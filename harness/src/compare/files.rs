@@ -8,7 +8,9 @@ use crate::Error;
 use crate::results::{BenchResults, FEWEST_REPEATS, Saved};
 
 pub(super) fn compare([old, new]: &[PathBuf; 2], limit: Option<f64>) -> Result<(), Error> {
-    let (old, new) = (open(old)?, open(new)?);
+    let (mut old, mut new) = (open(old)?, open(new)?);
+    old.take_exact_names(&new);
+    new.take_exact_names(&old);
     let changes = Change::all([&old.rows, &new.rows], |before, after| Change {
         ratio: Some(after.ops_per_sec / before.ops_per_sec),
         verdict: Some(new.band(after).against(old.band(before))),

@@ -81,6 +81,19 @@ impl Cell {
         }
     }
 
+    /// What `text` is once it has been written as a CSV field and read again. Escapes stay, and so
+    /// two texts can come back alike.
+    pub(crate) fn text_after_csv(text: &str) -> String {
+        Self::text_of_field(&Self::text(text).field()).into()
+    }
+
+    /// A list or an object, in JSON's own escapes wherever a field needs one, so that it stays JSON.
+    pub(crate) fn json(value: &serde_json::Value) -> Self {
+        let escape =
+            |c: char| if disruptive(c) { format!("\\u{:04x}", c as u32) } else { c.into() };
+        Self::text(String::from_iter(value.to_string().chars().map(escape)))
+    }
+
     /// The text of a CSV field, without an apostrophe that only kept it from being a formula.
     pub(crate) fn text_of_field(field: &str) -> &str {
         field.strip_prefix('\'').filter(|text| starts_like_a_formula(text)).unwrap_or(field)
@@ -91,14 +104,15 @@ fn starts_like_a_formula(text: &str) -> bool {
     text.trim_start().starts_with(['=', '+', '-', '@'])
 }
 
-/// `text` with an escape such as `\n` or `\u{1b}` in place of each character that would move the
-/// cursor, command a terminal, reorder the rest of the line or be illegal in XML.
-pub(crate) fn printable(text: &str) -> Cow<'_, str> {
-    fn disruptive(c: char) -> bool {
-        c.is_control()
-            || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
-    }
+/// Tells whether `c` would move the cursor, command a terminal, reorder the rest of the line or be
+/// illegal in XML.
+fn disruptive(c: char) -> bool {
+    c.is_control()
+        || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
+}
 
+/// `text` with an escape such as `\n` or `\u{1b}` in place of each [`disruptive`] character.
+pub(crate) fn printable(text: &str) -> Cow<'_, str> {
     if !text.contains(disruptive) {
         return Cow::Borrowed(text);
     }

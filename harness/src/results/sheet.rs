@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-use super::BenchResults;
+use super::{BenchResults, grouped};
 use crate::output::{Cell, Table};
 
 /// The keys of a row, and `date` and `definition`, which JSON has only once. New columns go at the
@@ -24,9 +24,30 @@ impl BenchResults {
             let mut fields = json!(row);
             fields["date"] = json!(self.origin.date);
             fields["definition"] = json!(self.workloads.get(&row.workload));
+            if Cell::text_after_csv(&row.workload) != row.workload {
+                fields["definition"]["name"] = json!(row.workload);
+            }
             table.push(COLUMNS.split(' ').map(|column| cell(&fields[column])));
         }
         table
+    }
+
+    /// The CSV of releases up to 0.1.2 has a workload's name only as a field shows it. If these
+    /// results are CSV, this gives each such workload the exact name that `other` has for it.
+    pub(crate) fn take_exact_names(&mut self, other: &Self) {
+        let has = |results: &Self, name: &str| results.rows.iter().any(|row| row.workload == name);
+        for (exact, _) in grouped(&other.rows, |row| &row.workload) {
+            let shown = Cell::text_after_csv(exact);
+            if self.settings.is_some() || has(other, &shown) || has(self, exact) {
+                continue;
+            }
+            for row in self.rows.iter_mut().filter(|row| row.workload == shown) {
+                row.workload.clone_from(exact);
+            }
+            if let Some(definition) = self.workloads.remove(&shown) {
+                self.workloads.insert(exact.clone(), definition);
+            }
+        }
     }
 }
 
@@ -35,7 +56,7 @@ fn cell(value: &Value) -> Cell {
         Value::Null => Cell::missing(),
         Value::String(text) => Cell::text(text),
         Value::Number(number) => Cell::decimal(number.as_f64().unwrap_or(f64::NAN), 0),
-        _ => Cell::text(value.to_string()),
+        _ => Cell::json(value),
     }
 }
 
@@ -53,10 +74,16 @@ pub(super) fn to_json(text: &str) -> Result<Value, String> {
         let mut row: Map<_, _> =
             fields.filter_map(|(key, field)| Some((key.into(), value(key, field)?))).collect();
         date = row.remove("date").or(date);
-        if let (Some(definition @ Value::Object(_)), Some(Value::String(name))) =
-            (row.remove("definition"), row.get("workload"))
+        if let (Some(Value::Object(mut definition)), Some(Value::String(name))) =
+            (row.remove("definition"), row.get_mut("workload"))
         {
-            workloads.insert(name.clone(), definition);
+            // Unless the workload has since been renamed in a spreadsheet.
+            if let Some(Value::String(exact)) = definition.remove("name")
+                && Cell::text_after_csv(&exact) == *name
+            {
+                *name = exact;
+            }
+            workloads.insert(name.clone(), definition.into());
         }
         rows.push(row);
     }

@@ -48,6 +48,33 @@ fn output_is_saved_beside_the_table_and_opens_again_in_either_format() {
 }
 
 #[test]
+fn any_name_pairs_the_csv_of_a_run_with_its_json() {
+    let desk = Desk::new();
+    let mut line = format!("{QUICK} --threads 1 --backend lock --output r.json --format csv");
+    for (file, name) in [r"a\tb", r"a\\tb", "'=a", "=a", r"a\u202e\n"].iter().enumerate() {
+        let fields = format!("version = 1\nstructure = 'register'\nname = \"{name}\"");
+        desk.write(&format!("{file}.toml"), fields);
+        line += &format!(" --workload {file}.toml");
+    }
+    desk.write("r.csv", desk.stdout(&line));
+    let text = desk.stdout("compare r.csv r.json");
+    assert!(text.ends_with("Rows: 5 within the noise.\n"), "{text}");
+    assert!(!text.contains("differ") && !text.contains("only names"), "{text}");
+}
+
+#[test]
+fn a_released_csv_pairs_by_the_name_as_it_shows_it() {
+    let desk = Desk::new();
+    for name in [r"a\tb", "'=a"] {
+        desk.write("r.json", RELEASED_JSON.replace("read-heavy", name));
+        desk.write("r.csv", RELEASED_CSV.replace("read-heavy", name));
+        for line in ["compare r.csv r.json", "compare r.json r.csv"] {
+            assert!(!desk.stdout(line).contains("only in"), "{name}: {line}");
+        }
+    }
+}
+
+#[test]
 fn only_a_clear_loss_beyond_the_limit_fails() {
     let desk = Desk::new();
     save(&desk, "old.json", [10.0, 10.0], |_| ());
