@@ -44,6 +44,8 @@ pub(super) struct Change {
     pub(super) ratio: Option<f64>,
     /// `None` unless there are both, and enough is known of them.
     pub(super) verdict: Option<Verdict>,
+    /// Whether it is proven to have lost no more than `--fail-if-slower` allows.
+    pub(super) within_limit: bool,
     /// Whether either has a warning that puts its figure in doubt.
     pub(super) doubtful: bool,
     /// If programs ran in turns: how many pairs of runs, and the band of the ratio.
@@ -77,13 +79,22 @@ impl Change {
 
     /// A row of which only the throughputs are known.
     pub(super) fn new(key: Key, rates: [Option<f64>; 2]) -> Self {
-        Self { key, rates, ratio: None, verdict: None, doubtful: false, paired: None }
+        Self {
+            key,
+            rates,
+            ratio: None,
+            verdict: None,
+            within_limit: false,
+            doubtful: false,
+            paired: None,
+        }
     }
 
     pub(super) fn outcome(&self) -> &'static str {
         match (self.verdict, self.rates) {
             (Some(Verdict::Faster), _) => "faster",
             (Some(Verdict::Slower), _) => "slower",
+            _ if self.within_limit => "no slower than the limit",
             (Some(Verdict::WithinNoise), _) => "within the noise",
             (None, [_, None]) => "only in old",
             (None, [None, _]) => "only in new",

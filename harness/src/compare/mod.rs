@@ -1,6 +1,7 @@
 //! The `compare` command: did a change make anything faster or slower?
 
 mod changes;
+mod clock;
 mod differences;
 mod files;
 mod flags;
@@ -25,7 +26,7 @@ Examples:
     cas-harness compare old.json new.json
 
 Exit codes: 0 done, 1 a row is too much slower or a self-check failed, 2 bad arguments or files, \
-3 a system error, 130 Ctrl-C.";
+3 a system error or a program that hangs, 130 Ctrl-C.";
 
 /// The arguments of `compare`.
 #[derive(Debug, clap::Args)]
@@ -47,7 +48,8 @@ pub struct Args {
     fail_if_slower: Option<f64>,
 
     /// With --programs, give up on undecided rows after this long, such as 5m, or after three times
-    /// as long on those that look too slow [default: 15s times the number of rows]
+    /// as long on those that look too slow. A program that hangs is ended then, or after 5s if that
+    /// is later [default: 15s times the number of rows]
     #[arg(long, value_name = "TIME", requires = "programs")]
     #[arg(value_parser = humantime::parse_duration)]
     time_limit: Option<Duration>,

@@ -29,6 +29,13 @@ pub(super) struct Question {
     pub(super) limit: Option<f64>,
 }
 
+impl Question {
+    /// Tells whether there is a limit, and no ratio in `band` has lost more.
+    fn allows(self, band: Band) -> bool {
+        self.limit.is_some_and(|limit| band.low >= 1.0 - limit / 100.0)
+    }
+}
+
 /// One row's old and new throughput in each pair.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Pairs(pub(super) Vec<[f64; 2]>);
@@ -46,7 +53,7 @@ impl Pairs {
     /// Returns whether the whole band gives one answer.
     pub(super) fn answers(&self, question: Question) -> bool {
         self.ratio(question).is_some_and(|(_, band)| match question.limit {
-            Some(limit) => !band.holds(1.0 - limit / 100.0),
+            Some(limit) => question.allows(band) || band.high < 1.0 - limit / 100.0,
             None => !band.holds(1.0) || (1.0 - band.low).max(band.high - 1.0) <= NEGLIGIBLE,
         })
     }
@@ -65,6 +72,7 @@ impl Pairs {
         Change {
             ratio: Some(ratio),
             verdict: (verdict != Verdict::WithinNoise || self.answers(question)).then_some(verdict),
+            within_limit: question.allows(band),
             paired: Some((self.0.len(), band)),
             ..Change::new(key, rates)
         }
@@ -97,6 +105,8 @@ fn outermost(tosses: usize, rows: usize) -> Option<usize> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::BackendKind::Native;
+    use crate::results::Row;
 
     /// Goes through every sequence of tosses at once, so this is exact.
     #[test]
@@ -132,6 +142,17 @@ mod tests {
             let answers = |count| Pairs(vec![pair; count]).answers(question);
             assert_eq!([0, 9, 10].map(answers), [false, false, true], "{pair:?}");
         }
+    }
+
+    #[test]
+    fn a_band_that_ends_at_the_limit_or_above_says_so_however_wide_it_is() {
+        let key = Key::of(&Row::sample("w", Native, 1, &[1.0]));
+        let outcome = |low: f64| {
+            let pairs = Pairs([[100.0, low], [100.0, 140.0]].repeat(10));
+            pairs.change(key.clone(), Question { rows: 1, limit: Some(25.0) }).outcome()
+        };
+        let within = "no slower than the limit";
+        assert_eq!([74.0, 75.0, 99.0, 101.0].map(outcome), ["undecided", within, within, "faster"]);
     }
 
     #[test]

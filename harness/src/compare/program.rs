@@ -4,13 +4,14 @@ use std::ffi::OsString;
 use std::io::{self, Read, Seek};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Stdio};
+use std::sync::mpsc;
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 
 use crate::Error;
-use crate::output::printable;
+use crate::output::{printable, units};
 use crate::results::{BenchResults, Saved};
 
 /// More than the results of any run, and less than a program that prints for ever would fill.
@@ -40,13 +41,18 @@ impl Program {
         Self { name, path, state: Mutex::default() }
     }
 
-    /// Returns the results, and what the program wrote to standard error.
-    pub(super) fn run(&self, words: &[OsString]) -> Result<(BenchResults, String), Error> {
-        // A second pipe would need a second thread to read it.
+    /// Returns the results, and what the program wrote to standard error. It fails once it has
+    /// waited for `patience`, and leaves the program to [`stop`](Self::stop).
+    pub(super) fn run(
+        &self,
+        words: &[OsString],
+        patience: Duration,
+    ) -> Result<(BenchResults, String), Error> {
+        // A second pipe would need another thread to read it.
         let mut log = tempfile::tempfile()?;
         let mut command = Command::new(&self.path);
         command.args(words).stdin(Stdio::null()).stdout(Stdio::piped()).stderr(log.try_clone()?);
-        let (status, printed) = self.finish(command)?;
+        let ending = self.finish(command, patience)?;
         let mut said = Vec::new();
         log.rewind()?;
         log.take(MOST_QUOTED).read_to_end(&mut said)?;
@@ -60,6 +66,13 @@ impl Program {
                 message.extend(["\n  ", &printable(line)]);
             }
             message
+        };
+        let Some((status, printed)) = ending else {
+            let waited = units::nanoseconds(patience.as_nanos() as f64);
+            let what = format!(
+                "was ended after {waited}, past the time limit. If it did not hang, give a longer --time-limit"
+            );
+            return Err(io::Error::new(io::ErrorKind::TimedOut, failure(what)).into());
         };
         let failed = || failure(format!("failed with {status}"));
         match status.code() {
@@ -87,8 +100,13 @@ impl Program {
     }
 
     /// Waits only with the lock released, so that [`stop`](Self::stop) is never held up.
-    fn finish(&self, mut command: Command) -> Result<(ExitStatus, Vec<u8>), Error> {
-        let mut state = self.state.lock();
+    /// Returns `None` if `patience` runs out.
+    fn finish(
+        &self,
+        mut command: Command,
+        patience: Duration,
+    ) -> Result<Option<(ExitStatus, Vec<u8>)>, Error> {
+        let (start, mut state) = (Instant::now(), self.state.lock());
         if state.stopped {
             return Err(Error::Interrupted);
         }
@@ -101,14 +119,23 @@ impl Program {
         let pipe = state.child.insert(child).stdout.take().expect("it was asked for");
         drop(state);
 
-        let mut printed = Vec::new();
-        if pipe.take(MOST_BYTES).read_to_end(&mut printed)? as u64 == MOST_BYTES {
+        // A read has no time limit, and polling would disturb the run that is being measured.
+        let (sender, output) = mpsc::channel();
+        thread::Builder::new().spawn(move || {
+            let mut printed = Vec::new();
+            sender.send(pipe.take(MOST_BYTES).read_to_end(&mut printed).map(|_| printed))
+        })?;
+        let Some(printed) = output.recv_timeout(patience).ok().transpose()? else {
+            return Ok(None);
+        };
+        if printed.len() as u64 == MOST_BYTES {
             return Err(Error::Usage(format!("{} prints far more than results", self.name)));
         }
         loop {
             let ended = self.state.lock().child.as_mut().ok_or(Error::Interrupted)?.try_wait()?;
             match ended {
-                Some(status) => return Ok((status, printed)),
+                Some(status) => return Ok(Some((status, printed))),
+                None if start.elapsed() > patience => return Ok(None),
                 None => thread::sleep(Duration::from_micros(200)),
             }
         }
@@ -122,4 +149,20 @@ fn ended_by_ctrl_c(status: ExitStatus) -> bool {
         return true;
     }
     status.code() == Some(130)
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_program_that_hangs_is_given_up_whether_its_output_is_open_or_not() {
+        for script in ["exec sleep 600", "exec sleep 600 >&-"] {
+            let program = Program::new("new", Path::new("sh"));
+            let result = program.run(&["-c".into(), script.into()], Duration::from_millis(50));
+            program.stop();
+            let Err(Error::Io(error)) = result else { panic!("{script}: {result:?}") };
+            assert!(error.to_string().contains("was ended after 50 ms"), "{error}");
+        }
+    }
 }

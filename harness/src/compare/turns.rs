@@ -3,12 +3,13 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use hashbrown::HashMap;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::changes::{self, Change, Key};
+use super::clock::Clock;
 use super::differences::differences;
 use super::flags::Flags;
 use super::pairs::{Pairs, Question};
@@ -17,8 +18,6 @@ use crate::output::{note, printable};
 use crate::results::{Row, grouped};
 use crate::{Error, interrupt};
 
-/// All rows share the time, so those that are decided early leave theirs to the rest.
-const TIME_FOR_A_ROW: Duration = Duration::from_secs(15);
 /// A row that looks like a failure, but is not yet proven one, may take this many times as long.
 const OVERTIME: f64 = 3.0;
 /// A row that lies at the limit is never decided, and must not use up the time of a hundred others.
@@ -43,7 +42,8 @@ pub(super) fn compare(
     let style = style.expect("the template is valid").progress_chars("=> ");
     let progress = ProgressBar::no_length().with_style(style);
 
-    let contest = Contest { programs: programs.clone(), flags, limit, time_limit, progress };
+    let clock = Clock::start(time_limit);
+    let contest = Contest { programs: programs.clone(), flags, limit, clock, progress };
     let progress = contest.progress.clone();
     let (sent, ending) = interrupt::collect(move |send| contest.run(send));
     programs.iter().for_each(Program::stop);
@@ -78,14 +78,13 @@ struct Contest {
     programs: Arc<[Program; 2]>,
     flags: Flags,
     limit: Option<f64>,
-    time_limit: Option<Duration>,
+    clock: Clock,
     progress: ProgressBar,
 }
 
 impl Contest {
     /// Sends every row as it is at first, and then each again as it is finished.
     fn run(&self, send: &dyn Fn(Findings)) -> Result<(), Error> {
-        let start = Instant::now();
         let (rows, findings) = self.survey()?;
         let both = findings.changes.iter().filter(|change| !change.rates.contains(&None));
         let lines = both.map(|change| (self.flags.only(&change.key, &rows).words(), change));
@@ -93,7 +92,7 @@ impl Contest {
         send(findings);
 
         let question = Question { rows: lines.len(), limit: self.limit };
-        let time_limit = self.time_limit.unwrap_or(TIME_FOR_A_ROW * lines.len() as u32);
+        let time_limit = self.clock.limit_for(lines.len());
         self.progress.set_length(lines.len() as u64);
         self.say(format!(
             "running both in turns until every row is decided, or for about {}",
@@ -108,7 +107,7 @@ impl Contest {
             question,
             &mut fastrand::Rng::new(),
             |side, heat| self.measure(side, heat),
-            || start.elapsed().div_duration_f64(time_limit),
+            || self.clock.used(),
             |change| {
                 self.progress.inc(1);
                 let (done, outcome) = (self.progress.position(), change.outcome());
@@ -122,7 +121,8 @@ impl Contest {
     fn survey(&self) -> Result<(Vec<Row>, Findings), Error> {
         self.say("running each program once, to learn its rows".into());
         let run = |program: &Program| {
-            let (results, said) = program.run(&self.flags.words())?;
+            let (results, said) =
+                self.clock.time(|patience| program.run(&self.flags.words(), patience))?;
             // The warnings of one short run say nothing about the pairs.
             let advice = results.advice();
             let notes = said.lines().filter_map(|line| line.strip_prefix("note: "));
@@ -134,7 +134,9 @@ impl Contest {
             }
             Ok::<_, Error>(results)
         };
-        let (old, new) = (run(&self.programs[0])?, run(&self.programs[1])?);
+        let old = run(&self.programs[0])?;
+        self.clock.limit_for(old.rows.len());
+        let new = run(&self.programs[1])?;
         let changes = Change::all([&old.rows, &new.rows], |before, after| {
             Change::new(Key::of(after), [before, after].map(|row| Some(row.ops_per_sec)))
         })?;
@@ -146,7 +148,7 @@ impl Contest {
         let (program, (key, pairs)) = (&self.programs[side], &heat.rows[0]);
         let doing = format!("pair {} of {key}", pairs.0.len() + 1);
         self.progress.set_message(printable(&doing).into_owned());
-        let (results, _) = program.run(heat.words)?;
+        let (results, _) = self.clock.time(|patience| program.run(heat.words, patience))?;
         let rate = |(key, _): &(&Key, _)| {
             let row = results.rows.iter().find(|row| Key::of(row) == **key);
             let missing = || format!("{} left out a row that it had before ({key})", program.name);

@@ -32,7 +32,7 @@ fn a_loss_beyond_the_limit_fails_and_names_its_row() {
     let (code, text) = desk.outcome(&format!("{BOTH} --fail-if-slower 10%"));
     assert_eq!(code, 1, "{text}");
     for part in [
-        "Rows: 1 slower, 1 within the noise.",
+        "Rows: 1 no slower than the limit, 1 slower.",
         "the worst lost 25.0% (map, \"read-heavy\", native, 1 thread)",
         "note: row 2 of 2",
     ] {
