@@ -39,6 +39,7 @@ mod adapters;
 mod audit;
 mod collection;
 mod contender;
+mod crew;
 mod draw;
 mod ledger;
 mod lineup;

@@ -10,6 +10,7 @@ use crossbeam_utils::CachePadded;
 use crossbeam_utils::sync::WaitGroup;
 use parking_lot::{Condvar, Mutex};
 
+use super::crew::Crew;
 use super::ledger::Ledger;
 use super::outcome::{Outcome, add_latency, sum};
 use super::probe::Paced;
@@ -33,26 +34,13 @@ pub enum Length {
 /// A rayon pool, for any number of runs one after another.
 #[derive(Debug)]
 pub struct Pool {
-    workers: rayon::ThreadPool,
+    crew: Crew,
     /// Workers wait for each other at the start, so two runs at once would deadlock.
     turn: Mutex<()>,
     /// What suspends the last worker, again and again, in every run.
     stall: Option<Stall>,
     /// Whether occasional workers time their operations even in a run for throughput.
     times_occasional: bool,
-    /// Dropped after `workers`, whose drop tells the threads to end.
-    handles: JoinOnDrop,
-}
-
-/// Rayon does not wait for its threads to end, and their last acts would fall into the next run.
-#[derive(Debug, Default)]
-struct JoinOnDrop(Vec<thread::JoinHandle<()>>);
-
-impl Drop for JoinOnDrop {
-    fn drop(&mut self) {
-        // A worker's panic has already reached the caller of its run.
-        self.0.drain(..).for_each(|thread| drop(thread.join()));
-    }
 }
 
 /// How the workers of one run go about it.
@@ -130,22 +118,12 @@ impl Pool {
     /// If `threads` is 0.
     pub fn new(threads: usize) -> io::Result<Self> {
         assert!(threads > 0, "a pool needs a thread");
-        let mut started = JoinOnDrop::default();
-        let builder =
-            rayon::ThreadPoolBuilder::new().num_threads(threads).spawn_handler(|worker| {
-                started.0.push(thread::Builder::new().spawn(|| worker.run())?);
-                Ok(())
-            });
-        let refused = |error| io::Error::other(format!("cannot start {threads} threads: {error}"));
-        let workers = builder.build().map_err(refused)?;
-        // A thread allocates when it first looks for work and when it first sleeps on a lock, so
-        // each does both before any run.
-        workers.broadcast(|_| {
-            rayon::yield_now();
-            Condvar::new().wait_for(&mut Mutex::new(()).lock(), Duration::ZERO);
-        });
-        let turn = Mutex::new(());
-        Ok(Self { workers, turn, stall: None, times_occasional: true, handles: started })
+        let crew = Crew::new(threads)?;
+        // A thread allocates when it first takes a job and when it first sleeps on a lock, so each
+        // does both before any run.
+        let sleep = |_| _ = Condvar::new().wait_for(&mut Mutex::new(()).lock(), Duration::ZERO);
+        crew.run(sleep, || ());
+        Ok(Self { crew, turn: Mutex::new(()), stall: None, times_occasional: true })
     }
 
     /// Has occasional workers take no times, whose histograms a meter would count.
@@ -174,12 +152,18 @@ impl Pool {
 
     /// Has every worker count its operations of each kind, and adds the counts up.
     pub(super) fn tally(&self, count: &(dyn Fn(usize) -> [u64; 6] + Sync)) -> [u64; 6] {
-        self.workers.broadcast(|context| count(context.index())).into_iter().fold([0; 6], sum)
+        let total = Mutex::new([0; 6]);
+        let add = |thread| {
+            let (own, mut total) = (count(thread), total.lock());
+            *total = sum(*total, own);
+        };
+        self.crew.run(add, || ());
+        total.into_inner()
     }
 
     /// Returns the number of workers.
     pub fn threads(&self) -> usize {
-        self.workers.current_num_threads()
+        self.crew.handles().len()
     }
 
     /// Runs `work` on every worker, and returns what they did and the sum of their ledgers.
@@ -199,41 +183,42 @@ impl Pool {
         // Unlike a barrier, it lets the others go if one worker panics.
         let finishes = Mutex::new(vec![WaitGroup::new(); threads]);
 
-        let stalls = self.workers.in_place_scope(|scope| {
-            scope.spawn_broadcast(|_, context| {
-                // The first ones, so that a stall hits a busy worker.
-                let thread = context.index();
-                let pause = rules.occasional.filter(|_| thread < occasional).map(|each| each.pause);
-                let timed = rules.time_each || pause.is_some() && self.times_occasional;
-                let mut probe = Paced::new(rules.local_work, timed);
-                let mut seat = Seat { thread, threads, race: &race, ops: 0, pause };
-                let finish = finishes.lock().pop().expect("there is one for each worker");
-                let waited_before = rules.observed.then(time_without_a_core).flatten();
-                let start = race.line_up(threads);
-                let ledger = work(&mut seat, probe.as_mut());
-                let elapsed = start.elapsed();
-                // Ends the pause of an occasional worker, in a run of so many operations.
-                race.stop.store(true, SeqCst);
-                let waited =
-                    waited_before.and_then(|before| time_without_a_core()?.checked_sub(before));
-                // Back in rayon it would search for work, on a core that another still needs.
-                finish.wait();
+        let take_part = |thread| {
+            // The first ones, so that a stall hits a busy worker.
+            let pause = rules.occasional.filter(|_| thread < occasional).map(|each| each.pause);
+            let timed = rules.time_each || pause.is_some() && self.times_occasional;
+            let mut probe = Paced::new(rules.local_work, timed);
+            let mut seat = Seat { thread, threads, race: &race, ops: 0, pause };
+            let finish = finishes.lock().pop().expect("there is one for each worker");
+            let waited_before = rules.observed.then(time_without_a_core).flatten();
+            let start = race.line_up(threads);
+            let ledger = work(&mut seat, probe.as_mut());
+            let elapsed = start.elapsed();
+            // Ends the pause of an occasional worker, in a run of so many operations.
+            race.stop.store(true, SeqCst);
+            let waited =
+                waited_before.and_then(|before| time_without_a_core()?.checked_sub(before));
+            // What follows would take a core that another worker still needs.
+            finish.wait();
 
-                let (outcome, total) = &mut *totals.lock();
-                outcome.thread_ops[seat.thread] = seat.ops;
-                *total += ledger;
-                if self.stall.is_none() || seat.thread + 1 < threads {
-                    outcome.elapsed = outcome.elapsed.max(elapsed);
-                    outcome.add_wait(waited);
-                    let latency = probe.and_then(|probe| probe.latency);
-                    if pause.is_some() {
-                        add_latency(&mut outcome.occasional_latency, latency.clone());
-                    }
-                    add_latency(&mut outcome.latency, latency.filter(|_| rules.time_each));
+            let (outcome, total) = &mut *totals.lock();
+            outcome.thread_ops[seat.thread] = seat.ops;
+            *total += ledger;
+            if self.stall.is_none() || seat.thread + 1 < threads {
+                outcome.elapsed = outcome.elapsed.max(elapsed);
+                outcome.add_wait(waited);
+                let latency = probe.and_then(|probe| probe.latency);
+                if pause.is_some() {
+                    add_latency(&mut outcome.occasional_latency, latency.clone());
                 }
-            });
+                add_latency(&mut outcome.latency, latency.filter(|_| rules.time_each));
+            }
+        };
+        let stalls = self.crew.run(take_part, || {
             if let Some(stall) = &self.stall {
-                return Some(race.keep_stalling(|| stall.suspend(&self.handles.0[threads - 1])));
+                return Some(
+                    race.keep_stalling(|| stall.suspend(&self.crew.handles()[threads - 1])),
+                );
             }
             if let Length::Time(duration) = rules.length {
                 thread::sleep(duration.saturating_sub(race.start.wait().elapsed()));
