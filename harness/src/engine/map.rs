@@ -130,15 +130,19 @@ impl Setup<'_> {
         let (mix, mut draw, mut ledger) = (self.mix, draw.clone(), Ledger::default());
         let ops_per_pin = self.shape.ops_per_pin;
         let pins = seat.chunk(self.plan.chunk()).div_ceil(ops_per_pin);
+        // Only a view that is longer than a chunk ever has these bits of `left` clear. It is then
+        // the chunk's one view, and ends early if the run does.
+        let mask = self.plan.chunk().next_power_of_two() - 1;
         loop {
             probe.restart();
+            let mut left = 0;
             for _ in 0..pins {
                 let view = map.view();
-                let mut left = ops_per_pin;
+                left = ops_per_pin;
                 loop {
                     mix.operate::<M>(&view, draw.next(), &mut ledger);
                     left -= 1;
-                    if left == 0 {
+                    if left == 0 || left & mask == 0 && seat.is_over() {
                         break;
                     }
                     probe.lap();
@@ -147,7 +151,7 @@ impl Setup<'_> {
                 drop(view);
                 probe.lap();
             }
-            if !seat.carry_on(pins * ops_per_pin) {
+            if !seat.carry_on(pins * ops_per_pin - left) {
                 return ledger;
             }
         }

@@ -81,6 +81,13 @@ impl Seat<'_> {
         if self.pause.is_some() { 1 } else { busy }
     }
 
+    /// Tells whether the run is over, for a worker in the middle of a long chunk.
+    #[inline]
+    pub(super) fn is_over(&self) -> bool {
+        // Relaxed, as in `carry_on`.
+        self.race.stop.load(Relaxed)
+    }
+
     /// Counts a chunk of operations, and tells whether to do another.
     #[inline]
     pub(super) fn carry_on(&mut self, ops: u32) -> bool {

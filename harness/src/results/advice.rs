@@ -54,9 +54,8 @@ impl BenchResults {
                     each_workload(&rows, roles),
                 ),
                 _ => format!(
-                    "runs lasted far longer than --duration: {}. A run finishes the round, view or \
-                     stall that it has begun, so lower `round_ops`, `ops_per_pin`, `local_work` or \
-                     --threads.",
+                    "runs lasted far longer than --duration: {}. A run finishes the round or stall \
+                     that it has begun, so lower `round_ops`, `local_work` or --threads.",
                     each_workload(&rows, longest_run),
                 ),
             };

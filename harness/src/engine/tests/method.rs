@@ -294,6 +294,18 @@ fn overrides_change_the_keys_and_the_pinning() {
 }
 
 #[test]
+fn a_long_view_ends_with_the_run_and_counts_what_it_did() {
+    let plan = plan("map", "ops_per_pin = 65_536\nlocal_work = 100_000\n[mix]\nget = 100");
+    let mut trial = plan.map_trial::<MapSpy>();
+    let length = Length::Time(Duration::from_millis(1));
+    let outcome = trial.run_for_latency(&Pool::new(1).unwrap(), length).unwrap();
+    drop(trial);
+    let (log, timed) = (LOGS.take().remove(0), outcome.latency().unwrap().count());
+    assert!(outcome.ops() < 65_536);
+    assert_eq!([log.count("p"), log.count("g"), timed], [1, outcome.ops(), outcome.ops()]);
+}
+
+#[test]
 fn the_seed_alone_decides_the_operations() {
     let workload = Workload::builtin("exchange").unwrap();
     let calls = |seed| {
