@@ -9,6 +9,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
+use sysinfo::{Pid, ProcessRefreshKind, RefreshKind, System};
 
 use crate::Error;
 use crate::output::{printable, units};
@@ -94,7 +95,13 @@ impl Program {
     pub(super) fn stop(&self) {
         let mut state = self.state.lock();
         state.stopped = true;
-        if let Some(mut child) = state.child.take() {
+        if let Some(mut child) = state.child.take()
+            && let Ok(None) = child.try_wait()
+        {
+            // Windows may give the id of a parent that has ended to a stranger.
+            if cfg!(unix) {
+                kill_family(child.id());
+            }
             let _ = child.kill().and_then(|()| child.wait());
         }
     }
@@ -142,6 +149,21 @@ impl Program {
     }
 }
 
+/// A program may be a script around the real one. A process group would reach both, but would keep
+/// from them the signals that a terminal or a CI runner sends to ours.
+fn kill_family(id: u32) {
+    let only_ids =
+        RefreshKind::nothing().with_processes(ProcessRefreshKind::nothing().without_tasks());
+    let Ok(system) = System::new_with_specifics(only_ids) else { return };
+    // Parents go first, so that no script gets to its next line.
+    let mut family = Vec::from_iter(system.process(Pid::from_u32(id)));
+    while let Some(parent) = family.pop() {
+        parent.kill();
+        family
+            .extend(system.processes().values().filter(|each| each.parent() == Some(parent.pid())));
+    }
+}
+
 /// A terminal sends Ctrl-C to both processes, and the other may act on it first.
 fn ended_by_ctrl_c(status: ExitStatus) -> bool {
     #[cfg(unix)]
@@ -164,5 +186,18 @@ mod tests {
             let Err(Error::Io(error)) = result else { panic!("{script}: {result:?}") };
             assert!(error.to_string().contains("was ended after 50 ms"), "{error}");
         }
+    }
+
+    #[test]
+    fn what_a_script_has_started_ends_with_it() {
+        // The pipe stays open for as long as any of them lives.
+        let (mut output, input) = io::pipe().unwrap();
+        let script = "(sleep 20 & echo; wait; echo survived) & wait";
+        let child = Command::new("sh").args(["-c", script]).stdout(input).spawn().unwrap();
+        output.read_exact(&mut [0]).unwrap();
+        let program = Program::new("new", Path::new("sh"));
+        program.state.lock().child = Some(child);
+        program.stop();
+        assert_eq!(io::read_to_string(output).unwrap(), "");
     }
 }
