@@ -21,6 +21,9 @@ fn write_text(results: &BenchResults, out: &mut impl Write) -> io::Result<()> {
     if !results.origin.complete {
         writeln!(out, "The run was cut short. These are the rows that were finished.\n")?;
     }
+    if let Some(caveat) = results.caveat() {
+        writeln!(out, "{caveat}\n")?;
+    }
     for summary in &summaries {
         summary.sentences().iter().try_for_each(|each| writeln!(out, "{}", printable(each)))?;
         writeln!(out)?;

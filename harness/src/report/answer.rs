@@ -13,6 +13,7 @@ use crate::results::{BenchResults, Standing, Summary, grouped};
 pub(super) fn answer(results: &BenchResults, sections: &[(Structure, &String)]) -> Markup {
     let (machine, summaries) = (results.origin.machine.as_ref(), results.summaries());
     html! {
+        @if let Some(caveat) = results.caveat() { p.warning { (caveat) } }
         @for summary in &summaries {
             @let sentences = summary.sentences();
             p.lead {

@@ -2,27 +2,46 @@
 
 use super::{BenchResults, Measure, Row, Standing, grouped};
 use crate::BackendKind::Native;
+use crate::Structure;
 use crate::output::units;
 
-/// All cases that are ranked by one measure.
+/// All cases that are ranked by one measure: those of the structures, or those of the bare register.
 #[derive(Debug)]
 pub(crate) struct Summary<'a> {
     pub(crate) measure: Measure,
+    is_register: bool,
     pub(crate) standings: Vec<Standing<'a>>,
 }
 
 impl BenchResults {
-    /// Returns a summary for each measure by which some row had a rival.
+    /// Returns a summary for each measure by which some row had a rival. A win on the bare register
+    /// says nothing about a structure, so those count apart and come last.
     pub(crate) fn summaries(&self) -> Vec<Summary<'_>> {
         let cases = grouped(&self.rows, |row| (row.structure, &row.workload, row.threads));
         let mut all =
             Vec::from_iter(cases.into_iter().flat_map(|case| Standing::new(self, case.1)));
-        let summaries =
-            [Measure::Stalled, Measure::Occasional, Measure::Throughput].map(|measure| {
-                let standings = all.extract_if(.., |each| each.measure == measure).collect();
-                Summary { measure, standings }
-            });
-        summaries.into_iter().filter(|summary| !summary.standings.is_empty()).collect()
+        let mut summaries = Vec::new();
+        for is_register in [false, true] {
+            for measure in [Measure::Stalled, Measure::Occasional, Measure::Throughput] {
+                let belongs = |each: &mut Standing<'_>| {
+                    each.measure == measure
+                        && (each.winners[0].structure == Structure::Register) == is_register
+                };
+                let standings = all.extract_if(.., belongs).collect();
+                summaries.push(Summary { measure, is_register, standings });
+            }
+        }
+        summaries.retain(|summary| !summary.standings.is_empty());
+        summaries
+    }
+
+    /// Returns what must be said before any summary, if most rows are doubtful.
+    pub(crate) fn caveat(&self) -> Option<String> {
+        let (doubtful, all) =
+            (self.rows.iter().filter(|row| row.is_doubtful()).count(), self.rows.len());
+        (2 * doubtful > all).then(|| {
+            format!("Do not rely on this run: {doubtful} of {all} rows are doubtful. The warnings below say why.")
+        })
     }
 }
 
@@ -30,7 +49,7 @@ impl Summary<'_> {
     /// What the winners have, as a heading.
     pub(crate) fn title(&self) -> String {
         let (first, rest) = self.measure.best().split_at(1);
-        first.to_uppercase() + rest
+        first.to_uppercase() + rest + if self.is_register { " on the bare register" } else { "" }
     }
 
     /// How `native` fared, and who else won. The first is the headline. They may hold a user's text.
@@ -125,6 +144,32 @@ mod tests {
                 "At worst, native is 4.0 times slower than lock (map: w, 2 threads).",
             ]
         );
+    }
+
+    #[test]
+    fn wins_on_the_bare_register_are_counted_apart_and_last() {
+        let cases = |rates| [case(1, rates), case(2, rates)].concat().into_iter();
+        let registers =
+            cases([3.0, 1.0, 1.0]).map(|row| Row { structure: Structure::Register, ..row });
+        assert_eq!(
+            said(registers.chain(cases([1.0; 3])).collect(), None),
+            [
+                "Highest throughput: of 2 cases, native wins 0, ties 2 and is behind in 0.",
+                "Highest throughput on the bare register: of 2 cases, native wins 2, ties 0 and is \
+                 behind in 0.",
+            ]
+        );
+    }
+
+    #[test]
+    fn only_a_majority_of_doubtful_rows_gets_a_caveat() {
+        let rows = [case(1, [1.0; 3]), case(2, [1.0; 3])].concat();
+        let mut results = BenchResults { rows, ..BenchResults::default() };
+        results.rows[..3].iter_mut().for_each(|row| row.warnings = vec![Warning::SharedCore]);
+        results.rows[3].warnings = vec![Warning::OtherMix];
+        assert_eq!(results.caveat(), None);
+        results.rows[3].warnings = vec![Warning::Noisy];
+        assert!(results.caveat().unwrap().contains("4 of 6 rows are doubtful"));
     }
 
     #[test]

@@ -42,7 +42,9 @@ fn the_table_leads_with_the_answer_and_ends_on_the_method() {
     let (code, text) = Desk::new().outcome(&format!("{QUICK} {flags}"));
     let (screen, notes) = text.split_once("\nnote: ").unwrap();
     assert!(code == 0 && notes.contains("--against papaya adds no row"), "{text}");
-    assert!(screen.starts_with("Highest throughput: "), "{screen}");
+    // On a busy machine, a caveat comes before it.
+    let answer = screen.split("\n\n").find(|part| !part.starts_with("Do not rely")).unwrap();
+    assert!(answer.starts_with("Highest throughput: "), "{screen}");
     assert!(screen.lines().last().unwrap().starts_with("Other crates: crossbeam-queue 0."));
 }
 
