@@ -63,8 +63,8 @@ fn changed_fields((old, new): (&Definition, &Definition)) -> Vec<String> {
         let cause = match *name {
             _ if old == new => return None,
             "trace" => {
-                ", so these rows replayed different work: another file, or the same one \
-                        as another release or other flags read it"
+                ", so these rows replayed different work: another file, or the same one as \
+                 another release or other flags read it"
             }
             _ => "",
         };

@@ -71,7 +71,8 @@ impl Program {
         let Some((status, printed)) = ending else {
             let waited = units::nanoseconds(patience.as_nanos() as f64);
             let what = format!(
-                "was ended after {waited}, past the time limit. If it did not hang, give a longer --time-limit"
+                "was ended after {waited}, past the time limit. If it did not hang, give a \
+                 longer --time-limit"
             );
             return Err(io::Error::new(io::ErrorKind::TimedOut, failure(what)).into());
         };

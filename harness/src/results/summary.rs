@@ -40,7 +40,10 @@ impl BenchResults {
         let (doubtful, all) =
             (self.rows.iter().filter(|row| row.is_doubtful()).count(), self.rows.len());
         (2 * doubtful > all).then(|| {
-            format!("Do not rely on this run: {doubtful} of {all} rows are doubtful. The warnings below say why.")
+            format!(
+                "Do not rely on this run: {doubtful} of {all} rows are doubtful. The warnings \
+                 below say why."
+            )
         })
     }
 }

@@ -30,12 +30,17 @@ impl<'a> Layout<'a> {
         if lines(text).next().is_none() {
             return Err(" is no trace: it is empty".into());
         }
-        // JSON can still be cut at a column that is given by number, or be a key on each line.
+        // JSON may still be cut at a column that is given by number, or be a key on each line. A
+        // bracket alone on a line is no key.
         let is_numbered = chosen.has(Role::Key) && !chosen.has_names();
         let are_keys =
             || sample(text).all(|line| line.trim().len() > 1) && Grid::guess(text).is_none();
         if is_json(text) && !is_numbered && !are_keys() {
-            return Err(" is JSON, which is not read as a trace; convert it to CSV with the columns op and key".into());
+            return Err(
+                " is JSON, which is not read as a trace; convert it to CSV with the columns \
+                        `op` and `key`"
+                    .into(),
+            );
         }
         // For each delimiter, the last line so far that could head one of Twitter's.
         let mut headers = DELIMITERS.map(|_| None);
