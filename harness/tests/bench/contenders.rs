@@ -42,14 +42,16 @@ fn the_table_leads_with_the_answer_and_ends_on_the_method() {
     let (code, text) = Desk::new().outcome(&format!("{QUICK} {flags}"));
     let (screen, notes) = text.split_once("\nnote: ").unwrap();
     assert!(code == 0 && notes.contains("--against papaya adds no row"), "{text}");
-    assert!(screen.starts_with("Highest throughput: "), "{screen}");
+    // On a busy machine, a caveat comes before it.
+    let answer = screen.split("\n\n").find(|part| !part.starts_with("Do not rely")).unwrap();
+    assert!(answer.starts_with("Highest throughput: "), "{screen}");
     assert!(screen.lines().last().unwrap().starts_with("Other crates: crossbeam-queue 0."));
 }
 
 #[test]
 fn a_trace_runs_on_every_map_and_is_the_same_in_either_format() {
     let desk = Desk::new();
-    desk.write("log.csv", "Key;Op;Value size\r\na;GET;\r\nb;set;100\r\nb;Add;9\r\nb;delete;\r\n");
+    desk.write("log.csv", "Key;Op;Value size\r\na;GET;0\r\nb;set;100\r\nb;Add;9\r\nb;delete;\r\n");
     desk.write(
         "cluster",
         "0,a,1,0,1,gets,0\n0,b,1,100,1,set,9\n1,b,1,9,2,add,9\n1,b,1,0,2,delete,0",

@@ -5,12 +5,28 @@
 use super::number;
 use super::operation::{Operation, Words};
 use crate::workload::fields::excerpt;
+use crate::workload::limits;
+
+/// What a line says. What it lacks is empty.
+#[derive(Default)]
+pub(super) struct Line<'a> {
+    /// Without a word for its operation, it is a lookup.
+    pub(super) word: Option<&'a str>,
+    pub(super) key: &'a str,
+    pub(super) key_size: &'a str,
+    pub(super) size: &'a str,
+    pub(super) count: &'a str,
+}
 
 /// One line's operation.
 pub(super) struct Entry<'a> {
     pub(super) key: &'a str,
+    pub(super) key_size: u32,
     pub(super) operation: Operation,
+    /// At least the 8 bytes by which the check knows a value.
     pub(super) size: u32,
+    /// Whether it is a lookup that found nothing, which logs record as a size of 0.
+    pub(super) is_miss: bool,
     /// How often it is repeated.
     pub(super) count: u32,
 }
@@ -22,8 +38,12 @@ pub(super) enum Aside {
     Skipped,
     Uncounted,
     Quoted,
+    Cut,
     AboveHeader,
     Lookup,
+    Miss,
+    Capped,
+    Unpadded,
 }
 
 pub(super) struct Sink<'a> {
@@ -43,14 +63,9 @@ impl<'a> Sink<'a> {
         Self { text, words, take, asides: Vec::new() }
     }
 
-    /// Takes the line at `offset`, given its key, size and count. Without a word it is a lookup.
-    pub(super) fn put(
-        &mut self,
-        offset: usize,
-        word: Option<&str>,
-        fields: [&str; 3],
-    ) -> Result<(), String> {
-        let [key, size, count] = fields;
+    /// Takes the line at `offset`.
+    pub(super) fn put(&mut self, offset: usize, line: Line<'_>) -> Result<(), String> {
+        let Line { word, key, key_size, size, count } = line;
         let Some(operation) =
             word.map_or(Ok(Some(Operation::Get)), |word| self.words.meaning(word))?
         else {
@@ -58,6 +73,7 @@ impl<'a> Sink<'a> {
             return Ok(());
         };
         let (size, count) = (number::value_size(size)?, number::count(count)?);
+        let key_size = number::key_size(key_size);
         if key.is_empty() {
             return Err("the key is missing".into());
         }
@@ -65,10 +81,20 @@ impl<'a> Sink<'a> {
             self.note(Aside::Uncounted, offset, 1);
             return Ok(());
         }
-        if word.is_none() {
-            self.note(Aside::Lookup, offset, 1);
+        let (least, most) = limits::PAYLOAD_BYTES.into_inner();
+        let is_miss = operation == Operation::Get && size == Some(0);
+        for (kind, applies) in [
+            (Aside::Lookup, word.is_none()),
+            (Aside::Miss, is_miss),
+            (Aside::Capped, size > Some(most.into())),
+            (Aside::Unpadded, key_size.is_none()),
+        ] {
+            if applies {
+                self.note(kind, offset, 1);
+            }
         }
-        (self.take)(Entry { key, operation, size, count })
+        let size = size.unwrap_or(0).clamp(least.into(), most.into()) as u32;
+        (self.take)(Entry { key, key_size: key_size.unwrap_or(0), operation, size, is_miss, count })
     }
 
     pub(super) fn note(&mut self, kind: Aside, offset: usize, lines: usize) {
@@ -78,20 +104,33 @@ impl<'a> Sink<'a> {
         }
     }
 
-    pub(super) fn notes(&self) -> Vec<String> {
+    /// `unused` lists the columns of a line in which its operation might stand.
+    pub(super) fn notes(&self, unused: impl Fn(&str) -> Option<String>) -> Vec<String> {
         let note = |&(kind, count, offset): &(Aside, usize, usize)| {
+            let (number, line) = line_at(self.text, offset);
             let lines = format!("{count} line{}", if count == 1 { "" } else { "s" });
             let what = match kind {
                 Aside::Remark => format!("has {lines} left out as a title, a comment or a footer"),
                 Aside::Skipped => format!("has {lines} left out by --trace-ops"),
                 Aside::Uncounted => format!("has {lines} left out for a count of 0"),
                 Aside::Quoted => format!("has {lines} read as part of a quoted field above"),
+                Aside::Cut => {
+                    format!("has {lines} cut short inside quotation marks, in an unused column")
+                }
                 Aside::AboveHeader => format!("has {lines} of operations above its header"),
+                Aside::Miss => format!("has {lines} with a lookup of size 0, taken as a miss"),
+                Aside::Capped => format!("has {lines} with a size capped at the limit of 1 MiB"),
+                Aside::Unpadded => format!("has {lines} with a key size ignored as impossible"),
+                Aside::Lookup if let Some(columns) = unused(line) => {
+                    return format!(
+                        " is read with a lookup on each of {lines}. If an unused column holds the \
+                         operations, add --trace-columns op=N, with its number: {columns}"
+                    );
+                }
                 Aside::Lookup => {
                     format!("names no operations, so it has a lookup on each of {lines}")
                 }
             };
-            let (number, line) = line_at(self.text, offset);
             format!(" {what}, from line {number}: {:?}", excerpt(line))
         };
         self.asides.iter().map(note).collect()

@@ -1,8 +1,12 @@
 //! Traces as programs and spreadsheets save them.
 
 use super::*;
+use crate::workload::Workload;
 
 const CLEAN: &str = "op,key,value_size\nget,a,\nset,\"b,c\",1024\ndelete,a,0\n";
+/// What each of YCSB's threads prints first.
+const BANNER: &str =
+    "***************** properties *****************\n\"threadcount\"=\"300\"\n*******\n";
 
 /// `flags` are the items of `--trace-columns`, then perhaps a space and those of `--trace-ops`.
 fn read(text: &str, flags: &str) -> Result<(Trace, Vec<String>), String> {
@@ -59,6 +63,24 @@ fn every_line_is_replayed_or_counted_in_a_note() {
             &remarks("5 lines"),
         ),
         ("t,id,ks,vs,c,cmd,ttl\n0,a,1,9,7,get,0\n(1 row)\n", "", "g:a", &remarks("2 lines")),
+        ("t,key,ks,vs,c,cmd,expiry\n0,a,0,9,7,get,0\n", "", "g:a", &remarks("1 line")),
+        (
+            "a \"x\"\nb \"y y\nc \"z\nd \"\" \"z\"\ne \"w\n",
+            "key=1",
+            "g:a g:b g:c g:d g:e",
+            "3 lines cut short",
+        ),
+        ("op,key,note\nget,a,\"x\nget,b,y\n", "", "g:a g:b", "1 line cut short"),
+        (
+            "op,key,note\nget,a,\"x\nsay \"y\" z\"\nset,b,\n",
+            "",
+            "g:a i:b",
+            "part of a quoted field",
+        ),
+        ("{\"k\":1}\n{\"k\":2}\n", "", "g:{\"k\":1} g:{\"k\":2}", "names no operations"),
+        ("[1] get a\n[2] set b\n", "op=2,key=3", "g:a i:b", ""),
+        (&format!("{}READ t a [ f ]\n", BANNER.repeat(300)), "", "g:a", &remarks("900 lines")),
+        (&format!("{BANNER}DELETE usertable a\n"), "", "r:a", &remarks("3 lines")),
         ("key,op\nTotal,get\n# a,get\nTotal,get\n", "", "g:Total g:# a g:Total", ""),
         (
             "op,key,note\nget,a,\"x\nget,b,\"\nset,c,\n",
@@ -74,9 +96,9 @@ fn every_line_is_replayed_or_counted_in_a_note() {
         ),
         ("key\na\nkey\n/\nNew York\n", "", "g:a g:key g:/ g:New York", "names no operations"),
         ("Blocks of disk 1\n7\n8\n7\n", "", "g:7 g:8 g:7", &remarks("1 line")),
-        ("time,key\n1,a\n", "", "g:a", "names no operations"),
-        ("when;url\n1;/a\n2;/b\n", "key=2", "g:/a g:/b", "names no operations"),
-        ("ann,/a\nbob,/b\n", "key=2", "g:/a g:/b", "names no operations"),
+        ("time,key\n1,a\n", "", "g:a", "op=N, with its number: 1 (time: \"1\")"),
+        ("when;url\n1;/a\n2;/b\n", "key=2", "g:/a g:/b", "a lookup on each of 2 lines"),
+        ("ann,/a\nbob,/b\n", "key=2", "g:/a g:/b", "a lookup on each of 2 lines"),
         ("a\nb,100\nc,100\n", "key=1,size=2", "g:a g:b g:c", "names no operations"),
         (
             "Block ID\tKind\tN\n7\tR\t2\n8\tw\t1\n",
@@ -88,7 +110,7 @@ fn every_line_is_replayed_or_counted_in_a_note() {
             "h - \"GET /a\" 200 \"M (x; y, z)\"\nh - \"GET /b\" 200 \"M (x; y, z)\"\n",
             "key=3",
             "g:GET /a g:GET /b",
-            "no operations",
+            "4 (\"200\"), 5 (\"M (x; y, z)\")",
         ),
         (
             "Loading\nREAD t a [ \"x ]\n1 sec: 9 operations\nDELETE t a\nSCAN t b 9 [ f ]\n",
@@ -109,6 +131,13 @@ fn what_is_not_understood_is_refused_with_the_flag_to_add() {
         ("get,a\nset,b\n", "", "1  \"get\"\n    2  \"a\"\nAdd --trace-columns key=N,op=1"),
         ("t,op,n,a,b,id\n1,get,2,3,4,5\n", "", "6  id: \"5\"\nAdd --trace-columns key=N,op=2"),
         ("0,1,9,7,set,0\n0,a,1,9,7,get,0\n", "", "line 1: it has 6 fields"),
+        ("t,cacheKey,OpType,a,b,c,d,e\n9,400,1,2,3,4,5,6\n", "", "Add --trace-columns key=2,op=3"),
+        ("t,host,status,bytes,url,verb,ms\n9,h,200,5,/a,GET,3\n", "", "key=N,op=6"),
+        ("9,400,1,2,3,4,5,6\n9,401,1,2,3,4,5,6\n", "", "8  \"6\"\nAdd --trace-columns key=N"),
+        ("{\"key\":\"a\",\"op\":\"get\"}\n{\"key\":\"b\",\"op", "key=key", "is JSON"),
+        ("{\"key\": \"a\"}\n{\"key\": \"b\"}\n", "", "is JSON"),
+        ("[\n\"a\"\n]\n", "", "is JSON"),
+        (BANNER, "", "has no operations"),
         ("get a\nset b\n", "", "Add --trace-columns key=N,op=1"),
         ("type,key\nR,a\n", "", "2  key: \"a\"\nAdd --trace-columns key=2,op=1"),
         ("op,id\nget,a\n", "key=3", "has no column 3. Its columns"),
@@ -146,8 +175,8 @@ fn a_trace_is_the_same_however_it_was_saved() {
         "Log by key and operation\n\nop\tnote\tkey\tsize\ngets\t\"x\ny\"\ta\ninsert\t\tb,c\t1 024\nremove\t\ta\t-\n",
         "op | key | bytes\nget | a |\nop | key | bytes\nset | b,c | 1.024E+03\ndelete | a | 0.0\n",
         "op   key  value_size\nget  a\nset  b,c  1,024\ndelete a 0\n",
-        "0,a,1,0,7,get,0\n0,b,c,3,1024,7,set,60\n1,a,1,0,7,delete,0\n",
-        "cluster 1;;\n0;a;1;0;7;GET;0;\n0;b,c;3;1024;7;SET;60;\n\n1;a;1;0;7;DELETE;0;\n",
+        "0,a,1,8,7,get,0\n0,b,c,3,1024,7,set,60\n1,a,1,0,7,delete,0\n",
+        "cluster 1;;\n0;a;1;8;7;GET;0;\n0;b,c;3;1024;7;SET;60;\n\n1;a;1;0;7;DELETE;0;\n",
     ] {
         assert_eq!(parse(saved).as_ref(), Ok(&clean), "{saved}");
     }
@@ -164,6 +193,44 @@ fn memcacheds_operations_are_conditional_as_they_are_there() {
 }
 
 #[test]
+fn a_key_whose_first_lookup_has_size_0_is_absent_at_the_start() {
+    for text in [
+        "key,op,size\na,GET,0\na,SET,40\nb,GET,40\nb,GET,0\nc,DELETE,0\nd,GET,\n",
+        "0,a,1,0,7,get,0\n0,a,1,40,7,set,9\n0,b,1,40,7,get,0\n0,c,1,0,7,delete,0\n0,d,1,2,7,get,0\n",
+    ] {
+        let (trace, notes) = read(text, "").unwrap();
+        assert_eq!(Vec::from_iter(trace.prefill()), [(1, 40), (2, 8), (3, 8)], "{text}");
+        assert!(notes[0].contains("taken as a miss"), "{notes:?}");
+        assert_eq!(read(text, "size=none").unwrap().0.prefill().count(), 4);
+    }
+}
+
+#[test]
+fn the_checksum_tells_which_key_was_missed() {
+    let [first, second] = ["get,a,0\nget,b,8", "get,a,8\nget,b,0"].map(|lines| {
+        Workload::of_trace("t", parse(&format!("op,key,size\n{lines}")).unwrap()).definition()
+    });
+    assert_ne!(first["trace"], second["trace"]);
+}
+
+#[test]
+fn keys_are_padded_to_their_largest_size_and_stay_as_distinct_as_they_were() {
+    let text = "key,op,key_size\n1,del,0\n10,get,4\n1,get,4\nlonger,get,2\n1,get,-1\n1,get,1e9\n";
+    let (trace, notes) = read(text, "").unwrap();
+    assert_eq!(trace.keys, ["1   ", "10  ", "longer"]);
+    assert!(notes[0].contains("2 lines with a key size ignored"), "{notes:?}");
+    assert_eq!(read(text, "key_size=none").unwrap().0.keys, ["1", "10", "longer"]);
+    assert_eq!(parse("key,op,key_size,key_size\na,get,2,3\n").unwrap().keys, ["a "]);
+}
+
+#[test]
+fn a_size_beyond_the_limit_is_capped_with_a_note() {
+    let (trace, notes) = read("op,key,size\nset,a,1048576\nset,b,5000000000\n", "").unwrap();
+    assert_eq!(Vec::from_iter(trace.requests.iter().map(|each| each.bytes())), [1 << 20; 2]);
+    assert!(notes[0].contains("1 line with a size capped at the limit of 1 MiB, from line 3"));
+}
+
+#[test]
 fn a_bad_line_is_named_with_its_cause() {
     for (text, message) in [
         ("title\nop,key\n\n\nget,a\n\ngte,b\n", ", line 7: \"gte\" is no operation"),
@@ -172,10 +239,10 @@ fn a_bad_line_is_named_with_its_cause() {
         ("0,a,1,0,7,get\n0,a,1,0,7,get,0\n", ", line 1: it has 6 fields"),
         ("op,key\nget,\n", ", line 2: the key is missing"),
         ("op,key\nget,a,b\n", ", line 2: it has 3 fields and the header has 2"),
-        ("op,key,note\nget,a,\"x\nget,b,y\n", ", line 2: a quotation mark is never closed"),
+        ("op,key\nget,\"a\nget,\"b\"\n", ", line 2: a quotation mark is never closed"),
+        ("op,key,note,size\nget,a,\"x\nget,b,y,9\n", ", line 2: a quotation mark is never closed"),
         ("op,key,size\nset,a,1.5\n", ", line 2: the value size \"1.5\""),
         ("op,key,size\nset,a,-1\n", ", line 2: the value size \"-1\""),
-        ("op,key,size\nset,a,1048577\n", ", line 2: the value size"),
         ("op,key,key\nget,a,b\n", ", line 1: two columns"),
         ("op,key\n", " has no operations"),
         ("get,a\nset,b\n", " is no trace"),
