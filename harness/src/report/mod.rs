@@ -12,6 +12,9 @@ mod tests;
 use std::io;
 use std::path::PathBuf;
 
+// For the manual's plot, which `cas-benches` draws.
+#[doc(hidden)]
+pub use self::plot::bar_chart;
 pub(crate) use self::{bench::bench, steps::steps};
 use crate::Error;
 use crate::output::OutputFile;

@@ -4,6 +4,7 @@
 //! outside the page.
 
 mod axis;
+mod bars;
 mod legend;
 mod style;
 
@@ -11,6 +12,7 @@ use maud::{Markup, PreEscaped, html};
 use plotters::prelude::*;
 
 pub(super) use self::axis::Axis;
+pub use self::bars::bar_chart;
 use self::legend::{Legend, Symbol};
 use self::style::{Drawn, MARGIN, WIDTH};
 use crate::{names::Contender, output::printable};
