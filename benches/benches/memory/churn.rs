@@ -1,6 +1,5 @@
 //! Whether memory levels off while threads add and remove for a long time.
 
-use cas_benches::median;
 use cas_core::Backend;
 use cas_harness::allocator::Meter;
 use cas_harness::engine::Collection;
@@ -57,9 +56,10 @@ fn churn(
         on_threads(THREADS, |thread| (0..steps).for_each(|step| two_ops(thread, step)));
         kib(meter.peak_bytes())
     };
-    let peaks: Vec<f64> = (0..PHASES).map(phase).collect();
-    let (early, late) = peaks.split_at(peaks.len() / 2);
-    let [early, late] = [early, late].map(|half| median(half.iter().copied()));
+    let mut peaks: Vec<f64> = (0..PHASES).map(phase).collect();
+    let (early, late) = peaks.split_at_mut(PHASES as usize / 2);
+    let [early, late] =
+        [early, late].map(|half| *half.select_nth_unstable_by(half.len() / 2, f64::total_cmp).1);
     let held = kib(meter.live_bytes());
     reclaim();
     let reclaimed = kib(meter.live_bytes());

@@ -1,6 +1,7 @@
 //! What the structures hold, by a counting allocator. Exits non-zero if a bound is passed.
 //!
-//! Words on the command line choose among the groups of rows that `measure` names.
+//! Words on the command line choose among the backends and the groups of rows that `measure` names,
+//! as `native`, `churn` and `native/churn` do. `--save` writes the rows to `results/memory.json`.
 
 mod churn;
 mod collections;
@@ -9,8 +10,8 @@ mod metering;
 mod report;
 
 use std::process::ExitCode;
+use std::{env, fs};
 
-use cas_benches::{Manual, entered, wanted};
 use cas_core::{Backend, MaxOr, Native, Paper, Simulated};
 use cas_harness::allocator::CountingAllocator;
 use cas_structures::{HashMap, Queue, Stack};
@@ -23,20 +24,32 @@ use crate::report::Report;
 static ALLOCATOR: CountingAllocator = CountingAllocator;
 
 fn main() -> ExitCode {
-    let (manual, mut report) = (Manual::if_asked(), Report::new());
+    let mut report = Report::new();
     measure::<Native>(&mut report, "native", Some(72.0));
     measure::<Simulated>(&mut report, "simulated", Some(170.0));
     measure::<Paper>(&mut report, "paper", Some(170.0));
     measure::<MaxOr>(&mut report, "max-or", None);
     println!("{}", report.table);
-    manual.inspect(|manual| manual.performance("memory", &report.grid));
+    if report.rows.is_empty() {
+        eprintln!("error: no backend or group has such a name");
+        return ExitCode::FAILURE;
+    }
+    if env::args().any(|flag| flag == "--save") {
+        let file = concat!(env!("CARGO_MANIFEST_DIR"), "/results/memory.json");
+        fs::write(file, format!("[\n{}\n]\n", report.rows.join(",\n"))).expect("it can be written");
+    }
     if report.within_bounds { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
+
+fn is_wanted(name: &str) -> bool {
+    let words = Vec::from_iter(env::args().skip(1).filter(|word| !word.starts_with('-')));
+    words.is_empty() || words.iter().any(|word| name.contains(word))
 }
 
 fn measure<B: Backend>(report: &mut Report, backend: &'static str, entry_bound: Option<f64>) {
     report.backend = backend;
     let mut group = |name, rows: &(dyn Fn(&mut Report) + Sync)| {
-        if entered(backend) && wanted(name) {
+        if is_wanted(&format!("{backend}/{name}")) {
             // Memory that a thread kept from an earlier group would hide what this one needs.
             on_new_thread(|| rows(report));
         }

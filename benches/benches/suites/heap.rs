@@ -5,7 +5,7 @@
 ///
 /// glibc puts off merging small blocks until a large one is asked for. After a map of a million
 /// has been dropped, that work would fall into the next contender's turn.
-pub(super) fn settle() {
+pub(crate) fn settle() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     {
         // SAFETY: this is glibc's signature, and any thread may call it with any argument.

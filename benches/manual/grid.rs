@@ -4,8 +4,7 @@ use std::fmt;
 
 /// Rows and columns stand in the order of their first figures. Figures that are put into the same
 /// cell are joined by slashes.
-#[derive(Debug)]
-pub struct Grid {
+pub(crate) struct Grid {
     labels: Vec<String>,
     columns: Vec<String>,
     rows: Vec<(Vec<String>, Vec<Vec<String>>)>,
@@ -13,12 +12,12 @@ pub struct Grid {
 
 impl Grid {
     /// Takes the headings of the columns that name a row.
-    pub fn new(labels: &[&str]) -> Self {
+    pub(crate) fn new(labels: &[&str]) -> Self {
         Self { labels: owned(labels), columns: Vec::new(), rows: Vec::new() }
     }
 
     /// Adds a figure to a cell. `row` has a word for each of the labels.
-    pub fn put(&mut self, row: &[&str], column: &str, figure: String) {
+    pub(crate) fn put(&mut self, row: &[&str], column: &str, figure: String) {
         let column = place(&mut self.columns, |name| name == column, || column.to_owned());
         let row = place(&mut self.rows, |(name, _)| name == row, || (owned(row), Vec::new()));
         let cells = &mut self.rows[row].1;
@@ -28,7 +27,7 @@ impl Grid {
 }
 
 /// Writes a figure with two digits, or more if it has more before the point.
-pub fn rounded(figure: f64) -> String {
+pub(crate) fn rounded(figure: f64) -> String {
     let places = usize::from(figure < 9.95) + usize::from(figure < 0.995);
     format!("{figure:.places$}")
 }

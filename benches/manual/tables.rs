@@ -1,0 +1,187 @@
+//! Which figures the manual shows, and how.
+
+use cas_harness::report::bar_chart;
+
+use crate::grid::{Grid, rounded};
+use crate::saved::{
+    FAIRNESS, Figure, Machine, OCCASIONAL_P99_US, P999_US, Row, Run, Saved, TIME, WORST_MS,
+};
+
+const OURS: [&str; 3] = ["native", "simulated", "max-or"];
+/// Each case has at most one of these, which is the best known crate of its kind.
+const CRATES: [&str; 3] = ["segqueue", "arrayqueue", "papaya"];
+
+const TIMES: [&str; 6] = [
+    "register/increment-one",
+    "stack/pairs",
+    "queue/pairs",
+    "bounded-queue/pairs",
+    "map/read-heavy",
+    "map/exchange",
+];
+
+/// The README's cases, each with its name in words.
+const HEADLINES: [(&str, &str); 7] = [
+    ("stack/pairs", "stack, push and pop"),
+    ("stack/producers-consumers", "stack, producer and consumer"),
+    ("queue/pairs", "queue, push and pop"),
+    ("bounded-queue/pairs", "bounded queue, push and pop"),
+    ("map/read-heavy", "map, 98% lookups"),
+    ("map/counters", "map, counting"),
+    ("map/grow", "map, growing"),
+];
+
+const MEMORY: [(&str, &str); 7] = [
+    ("empty queue", "bytes"),
+    ("map, never used", "bytes"),
+    ("map, one entry on one thread", "bytes"),
+    ("map of 1 million", "bytes an entry"),
+    ("queue, peak of 64 threads", "MiB"),
+    ("queue of 16 KiB elements, peak of 8 threads", "MiB"),
+    ("map, peak in late churn", "KiB"),
+];
+
+/// Returns the text for each place in `docs/performance.md`.
+pub(crate) fn performance(saved: &Saved) -> Vec<(&'static str, String)> {
+    let throughput = &saved.throughput;
+    let Machine { cpu, cores, os, arch, profile } = &throughput.machine;
+    let machine = format!("Measured on {cores} cores of {cpu}, {os} {arch}, in a {profile} build.");
+    let is_sequence = |case: &str| !case.starts_with("map/") && !case.starts_with("register/");
+    let shares = ["stack/pairs", "stack/bursts", "queue/pairs", "queue/bursts"];
+    let tables = [
+        ("occasional", tails(&saved.occasional, OCCASIONAL_P99_US)),
+        ("both busy", tails(&saved.busy, P999_US)),
+        ("stall", tails(&saved.stalled, WORST_MS)),
+        ("times", ours(throughput, &TIMES, &[1, 2], TIME)),
+        ("sequence ratios", ratios(throughput, is_sequence)),
+        ("map ratios", ratios(throughput, |case| case.starts_with("map/"))),
+        ("eight threads", ratios(&saved.eight, is_sequence)),
+        ("fairness", ours(throughput, &shares, &[2], FAIRNESS)),
+        ("latency", latency(&saved.crowd)),
+        ("memory", memory(saved)),
+    ];
+    let tables = tables.map(|(place, table)| (place, table.to_string()));
+    [("machine", machine)].into_iter().chain(tables).collect()
+}
+
+/// Returns the text for each place in the README.
+pub(crate) fn readme(saved: &Saved) -> Vec<(&'static str, String)> {
+    let mut tails = Grid::new(&["beside", "structure"]);
+    for (beside, run, figure) in [
+        ("a busy thread, p99 in µs", &saved.occasional, OCCASIONAL_P99_US),
+        ("a stalled thread, worst in ms", &saved.stalled, WORST_MS),
+    ] {
+        for row in run.rows.iter().filter(|row| row.threads == 2) {
+            if let Some(column) = in_words(row) {
+                tails.put(
+                    &[beside, &row.structure.replace('-', " ")],
+                    column,
+                    rounded(figure(row)),
+                );
+            }
+        }
+    }
+    let mut headlines = Grid::new(&["workload"]);
+    for (case, words) in HEADLINES {
+        for row in [1, 2].into_iter().flat_map(|threads| saved.throughput.case(case, threads)) {
+            if let Some(rival) = in_words(row).filter(|_| row.backend != "native") {
+                headlines.put(&[words], &format!("against {rival}"), ratio(&saved.throughput, row));
+            }
+        }
+    }
+    vec![("tails", tails.to_string()), ("headlines", headlines.to_string())]
+}
+
+/// Returns the README's plot.
+pub(crate) fn plot(saved: &Saved) -> String {
+    let Saved { occasional, stalled, busy, throughput, .. } = saved;
+    let groups = [
+        (
+            "queue beside a busy thread, p99 in µs",
+            occasional,
+            "queue/occasional",
+            OCCASIONAL_P99_US,
+        ),
+        ("queue beside a stalled thread, worst in ms", stalled, "queue/stalled-pairs", WORST_MS),
+        ("queue, both threads busy, p99.9 in µs", busy, "queue/pairs", P999_US),
+        ("map beside a stalled thread, worst in ms", stalled, "map/stalled-exchange", WORST_MS),
+        ("queue, push and pop, ns a call", throughput, "queue/pairs", TIME),
+        ("bounded queue, bursts, ns a call", throughput, "bounded-queue/bursts", TIME),
+        ("map, 98% lookups, ns a call", throughput, "map/read-heavy", TIME),
+        ("map, growing, ns a call", throughput, "map/grow", TIME),
+    ];
+    let groups = groups.map(|(title, run, case, figure)| {
+        let rows = run.case(case, 2).into_iter();
+        let shown = rows.filter(|row| in_words(row).is_some() || row.backend == "dashmap");
+        (title, shown.map(|row| (&*row.backend, figure(row), rounded(figure(row)))).collect())
+    });
+    bar_chart("Two threads. Shorter is better, and ours is blue.", &groups)
+}
+
+/// Returns what the README calls a contender, if it shows it.
+fn in_words(row: &Row) -> Option<&'static str> {
+    match &*row.backend {
+        "native" => Some("ours"),
+        "lock" => Some("a lock"),
+        name => CRATES.contains(&name).then_some("the other crate"),
+    }
+}
+
+/// Every contender at two threads. The best known crates share a column.
+fn tails(run: &Run, figure: Figure) -> Grid {
+    let mut grid = Grid::new(&["case"]);
+    for row in run.rows.iter().filter(|row| row.threads == 2) {
+        let column = if CRATES.contains(&&*row.backend) { "other crate" } else { &row.backend };
+        grid.put(&[&row.case()], column, rounded(figure(row)));
+    }
+    grid
+}
+
+fn ours(run: &Run, cases: &[&str], threads: &[usize], figure: Figure) -> Grid {
+    let mut grid = Grid::new(&["case"]);
+    for (case, backend) in cases.iter().flat_map(|&case| OURS.map(|backend| (case, backend))) {
+        for &threads in threads {
+            grid.put(&[case], backend, rounded(figure(run.row(case, threads, backend))));
+        }
+    }
+    grid
+}
+
+fn ratios(run: &Run, is_shown: impl Fn(&str) -> bool) -> Grid {
+    let mut grid = Grid::new(&["case"]);
+    for row in run.rows.iter().filter(|row| is_shown(&row.case()) && !OURS.contains(&&*row.backend))
+    {
+        grid.put(&[&row.case()], &row.backend, ratio(run, row));
+    }
+    grid
+}
+
+/// The time of `native` over that of `rival`.
+fn ratio(run: &Run, rival: &Row) -> String {
+    format!("{:.2}", TIME(run.row(&rival.case(), rival.threads, "native")) / TIME(rival))
+}
+
+fn latency(run: &Run) -> Grid {
+    let mut grid = Grid::new(&["case", "contender"]);
+    let columns = [("p99.9 in µs", P999_US), ("worst in ms", WORST_MS), ("fairness", FAIRNESS)];
+    for row in &run.rows {
+        for (column, figure) in columns {
+            grid.put(&[&row.case(), &row.backend], column, rounded(figure(row)));
+        }
+    }
+    grid
+}
+
+fn memory(saved: &Saved) -> Grid {
+    let mut grid = Grid::new(&["what", "unit"]);
+    for (what, unit) in MEMORY {
+        for backend in OURS {
+            let mut rows = saved.memory.iter();
+            let row =
+                rows.find(|row| [&row.what, &row.unit, &row.backend] == [what, unit, backend]);
+            let row = row.unwrap_or_else(|| panic!("`{what}` was not measured on {backend}"));
+            grid.put(&[what, unit], backend, rounded(row.result));
+        }
+    }
+    grid
+}
