@@ -10,9 +10,14 @@ use cas_core::Backend;
 /// The structure runs on simulated threads, which switch only at the loads and CASes of `B`. They are
 /// coroutines on one system thread, so they share their thread-locals, and must wait for one another
 /// only through `B`. For a seed to replay a violation, the same calls in the same schedule must do the
-/// same: fix the seeds of hashers and of random numbers, and keep no state outside the structure.
+/// same: fix the seeds of hashers and of random numbers, keep no state outside the structure, and do not
+/// flush crossbeam-epoch's garbage.
+///
+/// Once a run has failed, each thread unwinds at its next load or CAS, as if that had panicked. A
+/// structure that aborts on a panic, or that shares pointers into a thread's stack, may crash then.
 pub trait Subject: 'static {
-    /// The structure on the backend `B`. Each run makes a new one.
+    /// The structure on the backend `B`. Each run makes a new one. Write its `Default` by hand, since
+    /// the derived one asks for `B: Default`.
     type Structure<B: Backend>: Default + Sync;
 
     /// A method with its arguments, such as `Push(1)`.

@@ -34,7 +34,7 @@ pub enum ViolationKind {
     Hang,
     /// Nothing was checked, since no call made a load or CAS on the backend that it was given.
     NoSteps,
-    /// Nothing was checked, since a setting is out of range or the subject lists no calls.
+    /// A setting is out of range or too large for this subject, or the subject lists no calls.
     Usage,
 }
 

@@ -57,7 +57,8 @@ fn a_panic_in_a_destructor_that_was_put_off_is_a_violation() {
         NEXT_DROP_PANICS.store(true, SeqCst);
         let violation = Check::new().seed(7).rounds(rounds).run::<As<Treiber>>().unwrap_err();
         assert_eq!((violation.kind(), violation.seed()), (ViolationKind::Panic, Some(7)));
-        assert!(violation.to_string().contains("put off panicked:\nlate"), "{violation}");
+        let text = violation.to_string();
+        assert!(text.contains("put off panicked") && text.contains(":\nlate"), "{text}");
         collect();
     }
 }

@@ -21,8 +21,8 @@ mod shrink;
 mod target;
 mod trial;
 
-use std::iter;
 use std::ops::RangeInclusive;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
 use rand::rngs::SmallRng;
@@ -33,7 +33,6 @@ use self::quarantine::Quarantine;
 use self::recorder::Activity;
 use self::target::Target;
 use self::trial::{Failure, Limits, PACES, Plan, Tally, Trial};
-use crate::simulator::message;
 use crate::{BackendSummary, Steppable, Subject, Summary, Violation, ViolationKind};
 
 const ROUNDS: u64 = 200;
@@ -67,7 +66,11 @@ fn backends_of(seed: u64) -> Vec<usize> {
 ///   go through the subject's calls in order.
 ///
 /// Every run's answers must be ones that the model gives, in some order that puts each call between
-/// its start and its end. Checks may run side by side.
+/// its start and its end. The time of a freeze grows with the square of the call's steps, so give fewer
+/// [`rounds`](Self::rounds) to a structure whose calls take hundreds.
+///
+/// Checks may run side by side. They share crossbeam-epoch's default collector, so a destructor that it
+/// runs late, and that panics, may fail any of them.
 ///
 /// The first check replaces the process's panic hook by one that calls the former hook, except for a
 /// panic that a [`Violation`] is about to report.
@@ -107,13 +110,16 @@ impl Check {
         Self { rounds: Some(rounds), ..self }
     }
 
-    /// Sets the most threads that race, from 1 to 16: 3 by default. The time grows steeply with it.
+    /// Sets the most threads that race, from 1 to 16: 3 by default.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads, ..self }
     }
 
     /// Sets the most calls that each racing thread makes, from 1 to 1,000: 4 by default. Up to twice as
     /// many come before the race, and twice as many after it to read out what it has left.
+    ///
+    /// Many threads or many calls can give a run too many possible orders to try, above all on a queue.
+    /// That is a [`Usage`](ViolationKind::Usage) error. More rounds find more than longer programs do.
     pub fn calls(self, calls: usize) -> Self {
         Self { calls, ..self }
     }
@@ -149,7 +155,11 @@ impl Check {
         let calls = S::calls();
         self.validate(calls.len())
             .map_err(|why| Violation::new(ViolationKind::Usage, None, why))?;
-        self.run_rounds(&Menu::new::<S>(&calls), &Target::all::<S>(calls))
+        let menu = catch_unwind(AssertUnwindSafe(|| Menu::new::<S>(&calls))).map_err(|panic| {
+            let report = report::of_model(&panics::describe(&*panic), self.seed);
+            Violation::new(ViolationKind::Panic, Some(self.seed), report)
+        })?;
+        self.run_rounds(&menu, &Target::all::<S>(calls))
     }
 
     fn validate(&self, listed: usize) -> Result<(), String> {
@@ -190,10 +200,7 @@ impl Check {
             garbage.age();
         }
         garbage.release().map_err(|panic| {
-            self.blame_a_destructor(
-                ViolationKind::Panic,
-                &format!("panicked:\n{}", message(&*panic)),
-            )
+            self.blame_a_destructor(ViolationKind::Panic, &panics::describe(&*panic))
         })?;
         if tallies.iter().all(|tally| tally.counts.accesses == 0) {
             return Err(Violation::new(ViolationKind::NoSteps, None, report::NO_STEPS.to_owned()));
@@ -210,6 +217,9 @@ impl Check {
         seed: u64,
         garbage: Quarantine,
     ) -> Violation {
+        if failure.kind == ViolationKind::Usage {
+            return Violation::new(failure.kind, Some(seed), failure.text);
+        }
         if failure.culprit == Activity::Between {
             return self.blame_a_destructor(failure.kind, &failure.text);
         }
@@ -230,14 +240,15 @@ impl Check {
     /// The programs of a round, and the schedules of each.
     fn round(&self, menu: &Menu, seed: u64) -> Vec<(Program, Plan)> {
         let rng = &mut SmallRng::seed_from_u64(seed);
-        let mut draw = || (menu.draw(self.threads, self.calls, rng), rng.random());
-        let sampled = |(program, seed)| (program, Plan::Sample { seed, runs: PACES.len() });
-        let mut round = Vec::from_iter(iter::repeat_with(&mut draw).take(SAMPLED).map(sampled));
-
-        let (mut program, order) = draw();
-        let (pass, call) = (seed / menu.len() as u64, seed % menu.len() as u64);
-        program.threads[0] = vec![call as usize];
-        round.push((program, Plan::Freeze { seed: order, contended: pass % 2 == 1 }));
+        let mut round = Vec::new();
+        for _ in 0..SAMPLED {
+            let program = menu.draw(rng.random_range(0..menu.len()), self.threads, self.calls, rng);
+            round.push((program, Plan::Sample { seed: rng.random(), runs: PACES.len() }));
+        }
+        let (pass, call) = (seed / menu.len() as u64, (seed % menu.len() as u64) as usize);
+        let mut program = menu.draw(call, self.threads, self.calls, rng);
+        program.threads[0] = vec![call];
+        round.push((program, Plan::Freeze { seed: rng.random(), contended: pass % 2 == 1 }));
         round
     }
 }

@@ -2,9 +2,12 @@
 //!
 //! Shrinking repeats a panic dozens of times.
 
+use std::any::Any;
 use std::cell::{Cell, RefCell};
 use std::panic;
 use std::sync::Once;
+
+use crate::simulator::message;
 
 thread_local! {
     static SILENCE_NEXT: Cell<bool> = const { Cell::new(false) };
@@ -36,7 +39,8 @@ pub(super) fn silence_next(silent: bool) {
     LOCATION.set(None);
 }
 
-/// Where that panic happened, if it has.
-pub(super) fn location() -> Option<String> {
-    LOCATION.take()
+/// Says that somebody panicked, with the message, and with the place if it was kept silent.
+pub(super) fn describe(panic: &(dyn Any + Send)) -> String {
+    let at = LOCATION.take().map_or(String::new(), |at| format!(" at {at}"));
+    format!("panicked{at}:\n{}", message(panic))
 }

@@ -14,7 +14,7 @@ use super::history::History;
 use super::panics;
 use super::program::Call;
 use crate::ViolationKind;
-use crate::simulator::{Access, Observer, Simulation, message};
+use crate::simulator::{Access, Observer, Simulation};
 
 /// Making or dropping a structure may take this many times the accesses of a call.
 const WHOLE_STRUCTURE: u64 = 100;
@@ -31,7 +31,7 @@ pub(super) enum Activity {
     Making,
     /// The call at this place in the history.
     Calling(usize),
-    /// Asking the model, which takes no steps however long it takes.
+    /// Asking the model.
     Judging,
     Dropping,
 }
@@ -83,6 +83,11 @@ impl Recorder {
         body(simulation.observer(), &simulation)
     }
 
+    /// Shows that the run is alive.
+    pub(super) fn beat(&self) {
+        self.log.lock().pulse += 1;
+    }
+
     pub(super) fn history(&self) -> History {
         self.log.lock().history.clone()
     }
@@ -119,9 +124,7 @@ impl Recorder {
     ) -> T {
         self.log.lock().activity = what;
         let result = catch_unwind(AssertUnwindSafe(code)).unwrap_or_else(|panic| {
-            let at = panics::location().map_or(String::new(), |at| format!(" at {at}"));
-            let text = format!("panicked{at}:\n{}", message(&*panic));
-            self.fail(simulation, what, ViolationKind::Panic, text);
+            self.fail(simulation, what, ViolationKind::Panic, panics::describe(&*panic));
             resume_unwind(panic)
         });
         simulation.unwind_if_failed();
@@ -143,6 +146,8 @@ impl Recorder {
         text: String,
     ) {
         if !simulation.has_failed() {
+            // A panic while the threads unwind may abort the process, so it must be seen.
+            panics::silence_next(false);
             simulation.fail(text.clone());
             let log = &mut *self.log.lock();
             (log.activity, log.cause) = (culprit, Some((kind, text)));

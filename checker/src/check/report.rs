@@ -13,6 +13,11 @@ Threads switch only at the loads and CASes of `B`, so every call ran alone. The 
 what it shares in types that are generic over `B`, such as `cas_core::generic::AtomicU64<B>` and
 `cas_structures::epoch::Atomic<T, B>`. std's atomics and those of one fixed backend take no steps.";
 
+/// For a panic before the first run.
+pub(super) fn of_model(text: &str, seed: u64) -> String {
+    format!("violation, seed {seed}: the model {text}\n\nIt must take any call at any time.")
+}
+
 pub(super) fn of_late_destructor(text: &str, seed: u64) -> String {
     format!(
         "violation, seed {seed}: a destructor that crossbeam-epoch had put off {text}\n\n\
@@ -50,9 +55,10 @@ fn headline(Failure { history, culprit, text, .. }: &Failure, menu: &Menu) -> St
     format!("{who} {text}")
 }
 
-fn advice(Failure { kind, history, .. }: &Failure) -> Option<&'static str> {
+fn advice(Failure { kind, history, culprit, .. }: &Failure) -> Option<&'static str> {
     let unfinished = history.events.iter().filter(|event| event.end.is_none()).count();
     Some(match kind {
+        _ if *culprit == Activity::Judging => return None,
         ViolationKind::WrongAnswer => "The structure is not linearizable, or the model is wrong.",
         ViolationKind::NoProgress if unfinished > 1 => {
             "The structure is not lock-free: it blocks while another call is frozen or stalled, or its\n\

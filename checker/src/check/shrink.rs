@@ -2,6 +2,7 @@
 
 use super::program::{Call, Program};
 use super::trial::{Failure, Plan, Trial};
+use crate::ViolationKind;
 
 /// The sampled schedules in which a smaller program may show that it still fails.
 const SAMPLE: usize = 100;
@@ -22,6 +23,7 @@ pub(super) fn smallest(trial: Trial<'_>, mut failure: Box<Failure>, seed: u64) -
         next %= candidates.len();
         match search(trial, &candidates[next], seed, &mut runs) {
             Some(found) if found.kind == failure.kind => (failure, passed) = (found, 0),
+            Some(found) if found.abandoned || found.kind == ViolationKind::Usage => return failure,
             _ => (next, passed) = (next + 1, passed + 1),
         }
     }

@@ -1,17 +1,25 @@
 //! One run of a program on a subject. Nothing else knows the subject's types.
 
+use std::cell::Cell;
 use std::mem::ManuallyDrop;
 use std::sync::Arc;
 
 use cas_core::{Backend, MaxOr, Native, Paper, Simulated};
 use parking_lot::Mutex;
 
-use super::history::{Event, History};
+use super::history::Event;
 use super::program::{Call, Program};
 use super::recorder::{Activity, Recorder};
 use crate::order::{self, Span};
 use crate::simulator::{Stepped, race};
 use crate::{Steppable, Subject, ViolationKind};
+
+/// The calls of the model in one search for an order: seconds of time, and tens of megabytes.
+const MOST_TRIES: u32 = 500_000;
+
+const FITS_NOWHERE: &str = "gave an answer that the model gives in no order of the calls";
+const TOO_MANY_ORDERS: &str =
+    "the check gave up: a run's calls have too many orders to try. Lower `threads` or `calls`.";
 
 /// A subject on one backend.
 pub(super) struct Target {
@@ -58,32 +66,36 @@ fn run<S: Subject, B: Backend>(calls: &[S::Call], program: &Program) {
         race(&|thread| call_each(&program.threads[thread]));
         call_each(&program.after);
 
-        let judge = || misfit::<S>(calls, &recorder.history(), answers.into_inner());
-        if let Some(event) = recorder.run(simulation, Activity::Judging, judge) {
-            let text = "gave an answer that the model gives in no order of the calls".to_owned();
-            recorder.fail(simulation, Activity::Calling(event), ViolationKind::WrongAnswer, text);
-            return;
+        let judge = || judge::<S>(calls, recorder, answers.into_inner());
+        if let Err((culprit, kind, text)) = recorder.run(simulation, Activity::Judging, judge) {
+            return recorder.fail(simulation, culprit, kind, text.to_owned());
         }
         recorder.run(simulation, Activity::Dropping, || drop(ManuallyDrop::into_inner(structure)));
     });
 }
 
-/// The event that no order explains, if there is one. Each answer comes with the place of its event.
-fn misfit<S: Subject>(
+/// Looks for an order of the calls that explains their answers, which come with their events' places.
+fn judge<S: Subject>(
     calls: &[S::Call],
-    history: &History,
+    recorder: &Recorder,
     mut answers: Vec<(usize, S::Answer)>,
-) -> Option<usize> {
+) -> Result<(), (Activity, ViolationKind, &'static str)> {
     answers.sort_by_key(|&(event, _)| event);
+    let (events, tries) = (recorder.history().events, Cell::new(0));
     let span = |Event { start, end, .. }: &Event| Span {
         start: *start,
         end: end.as_ref().expect("every call has ended").0,
     };
-    let spans = Vec::from_iter(history.events.iter().map(span));
     let step = |state: &S::Model, event: usize| {
-        let mut state = state.clone();
-        let answer = S::model(&mut state, &calls[history.events[event].call]);
-        (answer == answers[event].1).then_some(state)
+        tries.update(|tries| tries + 1);
+        recorder.beat();
+        let mut state = (tries.get() <= MOST_TRIES).then(|| state.clone())?;
+        (S::model(&mut state, &calls[events[event].call]) == answers[event].1).then_some(state)
     };
-    order::find(&spans, step).err()
+    order::find(&Vec::from_iter(events.iter().map(span)), step).map_err(|event| {
+        match tries.get() <= MOST_TRIES {
+            true => (Activity::Calling(event), ViolationKind::WrongAnswer, FITS_NOWHERE),
+            false => (Activity::Judging, ViolationKind::Usage, TOO_MANY_ORDERS),
+        }
+    })
 }

@@ -21,7 +21,7 @@ use super::program::Program;
 use super::recorder::{Activity, Log, Pace, Recorder};
 use super::target::Target;
 use crate::ViolationKind;
-use crate::simulator::{Counts, Schedules, Settings, message, run_schedules};
+use crate::simulator::{Counts, Schedules, Settings, run_schedules};
 
 /// As much as std gives a thread. Only the pages that are used cost anything.
 const STACK_BYTES: usize = 2 << 20;
@@ -170,9 +170,7 @@ impl Trial<'_> {
                 Ok(outcome) => outcome.map_err(|failure| {
                     (ViolationKind::FreedInUse, format!("found that {}", failure.reason))
                 }),
-                Err(panic) => {
-                    Err((ViolationKind::Panic, format!("panicked:\n{}", message(&*panic))))
-                }
+                Err(panic) => Err((ViolationKind::Panic, panics::describe(&*panic))),
             };
             panics::silence_next(false);
             // An error means that the caller has given up.
@@ -188,9 +186,8 @@ impl Trial<'_> {
             if let Ok(outcome) = receiver.recv_timeout(self.limits.patience / WAITS) {
                 return Some(outcome);
             }
-            let log = log.lock();
-            let is_alive = log.pulse != pulse || log.activity == Activity::Judging;
-            (pulse, waits) = (log.pulse, if is_alive { 0 } else { waits + 1 });
+            let now = log.lock().pulse;
+            (pulse, waits) = (now, if now == pulse { waits + 1 } else { 0 });
         }
         None
     }

@@ -66,7 +66,7 @@ impl<W> SteppedCell<W> {
 // SAFETY: the algorithms are linearizable if their steps are atomic, and those are: `Owner` admits one
 // simulation to a cell, which has one table and one system thread and switches only between steps.
 // After it, one lock orders all accesses. A call unwinds only before its first step, as
-// `Observer` promises, so the value stays. A cell holds no address, so it may move.
+// `Observer` promises, so the value stays; shuttle would end only a call that never returns. A cell holds no address, so it may move.
 unsafe impl<B: Steppable> Backend for Stepped<B> {
     type Cell = SteppedCell<B::Words>;
 

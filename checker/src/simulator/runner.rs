@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 use std::sync::Arc;
+use std::{mem, thread};
 
 use parking_lot::Mutex;
 use shuttle::scheduler::{Schedule, Scheduler, Task, TaskId};
@@ -66,15 +67,22 @@ struct Starter {
 
 impl Starter {
     fn scheduler(&mut self) -> &mut dyn Scheduler {
-        self.scheduler.as_deref_mut().expect("no run follows a failure")
+        self.scheduler.as_deref_mut().expect("it is there until the drop")
+    }
+}
+
+/// Dropped before its last run, shuttle's random scheduler prints a seed that replays nothing here.
+impl Drop for Starter {
+    fn drop(&mut self) {
+        if thread::panicking() || self.outcome.lock().is_err() {
+            mem::forget(self.scheduler.take());
+        }
     }
 }
 
 impl Scheduler for Starter {
     fn new_execution(&mut self) -> Option<Schedule> {
         if self.outcome.lock().is_err() {
-            // Dropped early, shuttle's random scheduler prints a seed that replays nothing here.
-            std::mem::forget(self.scheduler.take());
             return None;
         }
         self.scheduler().new_execution()

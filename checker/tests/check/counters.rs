@@ -23,6 +23,7 @@ pub(crate) const LOOPS_AS_IT_UNWINDS: u8 = 7;
 pub(crate) const PANICS_WHEN_DROPPED: u8 = 8;
 pub(crate) const LOOPS_WHEN_MADE: u8 = 9;
 pub(crate) const MODEL_PANICS: u8 = 10;
+pub(crate) const MODEL_PANICS_AT_ONCE: u8 = 11;
 
 /// The subject that is named by one of the constants.
 pub(crate) struct Counter<const KIND: u8>;
@@ -113,7 +114,8 @@ impl<const KIND: u8> Subject for Counter<KIND> {
     }
 
     fn model(count: &mut u64, call: &Call) -> Option<u64> {
-        assert!(KIND != MODEL_PANICS || *count < 4, "too many");
+        assert!(KIND != MODEL_PANICS || *count < 40, "too many");
+        assert!(KIND != MODEL_PANICS_AT_ONCE, "at once");
         *count += u64::from(*call == Call::Add);
         (*call == Call::Get).then_some(*count)
     }

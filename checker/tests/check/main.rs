@@ -1,6 +1,7 @@
 //! `Check` on structures that are right, and on one with each kind of mistake.
 
 mod counters;
+mod sets;
 mod stacks;
 mod treiber;
 
@@ -11,7 +12,8 @@ use cas_checker::{Backend, Check, Subject, Violation};
 use cas_core::{MaxOr, Native, Paper, Simulated};
 
 use self::counters::*;
-use self::stacks::{As, FreeList};
+use self::sets::LockingSet;
+use self::stacks::{As, FreeList, OurQueue};
 use self::treiber::Treiber;
 
 /// Checks that the violation is of this kind, and that the seed in its text replays it in one round.
@@ -82,6 +84,21 @@ fn a_spin_lock_blocks() {
 }
 
 #[test]
+fn a_lock_on_one_key_of_many_is_found_from_any_seed() {
+    for seed in [0, 1000, 2000, 3000] {
+        let report = find::<LockingSet>(Check::new().seed(seed), NoProgress);
+        assert_eq!(program(&report).len(), 3, "{report}");
+    }
+}
+
+#[test]
+fn a_right_queue_passes_unless_a_run_has_too_many_orders_to_try() {
+    Check::new().rounds(20).run::<As<OurQueue, true>>().unwrap();
+    let violation = Check::new().threads(12).run::<As<OurQueue, true>>().unwrap_err();
+    assert!(violation.kind() == Usage && violation.to_string().contains("Lower"), "{violation}");
+}
+
+#[test]
 fn an_endless_loop_is_told_from_blocking() {
     let report = find::<Counter<LOOPS_AT_THREE>>(Check::new(), NoProgress);
     assert_eq!(program(&report), ["main:      Add, Add, Add, Add"]);
@@ -102,13 +119,19 @@ fn a_panic_is_a_violation_that_says_who_panicked_and_where() {
             ["Add in thread", "nobody else"],
         ),
         (find::<Counter<PANICS_WHEN_DROPPED>>(Check::new(), Panic), ["dropping", "not empty"]),
-        (find::<Counter<MODEL_PANICS>>(Check::new(), Panic), ["the model panicked", "too many"]),
+        (find::<Counter<MODEL_PANICS>>(Check::new().calls(40), Panic), ["the model", "too many"]),
     ] {
         assert!(
             words.iter().chain(&["counters.rs:"]).all(|word| report.contains(word)),
             "{report}"
         );
     }
+}
+
+#[test]
+fn a_model_that_panics_before_any_run_is_a_violation_too() {
+    let report = find::<Counter<MODEL_PANICS_AT_ONCE>>(Check::new(), Panic);
+    assert!(report.contains("the model panicked:\nat once"), "{report}");
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Stacks, right and wrong, as a user would write them.
+//! Stacks and queues as subjects.
 
 use std::collections::VecDeque;
 use std::marker::PhantomData;
@@ -44,6 +44,21 @@ impl<F: Family, const QUEUE: bool> Subject for As<F, QUEUE> {
             Call::Push(value) => model.push_back(value),
             Call::Pop if QUEUE => return model.pop_front(),
             Call::Pop => return model.pop_back(),
+        }
+        None
+    }
+}
+
+/// Its hazard pointers belong to the system thread, which the simulated ones share.
+pub(crate) struct OurQueue;
+
+impl Family for OurQueue {
+    type On<B: Backend> = cas_structures::Queue<u8, B>;
+
+    fn call<B: Backend>(queue: &Self::On<B>, call: Call) -> Option<u8> {
+        match call {
+            Call::Push(value) => queue.push(value),
+            Call::Pop => return queue.pop(),
         }
         None
     }
