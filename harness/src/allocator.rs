@@ -1,4 +1,4 @@
-//! A global allocator that counts live and peak bytes while a [`Meter`] exists.
+//! A global allocator that counts calls, and live and peak bytes, while a [`Meter`] exists.
 //!
 //! With no meter it adds one load of a flag that nobody writes, so it does not distort timings.
 //! With a meter every allocation updates shared counters: measure memory in a pass of its own.
@@ -18,6 +18,7 @@
 //! ```
 
 use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
 use std::hint::black_box;
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::atomic::{AtomicBool, AtomicIsize};
@@ -30,6 +31,15 @@ static PEAK: AtomicIsize = AtomicIsize::new(0);
 /// The counters are global, so meters take turns.
 static TURN: Mutex<()> = Mutex::new(());
 
+thread_local! {
+    static CALLS: Cell<u64> = const { Cell::new(0) };
+}
+
+/// Returns how often this thread has allocated, resized or freed a block while a meter existed.
+pub(crate) fn calls_of_this_thread() -> u64 {
+    CALLS.get()
+}
+
 /// The system allocator, with counting. Install it with `#[global_allocator]`.
 #[derive(Debug)]
 pub struct CountingAllocator;
@@ -38,6 +48,7 @@ pub struct CountingAllocator;
 fn record(change: isize) {
     // Relaxed: the flag publishes nothing, and whoever starts a meter hands out the work after.
     if COUNTING.load(Relaxed) {
+        CALLS.set(CALLS.get() + 1);
         let live = LIVE.fetch_add(change, SeqCst).wrapping_add(change);
         if live > PEAK.load(SeqCst) {
             PEAK.fetch_max(live, SeqCst);

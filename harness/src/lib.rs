@@ -3,6 +3,7 @@
 //! Each subcommand of the `cas-harness` binary is a module with an `Args` and a `run`.
 
 pub mod allocator;
+mod backends;
 pub mod bench;
 pub mod compare;
 pub mod engine;

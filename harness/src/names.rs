@@ -5,7 +5,7 @@ use std::fmt;
 use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
-/// What a workload runs on.
+/// What a workload is written for. A bounded queue runs the workloads of a queue.
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, ValueEnum,
 )]
@@ -55,22 +55,18 @@ pub(crate) enum Peer {
     Segqueue,
     /// Its stack and queue
     Lockfree,
+    /// The bounded queue of crossbeam-queue
+    #[value(alias = "array-queue", alias = "array_queue")]
+    Arrayqueue,
 }
 
 impl Peer {
-    pub(crate) fn has(self, structure: Structure) -> bool {
-        use Structure::{Map, Queue, Stack};
-        match self {
-            Self::Papaya | Self::Dashmap => structure == Map,
-            Self::Scc => matches!(structure, Stack | Queue | Map),
-            Self::Segqueue => structure == Queue,
-            Self::Lockfree => matches!(structure, Stack | Queue),
-        }
-    }
-
     /// Returns the crate's name in the registry.
     pub(crate) fn package(self) -> String {
-        if self == Self::Segqueue { "crossbeam-queue".into() } else { self.to_string() }
+        match self {
+            Self::Segqueue | Self::Arrayqueue => "crossbeam-queue".into(),
+            _ => self.to_string(),
+        }
     }
 
     /// Returns the version that the workspace's manifest pins.
@@ -79,7 +75,7 @@ impl Peer {
             Self::Papaya => "0.2.5",
             Self::Dashmap => "6.2.1",
             Self::Scc => "3.9.8",
-            Self::Segqueue => "0.3.14",
+            Self::Segqueue | Self::Arrayqueue => "0.3.14",
             Self::Lockfree => "0.5.1",
         }
     }
@@ -99,7 +95,7 @@ impl From<BackendKind> for Contender {
     }
 }
 
-fn write_name(value: &impl ValueEnum, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+pub(crate) fn write_name(value: &impl ValueEnum, f: &mut fmt::Formatter<'_>) -> fmt::Result {
     f.pad(value.to_possible_value().expect("no variant is hidden").get_name())
 }
 

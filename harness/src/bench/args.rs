@@ -6,14 +6,15 @@ use std::time::Duration;
 
 use clap::ValueEnum;
 
+use crate::BackendKind;
+use crate::engine::Kind;
 use crate::names::Peer;
 use crate::output::Format;
 use crate::workload::{Choice, Meaning, limits};
-use crate::{BackendKind, Structure};
 
 const EXAMPLES: &str = "\
 Examples:
-  Every built-in workload, in under a minute:
+  Every built-in workload, in about a minute:
     cas-harness bench
   The cost of each kind of CAS:
     cas-harness bench --structure register --backend native,simulated,paper,max-or
@@ -28,6 +29,8 @@ Examples:
     cas-harness bench --trace access.log.gz --trace-columns key=6
   The wait of a thread that calls now and then, beside a busy one:
     cas-harness bench --workload occasional,hot-key --threads 2
+  The bounded queue beside crossbeam's:
+    cas-harness bench --structure bounded-queue --against arrayqueue
   What the other threads get done while one stands still:
     cas-harness bench --structure queue --against segqueue --stall 10ms
 
@@ -39,20 +42,21 @@ Exit codes: 0 done, 1 a self-check failed, 2 bad arguments or files, 3 a system 
 pub struct Args {
     /// Structures to run, separated by commas [default: all that the workloads are for]
     #[arg(long, value_name = "LIST", value_delimiter = ',', ignore_case = true)]
-    pub(super) structure: Vec<Structure>,
+    pub(super) structure: Vec<Kind>,
 
     /// Backends to compare, separated by commas
     #[arg(long, value_name = "LIST", value_delimiter = ',', ignore_case = true)]
     #[arg(default_value = "native,simulated,lock")]
     pub(super) backend: Vec<BackendKind>,
 
-    /// Other crates to run too, separated by commas: papaya, dashmap, scc, segqueue, lockfree, or all
+    /// Other crates to run too, separated by commas: papaya, dashmap, scc, segqueue, arrayqueue,
+    /// lockfree, or all
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = against)]
     pub(super) against: Vec<Against>,
 
-    /// Thread counts, separated by commas
+    /// Thread counts, separated by commas [default: 1,2,8, or 2 for a workload with a stall]
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = threads)]
-    #[arg(default_value = "1,2,8", allow_negative_numbers = true)]
+    #[arg(allow_negative_numbers = true)]
     pub(super) threads: Vec<usize>,
 
     /// Built-in workloads or TOML files, separated by commas [default: all built-in ones, which

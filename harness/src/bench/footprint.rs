@@ -3,12 +3,12 @@
 //! Each field can be within its limit while their product is not. The estimate is generous: it
 //! takes every key to be present, and every thread to hold its share of garbage.
 
-use std::time::Duration;
+use cas_core::Backend;
 
-use cas_core::{Backend, MaxOr, Native, Paper, Simulated};
-
+use super::jobs::Job;
+use crate::backends::with_backend;
 use crate::names::Contender;
-use crate::workload::{Keys, Shape, Traffic, Workload};
+use crate::workload::{Keys, Shape, Traffic};
 use crate::{BackendKind, Error, memory};
 
 /// What a heap block takes beyond its content, with the pointer and length that lead to it.
@@ -20,32 +20,29 @@ const WRITE_RATE: (f64, f64) = (2e7, 5e9);
 
 /// What the memory of one job depends on.
 pub(super) struct Footprint<'a> {
-    pub(super) workload: &'a Workload,
+    pub(super) job: &'a Job,
     pub(super) contenders: &'a [Contender],
-    /// The most that run at once.
-    pub(super) threads: usize,
     pub(super) cores: usize,
-    pub(super) stall: Option<Duration>,
 }
 
 impl Footprint<'_> {
     pub(super) fn check(&self) -> Result<(), Error> {
         let (needed, fields) = self.estimate();
-        let stall = if self.stall.is_some() { ", shorten --stall" } else { "" };
-        memory::check(needed, self.threads).map_err(|shortage| {
+        let stall = if self.job.stall.is_some() { ", shorten --stall or `stall_ms`" } else { "" };
+        memory::check(needed, self.job.most_threads()).map_err(|shortage| {
             Error::Usage(format!(
                 "the workload {:?} {shortage}; lower {fields}{stall}, or run fewer threads or backends",
-                self.workload.name(),
+                self.job.workload.name(),
             ))
         })
     }
 
     /// Returns the bytes, and the fields that they grow with.
     fn estimate(&self) -> (u64, &'static str) {
-        let threads = self.threads as u64;
-        let payload = self.payload(self.workload.payload_bytes as u64);
+        let threads = self.job.most_threads() as u64;
+        let payload = self.payload(self.job.workload.payload_bytes as u64);
         // Registers and maps are kept from run to run, so those of all backends are there at once.
-        match &self.workload.shape {
+        match &self.job.workload.shape {
             Shape::Register(shape) => {
                 (u64::from(shape.registers.count()) * self.links().sum::<u64>(), "`registers`")
             }
@@ -57,7 +54,17 @@ impl Footprint<'_> {
                     _ => (shape.max_backlog.into(), "`payload_bytes`, `prefill` or `max_backlog`"),
                 };
                 let items = u64::from(shape.prefill) + pushed + threads * SLACK;
-                (items.saturating_mul(self.links().max().unwrap_or(0) + BLOCK + payload), fields)
+                let item = self.links().max().unwrap_or(0) + BLOCK + payload;
+                if !self.job.kind.is_bounded() {
+                    return (items.saturating_mul(item), fields);
+                }
+                // An array has all its places from the start.
+                let capacity = shape.capacity_for(threads as usize);
+                let held = items.min(capacity + threads * SLACK).saturating_mul(item);
+                (
+                    held.saturating_add(capacity * BLOCK),
+                    "`capacity`, `payload_bytes`, `prefill` or `burst`",
+                )
             }
             Shape::Map(shape) => {
                 let keys = u64::from(shape.keys.count());
@@ -81,7 +88,7 @@ impl Footprint<'_> {
 
     /// Returns what a value of `bytes` takes. If any value is on the heap, all are.
     fn payload(&self, bytes: u64) -> u64 {
-        if self.workload.payload_bytes > 8 { bytes + BLOCK } else { bytes }
+        if self.job.workload.payload_bytes > 8 { bytes + BLOCK } else { bytes }
     }
 
     fn links(&self) -> impl Iterator<Item = u64> {
@@ -95,11 +102,13 @@ impl Footprint<'_> {
         let held = entries.saturating_mul(self.links().map(entry).sum());
 
         // A map frees nothing while a thread stands still in it.
-        let writes = 1.0 - self.workload.mix().map_or(0.0, |mix| mix[0] / 100.0);
+        let writes = 1.0 - self.job.workload.mix().map_or(0.0, |mix| mix[0] / 100.0);
         let largest = self.links().map(entry).max().unwrap_or(0) as f64;
         let rate = (writes * WRITE_RATE.0 * largest).min(WRITE_RATE.1);
-        let writers = (self.threads - 1).min(self.cores) as f64;
-        held.saturating_add((rate * writers * self.stall.unwrap_or_default().as_secs_f64()) as u64)
+        let writers = (self.job.most_threads() - 1).min(self.cores) as f64;
+        held.saturating_add(
+            (rate * writers * self.job.stall.unwrap_or_default().as_secs_f64()) as u64,
+        )
     }
 }
 
@@ -108,16 +117,11 @@ fn mean_key(keys: &[String]) -> u64 {
 }
 
 fn link_bytes(contender: Contender) -> u64 {
-    fn of<B: Backend>() -> u64 {
-        size_of::<B::Cell>() as u64
-    }
-    // Two words cover a pointer, and the spare room of a table that holds its entries itself.
-    let Contender::Backend(backend) = contender else { return 16 };
-    match backend {
-        BackendKind::Native => of::<Native>(),
-        BackendKind::Simulated => of::<Simulated>(),
-        BackendKind::Paper => of::<Paper>(),
-        BackendKind::MaxOr => of::<MaxOr>(),
-        BackendKind::Lock => size_of::<parking_lot::Mutex<u64>>() as u64,
-    }
+    let bytes = match contender {
+        // Two words cover a pointer, and the spare room of a table that holds its entries itself.
+        Contender::Peer(_) => 16,
+        Contender::Backend(BackendKind::Lock) => size_of::<parking_lot::Mutex<u64>>(),
+        Contender::Backend(kind) => with_backend!(kind, B => size_of::<<B as Backend>::Cell>()),
+    };
+    bytes as u64
 }

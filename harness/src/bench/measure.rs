@@ -8,14 +8,15 @@ use indicatif::ProgressBar;
 
 use super::agenda::Agenda;
 use super::isolation::isolated;
+use super::jobs::Job;
 use super::scrutiny;
 use crate::allocator::Meter;
-use crate::engine::{CheckFailed, Latency, Length, Outcome, Plan, Pool, Trial};
+use crate::engine::{CheckFailed, Entrant, Latency, Length, Outcome, Plan, Pool, Trial};
 use crate::names::Contender;
 use crate::output::printable;
 use crate::results::Row;
-use crate::workload::{CollectionShape, Shape, Traffic, Workload};
-use crate::{BackendKind, Error, Structure};
+use crate::workload::{Shape, Traffic};
+use crate::{BackendKind, Error};
 
 /// Measures the whole agenda, and hands over the rows of each group as it finishes.
 pub(super) fn all(
@@ -24,12 +25,12 @@ pub(super) fn all(
     mut finished: impl FnMut(Vec<Row>),
 ) -> Result<(), Error> {
     progress.set_length((agenda.rows() * (agenda.repeats + 3)) as u64);
-    for &(structure, ref workload) in &agenda.jobs {
-        let plan = Plan::new(workload, agenda.seed).observed();
-        for &threads in &agenda.threads {
-            let group = Group { agenda, structure, workload, threads, progress };
+    for job in &agenda.jobs {
+        let plan = Plan::new(&job.workload, agenda.seed).observed();
+        for &threads in &job.threads {
+            let group = Group { agenda, job, threads, progress };
             progress.set_message(group.title());
-            finished(group.measure(|contender| plan.enter(structure, contender))?);
+            finished(group.measure(|contender| plan.enter(Entrant { kind: job.kind, contender }))?);
         }
     }
     Ok(())
@@ -38,8 +39,7 @@ pub(super) fn all(
 /// The rows that differ only in their backend, and whose runs are interleaved.
 struct Group<'a> {
     agenda: &'a Agenda,
-    structure: Structure,
-    workload: &'a Workload,
+    job: &'a Job,
     threads: usize,
     progress: &'a ProgressBar,
 }
@@ -53,14 +53,14 @@ struct Entry<'a> {
 
 impl Group<'_> {
     fn title(&self) -> String {
-        let (workload, threads) = (printable(self.workload.name()), self.threads);
+        let (workload, threads) = (printable(self.job.workload.name()), self.threads);
         let plural = if threads == 1 { "" } else { "s" };
-        format!("{}, {workload}, {threads} thread{plural}", self.structure)
+        format!("{}, {workload}, {threads} thread{plural}", self.job.kind)
     }
 
     /// A new one each time: the idle threads of a larger pool would lengthen every scan.
     fn pool(&self) -> io::Result<Pool> {
-        match self.agenda.stall {
+        match self.job.stall {
             Some(stall) => Pool::stalling(self.threads, stall),
             None => Pool::new(self.threads),
         }
@@ -74,11 +74,13 @@ impl Group<'_> {
         // Memory comes last. What a library sets up once for the whole process is there by then,
         // and so counts in no row, where it would otherwise count in the first.
         for row in &mut rows {
-            row.peak_bytes = isolated(|| {
+            (row.peak_bytes, row.allocator_calls_per_op) = isolated(|| {
                 let (pool, meter) = (self.pool()?.for_metering(), Meter::start());
-                let length = Length::Time(self.agenda.duration);
-                self.checked(row.backend, trial(row.backend).run(&pool, length))?;
-                Ok(meter.map(|meter| meter.peak_bytes() as u64))
+                let length = Length::Time(self.job.duration);
+                let run = self.checked(row.backend, trial(row.backend).run(&pool, length))?;
+                Ok(meter
+                    .map(|meter| (meter.peak_bytes() as u64, run.allocator_calls_per_op()))
+                    .unzip())
             })?;
         }
         Ok(rows)
@@ -89,11 +91,11 @@ impl Group<'_> {
         &self,
         trial: impl Fn(Contender) -> Box<dyn Trial + 't>,
     ) -> Result<Vec<Row>, Error> {
-        let (pool, length) = (&self.pool()?, Length::Time(self.agenda.duration));
+        let (pool, length) = (&self.pool()?, Length::Time(self.job.duration));
 
         // The warm-up.
         let mut entries = Vec::new();
-        for backend in self.agenda.contenders_for(self.structure) {
+        for backend in self.agenda.contenders_for(self.job.kind) {
             let mut trial = trial(backend);
             self.checked(backend, trial.run(pool, length))?;
             entries.push(Entry { backend, trial, repeats: Vec::new() });
@@ -111,7 +113,8 @@ impl Group<'_> {
         let mut rows = Vec::new();
         for mut entry in entries {
             let timed = self.checked(entry.backend, entry.trial.run_for_latency(pool, length))?;
-            rows.push(self.row(&entry, &timed));
+            let row = self.row(&entry, &timed);
+            rows.push(Row { drop_ns: entry.trial.time_to_drop().map(nanos), ..row });
         }
         let native = rows.iter().find(|row| row.backend == BackendKind::Native.into());
         if let Some(native) = native.map(|row| row.ops_per_sec).filter(|&rate| rate > 0.0) {
@@ -136,12 +139,11 @@ impl Group<'_> {
         let [slowest, median, fastest] = summary(entry.repeats.iter().map(Outcome::ops_per_sec));
         let [_, fairness, _] = summary(entry.repeats.iter().map(Outcome::fairness));
         let latency = timed.latency().expect("the run was for latency");
-        let nanos = |time: Duration| time.as_nanos() as u64;
         let (threads, repeats) = (self.threads, &entry.repeats);
-        let has_roles = matches!(
-            self.workload.shape,
-            Shape::Collection(CollectionShape { traffic: Traffic::Roles { .. }, .. })
-        );
+        let Job { kind, workload, stall, .. } = self.job;
+        let shape = if let Shape::Collection(shape) = &workload.shape { Some(shape) } else { None };
+        let has_roles = shape.is_some_and(|shape| matches!(shape.traffic, Traffic::Roles { .. }));
+        let bounded = shape.filter(|_| kind.is_bounded());
         let producers = has_roles.then_some(timed.producers);
         let waits: Option<Vec<_>> = repeats.iter().map(Outcome::core_wait).collect();
         let occasional = Vec::from_iter(repeats.iter().filter_map(Outcome::occasional_latency));
@@ -150,8 +152,8 @@ impl Group<'_> {
         let typical =
             |percent| any.then(|| summary(of_each(percent).map(|ns| ns as f64))[1] as u64);
         let row = Row {
-            structure: self.structure,
-            workload: self.workload.name().into(),
+            structure: self.job.kind,
+            workload: self.job.workload.name().into(),
             threads,
             backend: entry.backend,
             ops_per_sec: median,
@@ -178,15 +180,20 @@ impl Group<'_> {
             core_wait: waits.map(|waits| summary(waits.into_iter())[1]),
             stalls: repeats.iter().map(Outcome::stalls).sum(),
             warnings: Vec::new(),
-            occasional_threads: self.workload.occasional.map(|_| timed.occasional),
+            occasional_threads: self.job.workload.occasional.map(|_| timed.occasional),
             occasional_ops: any.then(|| occasional.iter().copied().map(Latency::count).sum()),
             occasional_p50_ns: typical(50.0),
             occasional_p99_ns: typical(99.0),
             occasional_p999_ns: typical(99.9),
             occasional_max_ns: occasional.iter().map(|each| nanos(each.worst())).max(),
             occasional_p99_ns_repeats: of_each(99.0).collect(),
+            stall_secs: stall.map(|stall| stall.as_secs_f64()),
+            capacity: bounded.map(|shape| shape.capacity_for(threads)),
+            refused_pushes: bounded.map(|_| repeats.iter().map(Outcome::refused_pushes).sum()),
+            allocator_calls_per_op: None,
+            drop_ns: None,
         };
-        Row { warnings: scrutiny::warnings(&row, self.workload, self.agenda.duration), ..row }
+        Row { warnings: scrutiny::warnings(&row, workload, self.job.duration), ..row }
     }
 
     /// Returns the percentage of each operation in `runs`, to three decimals.
@@ -194,9 +201,13 @@ impl Group<'_> {
         let total = runs.iter().flat_map(|run| run.mix).sum::<u64>().max(1) as f64;
         let count = |kind: usize| runs.iter().map(|run| run.mix[kind]).sum::<u64>() as f64;
         let percent = |kind| (1e5 * count(kind) / total).round() / 1e3;
-        let names = self.workload.operations().iter().enumerate();
+        let names = self.job.workload.operations().iter().enumerate();
         names.map(|(kind, &name)| (name.into(), percent(kind))).collect()
     }
+}
+
+fn nanos(time: Duration) -> u64 {
+    time.as_nanos() as u64
 }
 
 /// Returns the least, the median and the greatest of at least one value.
@@ -212,7 +223,8 @@ mod tests {
     use parking_lot::Mutex;
 
     use super::*;
-    use crate::engine::Collection;
+    use crate::engine::{Collection, Kind};
+    use crate::workload::Workload;
 
     const BACKENDS: [BackendKind; 2] = [BackendKind::Native, BackendKind::Lock];
 
@@ -221,19 +233,17 @@ mod tests {
     ) -> Result<Vec<Row>, Error> {
         let agenda = Agenda {
             contenders: BACKENDS.map(Contender::from).into(),
-            duration: Duration::from_millis(1),
             repeats: 3,
             seed: 7,
             ..Agenda::default()
         };
-        let group = Group {
-            agenda: &agenda,
-            structure: Structure::Stack,
-            workload: &Workload::builtin("pairs").unwrap(),
-            threads: 1,
-            progress: &ProgressBar::hidden(),
-        };
-        group.measure(trial)
+        let (workload, duration) = (Workload::builtin("pairs").unwrap(), Duration::from_millis(1));
+        let job = &Job { kind: Kind::Stack, workload, threads: vec![1], stall: None, duration };
+        Group { agenda: &agenda, job, threads: 1, progress: &ProgressBar::hidden() }.measure(trial)
+    }
+
+    fn stack(contender: Contender) -> Entrant {
+        Entrant { kind: Kind::Stack, contender }
     }
 
     fn pairs() -> Plan {
@@ -260,7 +270,7 @@ mod tests {
         type Run = Result<Outcome, CheckFailed>;
 
         let (plan, log) = (pairs(), Mutex::default());
-        measure(|kind| Box::new(Logged(kind, plan.enter(Structure::Stack, kind), &log))).unwrap();
+        measure(|kind| Box::new(Logged(kind, plan.enter(stack(kind)), &log))).unwrap();
         let expected = "native lock native lock lock native native lock native* lock* native lock";
         assert_eq!(log.lock().join(" "), expected);
     }
@@ -284,7 +294,7 @@ mod tests {
         let plan = pairs();
         let result = measure(|kind| match kind {
             Contender::Backend(BackendKind::Lock) => plan.collection_trial::<Sink>(),
-            _ => plan.enter(Structure::Stack, kind),
+            _ => plan.enter(stack(kind)),
         });
         let Err(Error::Check(message)) = result else { panic!("{result:?}") };
         assert!(message.contains("stack, pairs, 1 thread, lock, seed 7): items were lost"));

@@ -3,7 +3,9 @@
 mod agenda;
 mod args;
 mod footprint;
+mod inputs;
 mod isolation;
+mod jobs;
 mod measure;
 mod print;
 mod scrutiny;
@@ -45,7 +47,7 @@ pub fn run(args: Args) -> Result<(), Error> {
     if let Err(Error::Check(_)) = ending {
         return ending;
     }
-    let results = results(&agenda, rows);
+    let results = results(&args, &agenda, rows);
 
     // No output depends on another, so that the results survive if one of them fails. A run that
     // has no row replaces no file.
@@ -76,17 +78,18 @@ fn measure_until_interrupted(agenda: &Arc<Agenda>) -> (Vec<Row>, Result<(), Erro
     (groups.into_iter().flatten().collect(), ending)
 }
 
-fn results(agenda: &Agenda, rows: Vec<Row>) -> BenchResults {
+fn results(args: &Args, agenda: &Agenda, rows: Vec<Row>) -> BenchResults {
     let key_file = agenda.key_file.as_ref();
     let settings = Settings {
-        duration_secs: agenda.duration.as_secs_f64(),
+        duration_secs: jobs::duration(args, args.stall).as_secs_f64(),
         repeats: agenda.repeats,
         seed: agenda.seed,
         key_file: key_file
             .map(|file| KeyCounts { lines: file.lines.len(), distinct: file.distinct.len() }),
-        stall_secs: agenda.stall.map(|stall| stall.as_secs_f64()),
+        stall_secs: args.stall.map(|stall| stall.as_secs_f64()),
     };
-    let workloads = agenda.jobs.iter().map(|(_, each)| (each.name().into(), each.definition()));
+    let workloads =
+        agenda.jobs.iter().map(|job| (job.workload.name().into(), job.workload.definition()));
     BenchResults {
         origin: Origin::this_run(rows.len() < agenda.rows()),
         settings: Some(settings),

@@ -14,20 +14,9 @@ pub(super) fn write(results: &BenchResults, format: Format, mut out: impl Write)
     }
 }
 
-/// The answer comes first. The winners of each case follow the rows, so that they are still on the
-/// screen when a long table has scrolled by, and the method comes last.
+/// The answer comes last, so that it is on the screen when a long table has scrolled by.
 fn write_text(results: &BenchResults, out: &mut impl Write) -> io::Result<()> {
     let summaries = results.summaries();
-    if !results.origin.complete {
-        writeln!(out, "The run was cut short. These are the rows that were finished.\n")?;
-    }
-    if let Some(caveat) = results.caveat() {
-        writeln!(out, "{caveat}\n")?;
-    }
-    for summary in &summaries {
-        summary.sentences().iter().try_for_each(|each| writeln!(out, "{}", printable(each)))?;
-        writeln!(out)?;
-    }
     writeln!(out, "{}", table(Row::headings(), results.rows.iter().map(|row| (row, row.cells()))))?;
     let occasional = results.rows.iter().filter_map(|row| Some((row, row.occasional_cells()?)));
     if occasional.clone().next().is_some() {
@@ -40,7 +29,19 @@ fn write_text(results: &BenchResults, out: &mut impl Write) -> io::Result<()> {
     for summary in &summaries {
         writeln!(out, "{}:\n\n{}", summary.title(), winners(summary))?;
     }
-    write_method(results, !summaries.is_empty(), out)
+    write_method(results, !summaries.is_empty(), out)?;
+
+    let cut_short = "The run was cut short. These are the rows that were finished.";
+    let doubts = (!results.origin.complete)
+        .then(|| cut_short.to_owned())
+        .into_iter()
+        .chain(results.caveat());
+    for paragraph in doubts.map(|doubt| vec![doubt]).chain(summaries.iter().map(Summary::sentences))
+    {
+        writeln!(out)?;
+        paragraph.iter().try_for_each(|sentence| writeln!(out, "{}", printable(sentence)))?;
+    }
+    Ok(())
 }
 
 fn write_method(results: &BenchResults, ranked: bool, out: &mut impl Write) -> io::Result<()> {
@@ -52,6 +53,20 @@ fn write_method(results: &BenchResults, ranked: bool, out: &mut impl Write) -> i
     writeln!(out, "spread     the fastest repeat less the slowest, over the median")?;
     writeln!(out, "p50-max    the time of one operation and one reading of the clock")?;
     writeln!(out, "fairness   the slowest thread's share of the work: 1 is an equal share")?;
+    writeln!(out, "allocs/op  calls of the allocator for each operation, frees included")?;
+    writeln!(out, "drop       the time to drop the structure as a run left it")?;
+    if results.rows.iter().any(|row| row.refused_pushes.is_some()) {
+        writeln!(
+            out,
+            "refused    pushes that found a bounded queue full, which are no operations"
+        )?;
+    }
+    if results.rows.iter().any(|row| row.stalls.is_some()) && !results.is_stalled() {
+        writeln!(
+            out,
+            "stalled    one thread was suspended again and again; the times are the others'"
+        )?;
+    }
     if results.rows.iter().any(|row| row.oversubscribed) {
         writeln!(out, "*          more threads than cores")?;
     }

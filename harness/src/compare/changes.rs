@@ -6,15 +6,16 @@ use std::io::{self, Write};
 
 use hashbrown::HashMap;
 
+use crate::Error;
+use crate::engine::Kind;
 use crate::names::Contender;
 use crate::output::{Cell, Stdout, Table, printable, units};
 use crate::results::{Band, Row, Verdict};
-use crate::{Error, Structure};
 
 /// What makes two rows the same measurement.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Key {
-    pub(super) structure: Structure,
+    pub(super) structure: Kind,
     pub(super) workload: String,
     pub(super) threads: usize,
     pub(super) backend: Contender,

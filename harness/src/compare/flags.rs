@@ -6,9 +6,10 @@ use std::ffi::OsString;
 use std::iter;
 
 use super::changes::Key;
+use crate::Error;
+use crate::engine::Kind;
 use crate::names::Contender;
 use crate::results::Row;
-use crate::{Error, Structure};
 
 /// Many short runs tell more than a few long ones, as long as each spans some time slices.
 const DURATION: &str = "10ms";
@@ -63,7 +64,7 @@ impl Flags {
                 flags.set("--against", peer);
             }
         }
-        if key.structure != Structure::Map {
+        if key.structure != Kind::Map {
             flags.remove("--keys");
         }
         // A row does not say which file it came from, so files and traces run together.
@@ -108,7 +109,7 @@ mod tests {
 
     #[test]
     fn the_flags_are_narrowed_to_one_row_unless_it_may_come_from_a_file() {
-        let stack = Row { structure: Structure::Stack, ..Row::sample("a", Native, 2, &[1.0]) };
+        let stack = Row { structure: Kind::Stack, ..Row::sample("a", Native, 2, &[1.0]) };
         let rows = [stack, Row::sample("b", Contender::Peer(Scc), 8, &[1.0])];
         for (given, row, narrowed) in [
             (

@@ -4,12 +4,12 @@ use std::collections::VecDeque;
 use std::sync::atomic::Ordering::{AcqRel, Acquire};
 
 use cas_core::Backend;
-use cas_structures::{DefaultHashBuilder, HashMap, Queue, Stack};
+use cas_structures::{BoundedQueue, DefaultHashBuilder, HashMap, Queue, Stack};
 use parking_lot::{Mutex, RwLock};
 
 use super::register::Register;
 use super::replay::Cache;
-use super::{Collection, Key, Map, Payload};
+use super::{BoundedCollection, Collection, Key, Map, Payload};
 
 /// Takes the lock for each operation, shared for a lookup, whatever the length of a view.
 pub(super) type LockedMap<K, V> = RwLock<hashbrown::HashMap<K, V, DefaultHashBuilder>>;
@@ -117,6 +117,60 @@ collection!(lockfree::stack::Stack<T>);
 collection!(lockfree::queue::Queue<T>);
 lending_collection!(scc::Stack<T>);
 lending_collection!(scc::Queue<T>);
+
+/// The baseline of the bounded queues. It allocates once, as `ArrayQueue` does.
+pub(super) struct LockedRing<T> {
+    items: Mutex<VecDeque<T>>,
+    capacity: usize,
+}
+
+impl<T> LockedRing<T> {
+    fn new(capacity: usize) -> Self {
+        Self { items: Mutex::new(VecDeque::with_capacity(capacity)), capacity }
+    }
+
+    #[inline(always)]
+    fn push(&self, item: T) -> Result<(), T> {
+        let mut items = self.items.lock();
+        if items.len() == self.capacity {
+            return Err(item);
+        }
+        items.push_back(item);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn pop(&self) -> Option<T> {
+        self.items.lock().pop_front()
+    }
+}
+
+/// Implements [`BoundedCollection`] for a type with items `T` and the methods of `ArrayQueue`.
+macro_rules! bounded {
+    ($collection:ty $(where $backend:ident)?) => {
+        impl<T: Payload $(, $backend: Backend)?> BoundedCollection for $collection {
+            type Item = T;
+
+            fn with_capacity(capacity: usize) -> Self {
+                Self::new(capacity)
+            }
+
+            #[inline(always)]
+            fn push(&self, item: T) -> Result<(), T> {
+                self.push(item)
+            }
+
+            #[inline(always)]
+            fn pop(&self) -> Option<T> {
+                self.pop()
+            }
+        }
+    };
+}
+
+bounded!(BoundedQueue<T, B> where B);
+bounded!(crossbeam_queue::ArrayQueue<T>);
+bounded!(LockedRing<T>);
 
 /// Implements [`Map`] and [`Cache`] for a type with keys `K` and values `V`, from the body of each
 /// method. The list between the bars names their parameters.

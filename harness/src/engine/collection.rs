@@ -4,37 +4,43 @@ use std::marker::PhantomData;
 use std::sync::atomic::AtomicI64;
 use std::sync::atomic::Ordering::Relaxed;
 use std::thread;
+use std::time::Duration;
 
 use crossbeam_utils::CachePadded;
 
 use super::draw::{random, threshold};
 use super::ledger::Ledger;
+use super::plan::time_to_drop;
 use super::pool::Seat;
 use super::probe::{Bare, Probe};
-use super::{CheckFailed, Collection, Length, Outcome, Payload, Plan, Pool, Trial};
+use super::{BoundedCollection, CheckFailed, Length, Outcome, Payload, Plan, Pool, Trial};
 use crate::workload::{CollectionShape, Traffic};
 
 pub(super) struct CollectionTrial<'a, C> {
     plan: &'a Plan,
     shape: &'a CollectionShape,
     seeds: fastrand::Rng,
+    /// The capacity in the last run, and the items that it left.
+    last: Option<(usize, i64)>,
     contender: PhantomData<C>,
 }
 
 impl<'a, C> CollectionTrial<'a, C> {
     pub(super) fn new(plan: &'a Plan, shape: &'a CollectionShape) -> Self {
-        Self { plan, shape, seeds: plan.seeds(), contender: PhantomData }
+        Self { plan, shape, seeds: plan.seeds(), last: None, contender: PhantomData }
     }
 }
 
-impl<C: Collection> Trial for CollectionTrial<'_, C> {
+impl<C: BoundedCollection> Trial for CollectionTrial<'_, C> {
     fn execute(
         &mut self,
         pool: &Pool,
         length: Length,
         time_each: bool,
     ) -> Result<Outcome, CheckFailed> {
-        let collection = CachePadded::new(C::new());
+        let capacity =
+            usize::try_from(self.shape.capacity_for(pool.threads())).unwrap_or(usize::MAX);
+        let collection = CachePadded::new(C::with_capacity(capacity));
         let run = Run {
             collection: &*collection,
             payload_bytes: self.plan.workload.payload_bytes,
@@ -46,7 +52,9 @@ impl<C: Collection> Trial for CollectionTrial<'_, C> {
             },
         };
         let mut keeper = run.hand(pool.threads());
-        keeper.pushes(self.shape.prefill, &mut Bare);
+        if keeper.pushes(self.shape.prefill, &mut Bare) < self.shape.prefill {
+            return Err(CheckFailed(format!("the prefill did not fit a capacity of {capacity}")));
+        }
 
         let rules = self.plan.rules(length, time_each);
         let roles = Roles::new(self.shape.traffic, pool.threads(), run.chunk);
@@ -56,12 +64,21 @@ impl<C: Collection> Trial for CollectionTrial<'_, C> {
         });
 
         keeper.ledger += ledger;
+        self.last = Some((capacity, keeper.ledger.count));
         // Bounded by the ledger, in case the structure invents items without end.
         while keeper.ledger.count >= 0 && keeper.pops(1, &mut Bare) == 1 {}
         keeper.ledger.settle("items")?;
         let pushes = outcome.all_ops().saturating_add_signed(ledger.count) / 2;
         let mix = [pushes, outcome.all_ops() - pushes, 0, 0, 0, 0];
-        Ok(Outcome { producers: roles.producers, mix, ..outcome })
+        Ok(Outcome { producers: roles.producers, mix, refused: ledger.refused, ..outcome })
+    }
+
+    /// The check has emptied the last run's structure, so this fills another.
+    fn time_to_drop(self: Box<Self>) -> Option<Duration> {
+        let ((capacity, items), bytes) = (self.last?, self.plan.workload.payload_bytes);
+        let collection = C::with_capacity(capacity);
+        (0..items.unsigned_abs()).for_each(|word| drop(collection.push(Payload::new(word, bytes))));
+        Some(time_to_drop(collection))
     }
 }
 
@@ -131,7 +148,7 @@ struct Run<'a, C> {
     backlog: Backlog,
 }
 
-impl<'a, C: Collection> Run<'a, C> {
+impl<'a, C: BoundedCollection> Run<'a, C> {
     fn hand(&self, thread: usize) -> Hand<'a, C> {
         Hand {
             collection: self.collection,
@@ -180,7 +197,7 @@ struct Hand<'a, C> {
     ledger: Ledger,
 }
 
-impl<C: Collection> Hand<'_, C> {
+impl<C: BoundedCollection> Hand<'_, C> {
     #[inline(always)]
     fn advance(&mut self) {
         self.word = self.word.wrapping_mul(0xd134_2543_de82_ef95).wrapping_add(1);
@@ -189,8 +206,12 @@ impl<C: Collection> Hand<'_, C> {
     #[inline(always)]
     fn push(&mut self, probe: &mut impl Probe) -> u32 {
         self.advance();
+        if self.collection.push(Payload::new(self.word, self.payload_bytes)).is_err() {
+            self.ledger.refused += 1;
+            probe.restart();
+            return 0;
+        }
         self.ledger.put(self.word);
-        self.collection.push(Payload::new(self.word, self.payload_bytes));
         probe.lap();
         1
     }

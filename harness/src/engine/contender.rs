@@ -26,6 +26,54 @@ pub trait Collection: Sync + 'static {
     }
 }
 
+/// A stack or a queue that holds a limited number of items.
+pub trait BoundedCollection: Sync + 'static {
+    /// What it holds.
+    type Item: Payload;
+
+    /// Returns an empty one with room for `capacity` items, which is at least 1.
+    fn with_capacity(capacity: usize) -> Self;
+
+    /// Adds an item, or gives it back if there is no room.
+    fn push(&self, item: Self::Item) -> Result<(), Self::Item>;
+
+    /// Takes an item, if there is one.
+    fn pop(&self) -> Option<Self::Item>;
+
+    /// As [`Collection::pop_word`].
+    #[inline(always)]
+    fn pop_word(&self) -> Option<u64> {
+        self.pop().map(|item| item.word())
+    }
+}
+
+/// A [`Collection`] as a bounded one that never refuses, so that one loop runs both.
+pub(super) struct Unbounded<C>(C);
+
+impl<C: Collection> BoundedCollection for Unbounded<C> {
+    type Item = C::Item;
+
+    fn with_capacity(_: usize) -> Self {
+        Self(C::new())
+    }
+
+    #[inline(always)]
+    fn push(&self, item: C::Item) -> Result<(), C::Item> {
+        self.0.push(item);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn pop(&self) -> Option<C::Item> {
+        self.0.pop()
+    }
+
+    #[inline(always)]
+    fn pop_word(&self) -> Option<u64> {
+        self.0.pop_word()
+    }
+}
+
 /// A hash map. For a fair comparison it hashes with `cas_structures::DefaultHashBuilder`.
 ///
 /// Where a method finds a value, it returns the value's [`word`](Payload::word).

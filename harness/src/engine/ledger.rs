@@ -16,6 +16,8 @@ pub(super) struct Ledger {
     pub(super) sum: u64,
     /// Not zero if a map answered with a value that belongs to another key.
     pub(super) strays: u32,
+    /// The pushes that found no room, and so put nothing in.
+    pub(super) refused: u64,
 }
 
 impl Ledger {
@@ -48,5 +50,6 @@ impl AddAssign for Ledger {
         self.count += other.count;
         self.sum = self.sum.wrapping_add(other.sum);
         self.strays |= other.strays;
+        self.refused += other.refused;
     }
 }

@@ -1,21 +1,144 @@
-//! Makes a trial for each contender: this toolkit on each backend, the lock baselines, and the other
-//! crates. [`adapters`](super::adapters) says how each is called.
+//! The one list of the structures that `bench` runs, each with its lock and the other crates that
+//! have it. [`adapters`](super::adapters) says how each is called.
 
 use std::collections::VecDeque;
+use std::fmt;
 
-use cas_core::{Backend, MaxOr, Native, Paper, Simulated};
-use cas_structures::{HashMap, Queue, Stack};
+use cas_structures::{BoundedQueue, HashMap, Queue, Stack};
+use clap::ValueEnum;
+use crossbeam_queue::{ArrayQueue, SegQueue};
 use parking_lot::Mutex;
+use serde::{Deserialize, Serialize};
 
-use super::adapters::{Cell, DashMap, LockedMap, Papaya, SccMap};
-use super::collection::CollectionTrial;
-use super::map::MapTrial;
+use super::adapters::{Cell, DashMap, LockedMap, LockedRing, Papaya, SccMap};
 use super::register::RegisterTrial;
-use super::replay::{Cache, ReplayTrial};
-use super::{Collection, Map, Payload, Plan, Trial};
-use crate::names::{Contender, Peer};
-use crate::workload::Shape;
+use super::{Payload, Plan, Trial};
+use crate::backends::with_backend;
+use crate::names::{Contender, Peer, write_name};
+use crate::workload::Workload;
 use crate::{BackendKind, Structure};
+
+/// Makes [`Kind`]. An entry names the structure whose workloads it runs, and gives a trial of each
+/// contender. There `V` is the type of items or values, and `B` the backend.
+macro_rules! structures {
+    (|$plan:ident, $V:ident, $B:ident| $(
+        #[doc = $about:literal]
+        $Kind:ident(runs: $structure:ident, bounded: $bounded:literal) {
+            ours: $ours:expr, lock: $lock:expr, $($Peer:ident: $peer:expr,)*
+        }
+    )*) => {
+        /// A structure that `bench` runs.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, ValueEnum)]
+        #[serde(rename_all = "kebab-case")]
+        pub(crate) enum Kind {
+            $(#[doc = $about] $Kind,)*
+        }
+
+        impl Kind {
+            fn runs(self) -> Structure {
+                match self { $(Self::$Kind => Structure::$structure,)* }
+            }
+
+            pub(crate) fn is_bounded(self) -> bool {
+                match self { $(Self::$Kind => $bounded,)* }
+            }
+
+            pub(crate) fn peers(self) -> &'static [Peer] {
+                match self { $(Self::$Kind => &[$(Peer::$Peer),*],)* }
+            }
+
+            fn trial<$V: Payload>(self, $plan: &Plan, contender: Contender) -> Box<dyn Trial + '_> {
+                match (self, contender) {
+                    $(
+                        (Self::$Kind, Contender::Backend(BackendKind::Lock)) => $lock,
+                        (Self::$Kind, Contender::Backend(kind)) => with_backend!(kind, $B => $ours),
+                        $((Self::$Kind, Contender::Peer(Peer::$Peer)) => $peer,)*
+                    )*
+                    _ => panic!("{contender} has no {self}"),
+                }
+            }
+        }
+    };
+}
+
+structures! { |plan, V, B|
+    /// Bare registers, changed by load and CAS
+    Register(runs: Register, bounded: false) {
+        ours: Box::new(RegisterTrial::<Cell<B>>::new(plan)),
+        lock: Box::new(RegisterTrial::<Mutex<u64>>::new(plan)),
+    }
+    /// The Treiber stack
+    Stack(runs: Stack, bounded: false) {
+        ours: plan.collection_trial::<Stack<V, B>>(),
+        lock: plan.collection_trial::<Mutex<Vec<V>>>(),
+        Scc: plan.collection_trial::<scc::Stack<V>>(),
+        Lockfree: plan.collection_trial::<lockfree::stack::Stack<V>>(),
+    }
+    /// The Michael-Scott queue
+    Queue(runs: Queue, bounded: false) {
+        ours: plan.collection_trial::<Queue<V, B>>(),
+        lock: plan.collection_trial::<Mutex<VecDeque<V>>>(),
+        Scc: plan.collection_trial::<scc::Queue<V>>(),
+        Segqueue: plan.collection_trial::<SegQueue<V>>(),
+        Lockfree: plan.collection_trial::<lockfree::queue::Queue<V>>(),
+    }
+    /// The queue with a capacity, which runs any workload for queues
+    BoundedQueue(runs: Queue, bounded: true) {
+        ours: plan.bounded_trial::<BoundedQueue<V, B>>(),
+        lock: plan.bounded_trial::<LockedRing<V>>(),
+        Arrayqueue: plan.bounded_trial::<ArrayQueue<V>>(),
+    }
+    /// The split-ordered hash map
+    Map(runs: Map, bounded: false) {
+        ours: plan.either_map::<HashMap<u64, V, B>, HashMap<String, V, B>>(),
+        lock: plan.either_map::<LockedMap<u64, V>, LockedMap<String, V>>(),
+        Papaya: plan.either_map::<Papaya<u64, V>, Papaya<String, V>>(),
+        Dashmap: plan.either_map::<DashMap<u64, V>, DashMap<String, V>>(),
+        Scc: plan.either_map::<SccMap<u64, V>, SccMap<String, V>>(),
+    }
+}
+
+impl Kind {
+    pub(crate) fn can_run(self, workload: &Workload) -> bool {
+        workload.structures().contains(&self.runs())
+    }
+
+    /// Whether it runs the workload without being named by `--structure`.
+    pub(crate) fn is_meant_by(self, workload: &Workload) -> bool {
+        self.can_run(workload) && workload.asks_for(self.runs(), self.is_bounded())
+    }
+
+    /// Whether the contender has this structure.
+    pub(crate) fn comes_from(self, contender: Contender) -> bool {
+        !matches!(contender, Contender::Peer(peer) if !self.peers().contains(&peer))
+    }
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write_name(self, f)
+    }
+}
+
+/// One of the structures of `bench`, on one backend, behind a lock or from another crate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Entrant {
+    pub(crate) kind: Kind,
+    pub(crate) contender: Contender,
+}
+
+impl Entrant {
+    /// Returns what results have under `structure`, such as `bounded-queue`.
+    pub fn structure(self) -> String {
+        self.kind.to_string()
+    }
+
+    /// Returns what results have under `backend`, such as `native`, `lock` or `arrayqueue`.
+    pub fn name(self) -> String {
+        self.contender.to_string()
+    }
+}
 
 impl Plan {
     /// Returns a trial of one of this toolkit's structures, or of its lock baseline.
@@ -24,97 +147,30 @@ impl Plan {
     ///
     /// If the workload is for another kind of structure.
     pub fn trial(&self, structure: Structure, backend: BackendKind) -> Box<dyn Trial + '_> {
-        self.enter(structure, backend.into())
+        let first = Kind::value_variants().iter().find(|kind| kind.runs() == structure);
+        self.enter(Entrant { kind: *first.expect("each is listed"), contender: backend.into() })
     }
 
-    /// Returns a trial of any stack or queue.
+    /// Returns everything that `bench` can run the workload on.
+    pub fn entrants(&self) -> Vec<Entrant> {
+        let kinds = Kind::value_variants().iter().filter(|kind| kind.can_run(&self.workload));
+        let of_kind = |&kind: &Kind| {
+            let backends = BackendKind::value_variants().iter().copied().map(Contender::Backend);
+            let peers = kind.peers().iter().copied().map(Contender::Peer);
+            backends.chain(peers).map(move |contender| Entrant { kind, contender })
+        };
+        kinds.flat_map(of_kind).collect()
+    }
+
+    /// Returns a trial of one of the [`entrants`](Self::entrants).
     ///
     /// # Panics
     ///
-    /// If the workload is for another structure.
-    pub fn collection_trial<C: Collection>(&self) -> Box<dyn Trial + '_> {
-        match &self.workload.shape {
-            Shape::Collection(shape) => Box::new(CollectionTrial::<C>::new(self, shape)),
-            _ => panic!("`{}` is no stack or queue workload", self.workload.name()),
-        }
-    }
-
-    /// Returns a trial of any map, already filled.
-    ///
-    /// # Panics
-    ///
-    /// If the workload is for another structure.
-    pub fn map_trial<M: Map<Key = u64>>(&self) -> Box<dyn Trial + '_> {
-        self.map_trial_with_any_key::<M>()
-    }
-
-    fn map_trial_with_any_key<M: Map>(&self) -> Box<dyn Trial + '_> {
-        match &self.workload.shape {
-            Shape::Map(shape) => Box::new(MapTrial::<M>::new(self, shape)),
-            _ => panic!("`{}` is no map workload", self.workload.name()),
-        }
-    }
-
-    /// Like [`trial`](Self::trial), for another crate too. That must have the structure.
-    pub(crate) fn enter(&self, structure: Structure, contender: Contender) -> Box<dyn Trial + '_> {
+    /// If the workload is for another kind of structure.
+    pub fn enter(&self, Entrant { kind, contender }: Entrant) -> Box<dyn Trial + '_> {
         match self.workload.payload_bytes > size_of::<u64>() {
-            false => self.trial_of::<u64>(structure, contender),
-            true => self.trial_of::<Box<[u8]>>(structure, contender),
-        }
-    }
-
-    fn trial_of<V: Payload>(&self, of: Structure, contender: Contender) -> Box<dyn Trial + '_> {
-        match contender {
-            Contender::Backend(BackendKind::Native) => self.lock_free::<V, Native>(of),
-            Contender::Backend(BackendKind::Simulated) => self.lock_free::<V, Simulated>(of),
-            Contender::Backend(BackendKind::Paper) => self.lock_free::<V, Paper>(of),
-            Contender::Backend(BackendKind::MaxOr) => self.lock_free::<V, MaxOr>(of),
-            Contender::Backend(BackendKind::Lock) => self.locked::<V>(of),
-            Contender::Peer(peer) => self.peer::<V>(of, peer),
-        }
-    }
-
-    fn lock_free<V: Payload, B: Backend>(&self, of: Structure) -> Box<dyn Trial + '_> {
-        match of {
-            Structure::Register => Box::new(RegisterTrial::<Cell<B>>::new(self)),
-            Structure::Stack => self.collection_trial::<Stack<V, B>>(),
-            Structure::Queue => self.collection_trial::<Queue<V, B>>(),
-            Structure::Map => self.map::<HashMap<u64, V, B>, HashMap<String, V, B>>(),
-        }
-    }
-
-    fn locked<V: Payload>(&self, of: Structure) -> Box<dyn Trial + '_> {
-        match of {
-            Structure::Register => Box::new(RegisterTrial::<Mutex<u64>>::new(self)),
-            Structure::Stack => self.collection_trial::<Mutex<Vec<V>>>(),
-            Structure::Queue => self.collection_trial::<Mutex<VecDeque<V>>>(),
-            Structure::Map => self.map::<LockedMap<u64, V>, LockedMap<String, V>>(),
-        }
-    }
-
-    fn peer<V: Payload>(&self, of: Structure, peer: Peer) -> Box<dyn Trial + '_> {
-        use Structure::{Map, Queue, Stack};
-
-        match (peer, of) {
-            (Peer::Papaya, Map) => self.map::<Papaya<u64, V>, Papaya<String, V>>(),
-            (Peer::Dashmap, Map) => self.map::<DashMap<u64, V>, DashMap<String, V>>(),
-            (Peer::Scc, Map) => self.map::<SccMap<u64, V>, SccMap<String, V>>(),
-            (Peer::Scc, Stack) => self.collection_trial::<scc::Stack<V>>(),
-            (Peer::Scc, Queue) => self.collection_trial::<scc::Queue<V>>(),
-            (Peer::Segqueue, Queue) => self.collection_trial::<crossbeam_queue::SegQueue<V>>(),
-            (Peer::Lockfree, Stack) => self.collection_trial::<lockfree::stack::Stack<V>>(),
-            (Peer::Lockfree, Queue) => self.collection_trial::<lockfree::queue::Queue<V>>(),
-            _ => panic!("{peer} has no {of}"),
-        }
-    }
-
-    /// Chooses between a map of numbers and one of strings. A trace's loop, whose keys are always
-    /// strings, is compiled only for the second.
-    fn map<Numbers: Map, Strings: Cache>(&self) -> Box<dyn Trial + '_> {
-        match &self.workload.shape {
-            Shape::Trace(trace) => Box::new(ReplayTrial::<Strings>::new(self, trace)),
-            _ if self.lines().is_empty() => self.map_trial_with_any_key::<Numbers>(),
-            _ => self.map_trial_with_any_key::<Strings>(),
+            false => kind.trial::<u64>(self, contender),
+            true => kind.trial::<Box<[u8]>>(self, contender),
         }
     }
 }

@@ -1,12 +1,13 @@
 //! Runs a workload on a map.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use crossbeam_utils::CachePadded;
 
 use super::audit::{Access, Audited};
 use super::draw::{Draw, threshold};
 use super::ledger::Ledger;
+use super::plan::time_to_drop;
 use super::pool::Seat;
 use super::probe::{Bare, Probe};
 use super::{CheckFailed, Length, Map, Outcome, Plan, Pool, Trial};
@@ -17,6 +18,8 @@ pub(super) struct MapTrial<'a, M> {
     seeds: fastrand::Rng,
     /// The map of every run, or `None` if each round has its own.
     kept: Option<Box<Audited<M>>>,
+    /// The time to drop the last round's map.
+    last_drop: Option<Duration>,
 }
 
 struct Setup<'a> {
@@ -41,7 +44,7 @@ impl<'a, M: Map> MapTrial<'a, M> {
         let mix = Mix { below, lines: plan.lines(), payload_bytes: plan.workload.payload_bytes };
         let setup = Setup { plan, shape, mix };
         let kept = shape.round_ops.is_none().then(|| Box::new(setup.fill()));
-        Self { setup, seeds: plan.seeds(), kept }
+        Self { setup, seeds: plan.seeds(), kept, last_drop: None }
     }
 }
 
@@ -52,7 +55,7 @@ impl<M: Map> Trial for MapTrial<'_, M> {
         length: Length,
         time_each: bool,
     ) -> Result<Outcome, CheckFailed> {
-        let Self { setup, seeds, kept } = self;
+        let Self { setup, seeds, kept, last_drop } = self;
         if let Some(map) = kept {
             return setup.run(map, pool, length, time_each, seeds.u64(..));
         }
@@ -61,13 +64,9 @@ impl<M: Map> Trial for MapTrial<'_, M> {
         let round = Length::Ops(setup.shape.round_ops.map_or(0, u64::from));
         let (mut seeds, mut total, start) = (seeds.fork(), Outcome::default(), Instant::now());
         loop {
-            total.merge(setup.run(
-                &mut setup.fill::<M>(),
-                pool,
-                round,
-                time_each,
-                seeds.u64(..),
-            )?);
+            let mut map = setup.fill::<M>();
+            total.merge(setup.run(&mut map, pool, round, time_each, seeds.u64(..))?);
+            *last_drop = Some(time_to_drop(map));
             let finished = match length {
                 Length::Time(duration) => start.elapsed() >= duration,
                 Length::Ops(ops) => total.all_ops() >= ops,
@@ -76,6 +75,10 @@ impl<M: Map> Trial for MapTrial<'_, M> {
                 return Ok(total);
             }
         }
+    }
+
+    fn time_to_drop(self: Box<Self>) -> Option<Duration> {
+        self.kept.map(time_to_drop).or(self.last_drop)
     }
 }
 

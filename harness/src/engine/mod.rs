@@ -2,7 +2,7 @@
 //!
 //! A [`Plan`] is a workload made ready. It makes a [`Trial`] for each contender, and every trial
 //! gets the same operations on the same keys. To enter a structure from another crate, implement
-//! [`Collection`] or [`Map`] for it, as this module does for the crates of `bench --against`.
+//! [`Collection`], [`BoundedCollection`] or [`Map`] for it, as this module does for the crates of `bench --against`.
 //!
 //! ```
 //! use cas_harness::engine::{Collection, Length, Plan, Pool};
@@ -54,9 +54,12 @@ mod scheduler;
 mod stall;
 #[cfg(test)]
 mod tests;
+mod trials;
 
-pub use contender::{Collection, Key, Map, Payload};
+pub use contender::{BoundedCollection, Collection, Key, Map, Payload};
 pub use ledger::CheckFailed;
+pub use lineup::Entrant;
+pub(crate) use lineup::Kind;
 pub use outcome::{Latency, Outcome};
 pub use plan::{Plan, Trial};
 pub use pool::{Length, Pool};

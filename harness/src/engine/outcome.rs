@@ -22,10 +22,12 @@ pub struct Outcome {
     /// How often the last worker was suspended, if it was meant to be. It then counts in no figure
     /// but the mix.
     pub(super) stalls: Option<u64>,
+    pub(super) refused: u64,
+    pub(super) allocator_calls: u64,
 }
 
 impl Outcome {
-    /// Returns the operations of all threads. A pop that found nothing is not one.
+    /// Returns the operations of all threads. A pop that found nothing is not one, nor is a refused push.
     pub fn ops(&self) -> u64 {
         self.counted().iter().sum()
     }
@@ -48,6 +50,17 @@ impl Outcome {
     /// Returns how often the last worker was suspended, on a [stalling](super::Pool::stalling) pool.
     pub fn stalls(&self) -> Option<u64> {
         self.stalls
+    }
+
+    /// Returns the pushes that a bounded structure refused, a stalled thread's included.
+    pub fn refused_pushes(&self) -> u64 {
+        self.refused
+    }
+
+    /// Returns how often the workers allocated, resized or freed memory, for each of their operations.
+    /// It is 0 unless a [`Meter`](crate::allocator::Meter) existed during the run.
+    pub fn allocator_calls_per_op(&self) -> f64 {
+        self.allocator_calls as f64 / self.all_ops().max(1) as f64
     }
 
     /// Returns the operations of each thread, a stalled one included.
@@ -103,6 +116,8 @@ impl Outcome {
         }
         self.mix = sum(self.mix, later.mix);
         self.stalls = later.stalls.map(|stalls| stalls + self.stalls.unwrap_or(0));
+        self.refused += later.refused;
+        self.allocator_calls += later.allocator_calls;
         self.add_wait(later.without_a_core);
         add_latency(&mut self.latency, later.latency);
         add_latency(&mut self.occasional_latency, later.occasional_latency);

@@ -1,5 +1,7 @@
 //! A workload made ready to run, and the trials made from it.
 
+use std::time::{Duration, Instant};
+
 use parking_lot::Mutex;
 
 use super::draw::{Draw, zipf_script};
@@ -30,6 +32,18 @@ pub trait Trial {
     fn run_for_latency(&mut self, pool: &Pool, length: Length) -> Result<Outcome, CheckFailed> {
         self.execute(pool, length, true)
     }
+
+    /// Ends the trial, and returns how long it takes to drop the structure with as much in it as the
+    /// last run left. Every trial of a [`Plan`] tells that once it has run.
+    fn time_to_drop(self: Box<Self>) -> Option<Duration> {
+        None
+    }
+}
+
+pub(super) fn time_to_drop<T>(structure: T) -> Duration {
+    let start = Instant::now();
+    drop(structure);
+    start.elapsed()
 }
 
 /// A workload with its seed, and all that can be worked out before a run.

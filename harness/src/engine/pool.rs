@@ -16,6 +16,7 @@ use super::outcome::{Outcome, add_latency, sum};
 use super::probe::Paced;
 use super::scheduler::time_without_a_core;
 use super::stall::Stall;
+use crate::allocator::calls_of_this_thread;
 use crate::workload::Occasional;
 
 /// How long a stalled worker runs between two stalls.
@@ -198,9 +199,9 @@ impl Pool {
             let mut seat = Seat { thread, threads, race: &race, ops: 0, pause };
             let finish = finishes.lock().pop().expect("there is one for each worker");
             let waited_before = rules.observed.then(time_without_a_core).flatten();
-            let start = race.line_up(threads);
+            let (start, calls_before) = (race.line_up(threads), calls_of_this_thread());
             let ledger = work(&mut seat, probe.as_mut());
-            let elapsed = start.elapsed();
+            let (elapsed, calls) = (start.elapsed(), calls_of_this_thread() - calls_before);
             // Ends the pause of an occasional worker, in a run of so many operations.
             race.stop.store(true, SeqCst);
             let waited =
@@ -210,6 +211,7 @@ impl Pool {
 
             let (outcome, total) = &mut *totals.lock();
             outcome.thread_ops[seat.thread] = seat.ops;
+            outcome.allocator_calls += calls;
             *total += ledger;
             if self.stall.is_none() || seat.thread + 1 < threads {
                 outcome.elapsed = outcome.elapsed.max(elapsed);

@@ -1,9 +1,11 @@
 //! Runs a workload on bare registers.
 
 use std::hint::black_box;
+use std::time::Duration;
 
 use super::draw::{Draw, threshold};
 use super::ledger::Ledger;
+use super::plan::time_to_drop;
 use super::pool::Seat;
 use super::probe::{Bare, Probe};
 use super::{CheckFailed, Length, Outcome, Plan, Pool, Trial};
@@ -96,5 +98,9 @@ impl<R: Register> Trial for RegisterTrial<'_, R> {
         balance.settle("increments")?;
         let increments = ledger.count.unsigned_abs();
         Ok(Outcome { mix: [outcome.all_ops() - increments, increments, 0, 0, 0, 0], ..outcome })
+    }
+
+    fn time_to_drop(self: Box<Self>) -> Option<Duration> {
+        Some(time_to_drop(self.registers))
     }
 }

@@ -1,10 +1,13 @@
 //! Replays a trace on a map.
 
+use std::time::Duration;
+
 use crossbeam_utils::CachePadded;
 
 use super::audit::{Access, Audited};
 use super::draw::{random, starting_place};
 use super::ledger::Ledger;
+use super::plan::time_to_drop;
 use super::pool::Seat;
 use super::probe::{Paced, Probe};
 use super::{CheckFailed, Length, Map, Outcome, Plan, Pool, Trial};
@@ -86,6 +89,10 @@ impl<M: Cache> Trial for ReplayTrial<'_, M> {
         self.kept.check(self.plan, self.trace.counts[Operation::Upsert as usize] > 0)?;
         recount(self.trace, seed, pool, &mut outcome);
         Ok(outcome)
+    }
+
+    fn time_to_drop(self: Box<Self>) -> Option<Duration> {
+        Some(time_to_drop(self.kept))
     }
 }
 

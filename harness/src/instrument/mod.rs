@@ -5,7 +5,6 @@
 //! [`Monitor`](monitor::Monitor) keeps the state for that, and follows a map's resizing.
 
 mod arena;
-mod backends;
 mod defect;
 mod hashing;
 mod host;
@@ -18,7 +17,6 @@ mod settings;
 mod tests;
 
 pub(crate) use arena::Usage;
-pub(crate) use backends::{BACKENDS, with_backend};
 pub(crate) use defect::Defect;
 pub(crate) use hashing::Hashing;
 pub(crate) use host::Conditions;

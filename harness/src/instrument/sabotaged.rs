@@ -1,5 +1,7 @@
 //! The backend of the faults, whose loads and CASes the saboteur bends.
 
+#![expect(clippy::declare_interior_mutable_const, reason = "each use is to be a new cell")]
+
 use std::ptr;
 use std::sync::atomic::Ordering::{self, SeqCst};
 

@@ -5,12 +5,12 @@ use std::collections::BTreeSet;
 use maud::{Markup, html};
 
 use super::page;
-use crate::Structure;
+use crate::engine::Kind;
 use crate::output::{printable, units};
 use crate::results::{BenchResults, Standing, Summary, grouped};
 
 /// `sections` has the structure and the workload of each section of the page.
-pub(super) fn answer(results: &BenchResults, sections: &[(Structure, &String)]) -> Markup {
+pub(super) fn answer(results: &BenchResults, sections: &[(Kind, &String)]) -> Markup {
     let (machine, summaries) = (results.origin.machine.as_ref(), results.summaries());
     html! {
         @if let Some(caveat) = results.caveat() { p.warning { (caveat) } }
@@ -43,7 +43,7 @@ pub(super) fn answer(results: &BenchResults, sections: &[(Structure, &String)]) 
 }
 
 /// A line for each workload, and a column for each thread count.
-fn winners(summary: &Summary<'_>, sections: &[(Structure, &String)]) -> Markup {
+fn winners(summary: &Summary<'_>, sections: &[(Kind, &String)]) -> Markup {
     let threads = |standing: &Standing<'_>| standing.winners[0].threads;
     let counts: BTreeSet<_> = summary.standings.iter().map(threads).collect();
     let lines =

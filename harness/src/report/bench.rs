@@ -52,7 +52,10 @@ fn method(rows: &[Row]) -> Markup {
              from the slowest repeat to the fastest. Latency is the time of one operation and one \
              reading of the clock. \
              Fairness is the slowest thread's share of the work: 1 is an equal share, 0 is \
-             starvation. Peak memory is the most that was held on the heap at once."
+             starvation. Peak memory is the most that was held on the heap at once. \
+             Allocs/op counts the calls of the allocator, frees included. Drop is the time to drop \
+             the structure as a run left it. Refused pushes found a bounded queue full, and are no \
+             operations."
             @if rows.iter().any(|row| row.oversubscribed) {
                 " " span.marked { "Shading and * mark more threads than cores:" }
                 " there the figures show how a backend copes with threads that are paused in \

@@ -1,7 +1,7 @@
 //! What the rows' warnings mean, and what to do about them.
 
 use super::{BenchResults, Row, Warning, grouped};
-use crate::Structure;
+use crate::engine::Kind;
 use crate::output::units;
 
 /// The widest spread of a row that is not noisy.
@@ -43,8 +43,8 @@ impl BenchResults {
                      `occasional_pause_us`."
                 ),
                 OtherMix => format!(
-                    "the mix that ran is not the one asked for: {}. A pop that finds nothing does \
-                     not count, and at `max_backlog` pushes give way to pops. A burst or a trace \
+                    "the mix that ran is not the one asked for: {}. Empty pops and refused pushes \
+                     do not count, and at `max_backlog` pushes give way to pops. A burst or a trace \
                      may need a longer --duration.",
                     each_workload(&rows, mix),
                 ),
@@ -69,7 +69,7 @@ impl BenchResults {
 /// Names each workload among `rows`, with what `ran` says of its rows.
 fn each_workload(rows: &[&Row], ran: fn(&[&Row]) -> String) -> String {
     let groups = grouped(rows.iter().copied(), |row| (row.structure, &row.workload));
-    let describe = |((structure, name), rows): &((Structure, &String), Vec<&Row>)| {
+    let describe = |((structure, name), rows): &((Kind, &String), Vec<&Row>)| {
         format!("{structure} {name:?} ran {}", ran(rows))
     };
     groups.iter().map(describe).collect::<Vec<_>>().join("; ")

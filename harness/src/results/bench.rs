@@ -67,8 +67,10 @@ impl fmt::Display for Settings {
 }
 
 impl BenchResults {
+    /// Whether the run had `--stall`, and not just workloads with a stall of their own.
     pub(crate) fn is_stalled(&self) -> bool {
-        self.rows.iter().any(|row| row.stalls.is_some())
+        let own = |row: &Row| self.workloads.get(&row.workload)?.get("stall_ms");
+        self.rows.iter().any(|row| row.stalls.is_some() && own(row).is_none())
     }
 
     /// Returns the settings and the [`extras`](Self::extras), each with its name.

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::Warning;
-use crate::Structure;
+use crate::engine::Kind;
 use crate::names::Contender;
 use crate::output::{Cell, units};
 
@@ -13,7 +13,7 @@ use crate::output::{Cell, units};
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Row {
     /// What ran.
-    pub(crate) structure: Structure,
+    pub(crate) structure: Kind,
     /// The workload's name, which may come from a user's file.
     pub(crate) workload: String,
     /// The number of workers.
@@ -60,7 +60,7 @@ pub(crate) struct Row {
     pub(crate) run_secs: Option<f64>,
     /// The share of a repeat for which the average worker waited for a core: the median.
     pub(crate) core_wait: Option<f64>,
-    /// How often a worker was suspended in the repeats together, with `--stall`.
+    /// How often a worker was suspended in the repeats together, if one was to be.
     pub(crate) stalls: Option<u64>,
     /// Why the figures need care.
     #[serde(default)]
@@ -81,6 +81,17 @@ pub(crate) struct Row {
     /// Each repeat's 99th percentile, in the order in which they ran.
     #[serde(default)]
     pub(crate) occasional_p99_ns_repeats: Vec<u64>,
+    /// How long each suspension was.
+    pub(crate) stall_secs: Option<f64>,
+    /// The most items that a bounded structure could hold.
+    pub(crate) capacity: Option<u64>,
+    /// The pushes that it refused in the repeats together. They are no operations.
+    pub(crate) refused_pushes: Option<u64>,
+    /// The workers' allocations, resizings and frees for each operation, if the counting allocator is
+    /// installed.
+    pub(crate) allocator_calls_per_op: Option<f64>,
+    /// The time to drop the structure, with as much in it as a run left.
+    pub(crate) drop_ns: Option<u64>,
 }
 
 impl Row {
@@ -101,7 +112,8 @@ impl Row {
     /// The headings of [`cells`](Self::cells).
     pub(crate) fn headings() -> impl Iterator<Item = &'static str> {
         let leading = ["threads", "backend", "Mops/s", "vs native", "spread"];
-        leading.into_iter().chain(Self::PERCENTILES).chain(["fairness", "peak memory", "warnings"])
+        let trailing = ["fairness", "peak memory", "allocs/op", "drop", "refused", "warnings"];
+        leading.into_iter().chain(Self::PERCENTILES).chain(trailing)
     }
 
     /// All but the structure and the workload, for people to read.
@@ -116,9 +128,12 @@ impl Row {
         let trailing = [
             Cell::decimal(self.fairness, 2),
             peak.unwrap_or_else(Cell::missing),
+            self.allocator_calls_per_op.map_or_else(Cell::missing, |calls| Cell::decimal(calls, 3)),
+            self.drop_ns.map_or_else(Cell::missing, |nanoseconds| time(nanoseconds as f64)),
+            self.refused_pushes.map_or_else(Cell::missing, Cell::count),
             Cell::text(warnings.join(", ")),
         ];
-        self.names().chain(leading).chain(times(self.latencies())).chain(trailing)
+        self.names().chain(leading).chain(self.latencies().map(time)).chain(trailing)
     }
 
     /// The headings of [`occasional_cells`](Self::occasional_cells).
@@ -129,7 +144,7 @@ impl Row {
     /// What the occasional threads alone saw, if there were any.
     pub(crate) fn occasional_cells(&self) -> Option<impl Iterator<Item = Cell>> {
         let counts = [self.occasional_threads? as u64, self.occasional_ops?].map(Cell::count);
-        Some(self.names().chain(counts).chain(times(self.occasional_latencies()?)))
+        Some(self.names().chain(counts).chain(self.occasional_latencies()?.map(time)))
     }
 
     fn names(&self) -> impl Iterator<Item = Cell> {
@@ -139,8 +154,8 @@ impl Row {
     }
 }
 
-fn times(nanoseconds: [f64; 4]) -> [Cell; 4] {
-    nanoseconds.map(|time| Cell::number(time, units::nanoseconds(time)))
+fn time(nanoseconds: f64) -> Cell {
+    Cell::number(nanoseconds, units::nanoseconds(nanoseconds))
 }
 
 #[cfg(test)]
@@ -154,7 +169,7 @@ impl Row {
     ) -> Self {
         let [min, median, max] = [0, repeats.len() / 2, repeats.len() - 1].map(|at| repeats[at]);
         Self {
-            structure: Structure::Map,
+            structure: Kind::Map,
             workload: workload.to_owned(),
             threads,
             backend: backend.into(),
@@ -186,6 +201,11 @@ impl Row {
             occasional_p999_ns: None,
             occasional_max_ns: None,
             occasional_p99_ns_repeats: Vec::new(),
+            stall_secs: None,
+            capacity: None,
+            refused_pushes: None,
+            allocator_calls_per_op: Some(0.5),
+            drop_ns: Some(70_000),
         }
     }
 

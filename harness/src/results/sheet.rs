@@ -12,7 +12,7 @@ const COLUMNS: &str = "structure workload threads backend ops_per_sec ops_per_se
     latency_max_ns fairness peak_bytes oversubscribed backend_version ops_per_sec_repeats mix \
     producers consumers run_secs core_wait stalls warnings date definition occasional_threads \
     occasional_ops occasional_p50_ns occasional_p99_ns occasional_p999_ns occasional_max_ns \
-    occasional_p99_ns_repeats";
+    occasional_p99_ns_repeats stall_secs capacity refused_pushes allocator_calls_per_op drop_ns";
 
 /// The columns that are text, even where they look like a number.
 const TEXT: [&str; 2] = ["workload", "backend_version"];

@@ -73,7 +73,7 @@ impl<'a> Standing<'a> {
             Measure::Stalled => Band::of(Vec::new(), measure.time(row), true),
         };
         // A maximum well below a stall is the scheduler's doing, and tells no two rows apart.
-        let stall = results.settings.as_ref().and_then(|settings| settings.stall_secs);
+        let stall = best.stall_secs.or_else(|| results.settings.as_ref()?.stall_secs);
         let unheld = |row: &Row| stall.is_some_and(|secs| measure.time(row) < 0.5e9 * secs);
         let ties =
             |row: &&Row| band(row).against(band(best)) == Verdict::WithinNoise || unheld(row);

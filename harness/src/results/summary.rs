@@ -2,7 +2,7 @@
 
 use super::{BenchResults, Measure, Row, Standing, grouped};
 use crate::BackendKind::Native;
-use crate::Structure;
+use crate::engine::Kind;
 use crate::output::units;
 
 /// All cases that are ranked by one measure: those of the structures, or those of the bare register.
@@ -25,7 +25,7 @@ impl BenchResults {
             for measure in [Measure::Stalled, Measure::Occasional, Measure::Throughput] {
                 let belongs = |each: &mut Standing<'_>| {
                     each.measure == measure
-                        && (each.winners[0].structure == Structure::Register) == is_register
+                        && (each.winners[0].structure == Kind::Register) == is_register
                 };
                 let standings = all.extract_if(.., belongs).collect();
                 summaries.push(Summary { measure, is_register, standings });
@@ -41,8 +41,8 @@ impl BenchResults {
             (self.rows.iter().filter(|row| row.is_doubtful()).count(), self.rows.len());
         (2 * doubtful > all).then(|| {
             format!(
-                "Do not rely on this run: {doubtful} of {all} rows are doubtful. The warnings \
-                 below say why."
+                "Do not rely on this run: {doubtful} of {all} rows are doubtful. Their \
+                 warnings say why."
             )
         })
     }
@@ -152,8 +152,7 @@ mod tests {
     #[test]
     fn wins_on_the_bare_register_are_counted_apart_and_last() {
         let cases = |rates| [case(1, rates), case(2, rates)].concat().into_iter();
-        let registers =
-            cases([3.0, 1.0, 1.0]).map(|row| Row { structure: Structure::Register, ..row });
+        let registers = cases([3.0, 1.0, 1.0]).map(|row| Row { structure: Kind::Register, ..row });
         assert_eq!(
             said(registers.chain(cases([1.0; 3])).collect(), None),
             [

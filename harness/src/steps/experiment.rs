@@ -6,7 +6,8 @@ use std::ops::RangeInclusive;
 use cas_checker::simulator::{self, Schedules, Simulation, Steppable as _, Stepped};
 use cas_core::Backend;
 
-use crate::instrument::{BACKENDS, Scans, Settings, Switches, Tally, run_schedules, with_backend};
+use crate::backends::{BACKENDS, with_backend};
+use crate::instrument::{Scans, Settings, Switches, Tally, run_schedules};
 use crate::results::steps::Schedule;
 use crate::{BackendKind, Error};
 

@@ -16,7 +16,7 @@ pub use experiment::{Algorithm, Counts, Experiment, Threads};
 use indicatif::ProgressBar;
 use rayon::prelude::*;
 
-use crate::instrument::BACKENDS;
+use crate::backends::BACKENDS;
 use crate::output::{Format, OutputFile, Stdout};
 use crate::results::Origin;
 use crate::results::counted::Counted;

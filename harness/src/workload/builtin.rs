@@ -10,18 +10,20 @@ macro_rules! files {
 }
 
 /// The name and the text of each, in the order in which they run.
-const ALL: [(&str, &str); 11] = files![
+const ALL: [(&str, &str); 13] = files![
     "increment-one",
     "increment-many",
     "pairs",
     "producers-consumers",
     "bursts",
     "occasional",
+    "stalled-pairs",
     "read-heavy",
     "exchange",
     "grow",
     "counters",
     "hot-key",
+    "stalled-exchange",
 ];
 
 impl Workload {

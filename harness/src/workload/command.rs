@@ -32,8 +32,7 @@ pub fn run(args: Args) -> Result<(), Error> {
 fn list() -> Table {
     let mut table = Table::new(["workload", "structure", "description"]);
     for workload in Workload::builtins() {
-        let structures: Vec<_> = workload.structures.iter().map(ToString::to_string).collect();
-        let description = workload.description();
+        let (structures, description) = (workload.structure_names(), workload.description());
         table.push([workload.name, structures.join(", "), description].map(Cell::text));
     }
     table

@@ -11,11 +11,14 @@ impl Workload {
         let mut fields = Map::new();
         let mut set = |name: &str, value| drop(fields.insert(name.into(), value));
         set("description", json!(self.description()));
-        set("structure", json!(self.structures));
+        set("structure", json!(self.structure_names()));
         set("local_work", json!(self.local_work));
         if let Some(occasional) = self.occasional {
             set("occasional_threads", json!(occasional.threads));
             set("occasional_pause_us", json!(occasional.pause.as_micros() as u64));
+        }
+        if let Some(stall) = self.stall {
+            set("stall_ms", json!(stall.as_millis() as u64));
         }
         let mix = self.operations().iter().zip(self.mix().unwrap_or_default());
         let mix = mix.map(|(&name, percent)| (name, percent)).collect();
@@ -27,6 +30,9 @@ impl Workload {
             Shape::Collection(shape) => {
                 set("payload_bytes", json!(self.payload_bytes));
                 set("prefill", json!(shape.prefill));
+                if let Some(capacity) = shape.capacity {
+                    set("capacity", json!(capacity));
+                }
                 match shape.traffic {
                     Traffic::Bursts(burst) => set("burst", json!(burst)),
                     Traffic::Roles { producers, consumers } => {

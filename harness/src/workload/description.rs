@@ -23,10 +23,11 @@ impl Workload {
         if !own.is_empty() && !PRINTED.contains(&own) {
             return own.into();
         }
-        let Some(Occasional { threads, pause }) = self.occasional else { return self.work() };
-        let threads = so_many(threads, "thread");
-        let pause = pause.as_micros();
-        format!("{}; {pause} µs between operations on {threads}", self.work())
+        let occasional = self.occasional.map(|Occasional { threads, pause }| {
+            format!("{} µs between operations on {}", pause.as_micros(), so_many(threads, "thread"))
+        });
+        let stall = self.stall.map(|stall| format!("one thread stalls for {stall:?} at a time"));
+        Vec::from_iter([Some(self.work()), occasional, stall].into_iter().flatten()).join("; ")
     }
 
     fn work(&self) -> String {

@@ -7,14 +7,15 @@ pub(crate) const THREADS: RangeInclusive<u32> = 1..=1_024;
 pub(crate) const REPEATS: RangeInclusive<u32> = 1..=1_000;
 pub(crate) const DURATION: RangeInclusive<Duration> =
     Duration::from_millis(1)..=Duration::from_secs(3_600);
+pub(crate) const STALL_MS: RangeInclusive<u32> = 1..=10_000;
 pub(crate) const STALL: RangeInclusive<Duration> =
-    Duration::from_millis(1)..=Duration::from_secs(10);
+    Duration::from_millis(*STALL_MS.start() as u64)..=Duration::from_millis(*STALL_MS.end() as u64);
 
 /// Keys of a map, lines of a key file, operations of a trace, or registers.
 pub(crate) const KEYS: RangeInclusive<u32> = 1..=100_000_000;
 /// Items in a stack or queue.
 pub(crate) const PREFILL: RangeInclusive<u32> = 0..=100_000_000;
-/// The length of a burst, or a backlog.
+/// The length of a burst, a backlog or a capacity.
 pub(crate) const ITEMS: RangeInclusive<u32> = 1..=100_000_000;
 pub(crate) const ROUND_OPS: RangeInclusive<u32> = 1_000..=1_000_000_000;
 pub(crate) const OPS_PER_PIN: RangeInclusive<u32> = 1..=65_536;

@@ -14,10 +14,14 @@ pub struct Workload {
     pub(crate) name: String,
     /// What its author wrote of it, which may be nothing.
     pub(super) own_description: String,
+    /// A bounded queue counts as a queue here.
     pub(super) structures: Vec<Structure>,
+    /// The structures as the file names them, each with whether it is bounded.
+    pub(super) named: Vec<(Structure, bool)>,
     pub(crate) payload_bytes: usize,
     pub(crate) local_work: u32,
     pub(crate) occasional: Option<Occasional>,
+    pub(crate) stall: Option<Duration>,
     pub(crate) shape: Shape,
 }
 
@@ -58,6 +62,19 @@ pub(crate) struct CollectionShape {
     pub(crate) prefill: u32,
     /// How far pushes may run ahead of pops.
     pub(crate) max_backlog: u32,
+    /// Of a bounded structure. It is at least the prefill.
+    pub(crate) capacity: Option<u32>,
+}
+
+impl CollectionShape {
+    /// By default no burst is refused, and producers may be this far ahead of their consumers.
+    const LEAST_ROOM: u64 = 1_024;
+
+    pub(crate) fn capacity_for(&self, threads: usize) -> u64 {
+        let burst = if let Traffic::Bursts(burst) = self.traffic { burst } else { 1 };
+        let room = Self::LEAST_ROOM.max(threads as u64 * u64::from(burst));
+        self.capacity.map_or(u64::from(self.prefill) + room, u64::from)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -105,9 +122,11 @@ impl Workload {
             name: name.into(),
             own_description: String::new(),
             structures: vec![Structure::Map],
+            named: vec![(Structure::Map, false)],
             payload_bytes: trace.largest.iter().max().map_or(8, |&bytes| bytes as usize),
             local_work: 0,
             occasional: None,
+            stall: None,
             shape: Shape::Trace(Arc::new(trace)),
         }
     }
@@ -155,9 +174,31 @@ impl Workload {
         &self.name
     }
 
-    /// Returns the structures that the workload is for.
+    /// Returns the structures that the workload is for. A bounded queue counts as a queue.
     pub fn structures(&self) -> &[Structure] {
         &self.structures
+    }
+
+    /// Returns the structures as a file names them.
+    pub(crate) fn structure_names(&self) -> Vec<String> {
+        let prefix = |bounded| if bounded { "bounded-" } else { "" };
+        self.named
+            .iter()
+            .map(|&(structure, bounded)| format!("{}{structure}", prefix(bounded)))
+            .collect()
+    }
+
+    /// Tells whether it names this structure. A `capacity` asks for a bounded one too.
+    pub(crate) fn asks_for(&self, structure: Structure, bounded: bool) -> bool {
+        let has_capacity =
+            matches!(self.shape, Shape::Collection(CollectionShape { capacity: Some(_), .. }));
+        self.named.contains(&(structure, bounded)) || bounded && has_capacity
+    }
+
+    /// Returns how long one worker is to be suspended, again and again. Run such a workload on a
+    /// [stalling](crate::engine::Pool::stalling) pool.
+    pub fn stall(&self) -> Option<Duration> {
+        self.stall
     }
 
     /// Changes the number of keys. The prefill stays the same percentage of them.

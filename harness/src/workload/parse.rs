@@ -25,11 +25,12 @@ const GENERAL: &[&str] = &[
     "local_work",
     "occasional_threads",
     "occasional_pause_us",
+    "stall_ms",
     "mix",
 ];
 const REGISTER: &[&str] = &["registers", "distribution", "zipf_exponent"];
 const COLLECTION: &[&str] =
-    &["burst", "producers", "consumers", "max_backlog", "prefill", "payload_bytes"];
+    &["burst", "producers", "consumers", "max_backlog", "prefill", "capacity", "payload_bytes"];
 const MAP: &[&str] = &[
     "keys",
     "distribution",
@@ -64,7 +65,9 @@ fn workload(default_name: &str, source: &str) -> Result<Workload, Problem> {
     let table = DeTable::parse(source).map_err(|error| syntax(&error, source))?;
     let fields = Fields::new(table.get_ref())?;
     check_version(&fields)?;
-    let structures = structures(&fields)?;
+    let named = structures(&fields)?;
+    let mut structures = Vec::from_iter(named.iter().map(|&(structure, _)| structure));
+    structures.dedup();
     let structure = structures[0];
     let (own, shape): (_, fn(&Fields<'_>) -> _) = match structure {
         Structure::Register => (REGISTER, register),
@@ -76,13 +79,19 @@ fn workload(default_name: &str, source: &str) -> Result<Workload, Problem> {
         let choices = choices(&field.name, &valid);
         return Err(field.problem(format!("is no field of a {structure} workload; {choices}")));
     }
+    if let Some(field) = fields.get("capacity").filter(|_| structures == [Structure::Stack]) {
+        return Err(field.problem("needs a queue, since no stack is bounded; remove it"));
+    }
+    let stall = fields.whole("stall_ms", limits::STALL_MS)?;
     Ok(Workload {
         name: fields.text("name")?.filter(|name| !name.is_empty()).unwrap_or(default_name).into(),
         own_description: fields.text("description")?.unwrap_or_default().into(),
         structures,
+        named,
         payload_bytes: fields.whole("payload_bytes", limits::PAYLOAD_BYTES)?.unwrap_or(8) as usize,
         local_work: fields.whole("local_work", limits::LOCAL_WORK)?.unwrap_or(0),
         occasional: occasional(&fields)?,
+        stall: stall.map(|millis| Duration::from_millis(millis.into())),
         shape: shape(&fields)?,
     })
 }
@@ -143,21 +152,24 @@ fn check_version(fields: &Fields<'_>) -> Result<(), Problem> {
     }
 }
 
-fn structures(fields: &Fields<'_>) -> Result<Vec<Structure>, Problem> {
+/// Returns each structure with whether it is bounded, in order.
+fn structures(fields: &Fields<'_>) -> Result<Vec<(Structure, bool)>, Problem> {
     use Structure::{Map, Queue, Register, Stack};
 
     let fix = "below `version`, add `structure = \"map\"`, or \"stack\", \"queue\" or \"register\"";
     let field = fields.get("structure").ok_or_else(|| missing(fields, "structure", fix))?;
-    let mut structures = Vec::new();
+    let mut named = Vec::new();
     for item in field.items() {
-        let place = item.choice(&["register", "stack", "queue", "map"])?;
-        structures.push([Register, Stack, Queue, Map][place]);
+        let place = item.choice(&["register", "stack", "queue", "map", "bounded-queue"])?;
+        named.push(([Register, Stack, Queue, Map, Queue][place], place == 4));
     }
-    structures.sort();
-    structures.dedup();
-    match structures[..] {
-        [_] | [Stack, Queue] => Ok(structures),
-        _ => Err(field.problem("must be one structure, or [\"stack\", \"queue\"]")),
+    named.sort();
+    named.dedup();
+    match named[..] {
+        [_] | [(Stack | Queue, _), .., (Queue, _)] => Ok(named),
+        _ => Err(field.problem(
+            "must be one structure, or some of [\"stack\", \"queue\", \"bounded-queue\"]",
+        )),
     }
 }
 
@@ -209,9 +221,15 @@ fn collection(fields: &Fields<'_>) -> Result<Shape, Problem> {
     if let (Traffic::Bursts(_), Some(field)) = (traffic, fields.get("max_backlog")) {
         return Err(field.problem("needs `producers` and `consumers`, or [mix]; remove it"));
     }
+    let prefill = fields.whole("prefill", limits::PREFILL)?.unwrap_or(0);
+    let capacity = fields.whole("capacity", limits::ITEMS)?;
+    if let Some(field) = fields.get("capacity").filter(|_| capacity < Some(prefill)) {
+        return Err(field.problem(format!("has no room for a `prefill` of {prefill}; raise it")));
+    }
     Ok(Shape::Collection(CollectionShape {
         traffic,
-        prefill: fields.whole("prefill", limits::PREFILL)?.unwrap_or(0),
+        prefill,
+        capacity,
         max_backlog: fields.whole("max_backlog", limits::ITEMS)?.unwrap_or(DEFAULT_BACKLOG),
     }))
 }

@@ -6,7 +6,7 @@ use plotters::{coord::Shift, prelude::*};
 
 use crate::BackendKind::{Lock, MaxOr, Native, Paper, Simulated};
 use crate::names::Contender::{self, Backend, Peer};
-use crate::names::Peer::{Dashmap, Lockfree, Papaya, Scc, Segqueue};
+use crate::names::Peer::{Arrayqueue, Dashmap, Lockfree, Papaya, Scc, Segqueue};
 
 pub(super) type Canvas<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 pub(super) type Drawn = Result<(), DrawingAreaErrorKind<io::Error>>;
@@ -32,7 +32,7 @@ pub(super) fn colour(backend: Contender) -> RGBColor {
         Backend(Paper) => RGBColor(0xcc, 0x79, 0xa7),
         Backend(MaxOr) => RGBColor(0x00, 0x9e, 0x73),
         Backend(Lock) => RGBColor(0x33, 0x33, 0x33),
-        Peer(Papaya | Segqueue) => RGBColor(0xe0, 0xb4, 0x00),
+        Peer(Papaya | Segqueue | Arrayqueue) => RGBColor(0xe0, 0xb4, 0x00),
         Peer(Dashmap | Lockfree) => RGBColor(0xa6, 0xa6, 0xa6),
         Peer(Scc) => RGBColor(0x94, 0x15, 0x3f),
     }
@@ -52,7 +52,7 @@ pub(super) fn marker(backend: Contender, (x, y): Pixel) -> Vec<Pixel> {
         Backend(Paper) => &[(0, -5), (5, 0), (0, 5), (-5, 0)],
         Backend(MaxOr) => &[(0, -6), (5, 4), (-5, 4)],
         Backend(Lock) => &[(0, 6), (-5, -4), (5, -4)],
-        Peer(Papaya | Segqueue) => &[(6, 0), (-4, -5), (-4, 5)],
+        Peer(Papaya | Segqueue | Arrayqueue) => &[(6, 0), (-4, -5), (-4, 5)],
         Peer(Dashmap | Lockfree) => &[(-6, 0), (4, -5), (4, 5)],
         Peer(Scc) => &[(-5, -5), (5, -5), (-5, 5), (5, 5)],
     };

@@ -59,7 +59,8 @@ use self::kind::{KINDS, Kind};
 use self::maker::Maker;
 use self::program::ROUNDS;
 use self::schedules::{LONG, SHORT};
-use crate::instrument::{BACKENDS, Resizes, Tally, with_backend};
+use crate::backends::{BACKENDS, with_backend};
+use crate::instrument::{Resizes, Tally};
 use crate::output::{Cell, Table};
 use crate::{BackendKind, Error};
 

@@ -1,8 +1,8 @@
-//! The backends that the simulator can step.
+//! From the name of a backend to its type.
 
 use crate::BackendKind;
 
-/// The kinds whose types are `Steppable`.
+/// The kinds that are a `cas_core::Backend`.
 pub(crate) const BACKENDS: [BackendKind; 4] =
     [BackendKind::Native, BackendKind::Simulated, BackendKind::Paper, BackendKind::MaxOr];
 

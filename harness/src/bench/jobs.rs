@@ -1,0 +1,153 @@
+//! Which structure runs which workload, on how many threads and for how long.
+
+use std::hash::Hash;
+use std::time::Duration;
+
+use clap::ValueEnum;
+
+use super::args::Args;
+use crate::Error;
+use crate::engine::Kind;
+use crate::output::note;
+use crate::workload::Workload;
+
+const DEFAULT_THREADS: [usize; 3] = [1, 2, 8];
+/// One that stalls and one that goes on. More would add the scheduler's own stalls.
+const THREADS_OF_A_STALL: usize = 2;
+const DEFAULT_DURATION: Duration = Duration::from_millis(40);
+/// Only some stalls catch a thread at a bad moment, so a run needs many.
+const DEFAULT_STALLS: u32 = 20;
+/// The workloads that a bounded queue runs unless others are named.
+const DEFAULT_FOR_BOUNDED: [&str; 3] = ["pairs", "producers-consumers", "stalled-pairs"];
+
+/// One workload on one structure. It gives a row for each thread count and contender.
+#[derive(Debug)]
+pub(super) struct Job {
+    pub(super) kind: Kind,
+    pub(super) workload: Workload,
+    pub(super) threads: Vec<usize>,
+    pub(super) stall: Option<Duration>,
+    /// Of one run.
+    pub(super) duration: Duration,
+}
+
+impl Job {
+    pub(super) fn most_threads(&self) -> usize {
+        self.threads.iter().copied().max().unwrap_or(1)
+    }
+}
+
+/// Returns the length of a run with this stall.
+pub(super) fn duration(args: &Args, stall: Option<Duration>) -> Duration {
+    args.duration.unwrap_or(DEFAULT_DURATION.max(stall.unwrap_or_default() * DEFAULT_STALLS))
+}
+
+/// Pairs the chosen structures with the `chosen` workloads, or with built-in ones if there are none.
+pub(super) fn all(args: &Args, chosen: Vec<Workload>) -> Result<Vec<Job>, Error> {
+    let threads = match args.threads[..] {
+        [] => DEFAULT_THREADS.into(),
+        _ => each_once(&args.threads),
+    };
+    let threads = if args.stall.is_some() { beside_a_stall("--stall", threads)? } else { threads };
+    let kinds = match &args.structure[..] {
+        [] if args.keys.is_some() && chosen.is_empty() => vec![Kind::Map],
+        [] => Kind::value_variants().into(),
+        list => each_once(list),
+    };
+    let is_default = chosen.is_empty();
+    let pairs =
+        if is_default { built_in(args, &kinds, &threads) } else { paired(args, &kinds, &chosen)? };
+
+    let job = |(kind, mut workload): (Kind, Workload)| {
+        workload.stall = workload.stall.filter(|_| args.stall.is_none());
+        let threads = match workload.stall {
+            None => threads.clone(),
+            Some(_) if is_default || args.threads.is_empty() => vec![THREADS_OF_A_STALL],
+            Some(_) => {
+                beside_a_stall(&format!("the workload {:?}", workload.name()), threads.clone())?
+            }
+        };
+        let stall = args.stall.or(workload.stall);
+        Ok(Job { kind, workload, threads, stall, duration: duration(args, stall) })
+    };
+    pairs.into_iter().map(job).collect()
+}
+
+/// Leaves out the runs of one thread. `cause` is what asks for the stall.
+fn beside_a_stall(cause: &str, mut threads: Vec<usize>) -> Result<Vec<usize>, Error> {
+    if threads.contains(&1) {
+        let reason = format!("{cause} suspends one thread and measures the others");
+        threads.retain(|&count| count > 1);
+        if threads.is_empty() {
+            return Err(Error::Usage(format!("{reason}; give --threads 2 or more")));
+        }
+        note(format_args!("{reason}, so the rows with 1 thread are left out"));
+    }
+    Ok(threads)
+}
+
+fn built_in(args: &Args, kinds: &[Kind], threads: &[usize]) -> Vec<(Kind, Workload)> {
+    let mut workloads = Workload::builtins();
+    if args.keys.is_some() {
+        // With a file's keys, `hot-key` would not be what its name says.
+        workloads.retain(|each| !each.takes_keys() || each.key_count() > 1);
+    }
+    // Under --stall they would repeat other rows.
+    if !cfg!(unix) || args.stall.is_some() || !threads.contains(&THREADS_OF_A_STALL) {
+        workloads.retain(|each| each.stall.is_none());
+    }
+    pairs(kinds, &workloads, |kind, workload| {
+        kind.can_run(workload)
+            && (!kind.is_bounded() || DEFAULT_FOR_BOUNDED.contains(&workload.name()))
+    })
+}
+
+fn paired(
+    args: &Args,
+    kinds: &[Kind],
+    chosen: &[Workload],
+) -> Result<Vec<(Kind, Workload)>, Error> {
+    if let Some(stalled) = chosen.iter().find(|each| each.stall.is_some() && !cfg!(unix)) {
+        let name = stalled.name();
+        return Err(Error::Usage(format!(
+            "{name:?} has a `stall_ms`, but only Unix can suspend a thread"
+        )));
+    }
+    let runs = if args.structure.is_empty() { Kind::is_meant_by } else { Kind::can_run };
+    let pairs = pairs(kinds, chosen, runs);
+    let fits = |each: &&Workload| kinds.iter().any(|kind| kind.can_run(each));
+    if pairs.is_empty() {
+        let builtins = Workload::builtins();
+        let names: Vec<_> = builtins.iter().filter(fits).map(Workload::name).collect();
+        return Err(Error::Usage(format!(
+            "the workload {:?} is for the {}, which --structure leaves out; drop --structure, or \
+             choose from: {}",
+            chosen[0].name(),
+            chosen[0].structure_names()[0],
+            names.join(", "),
+        )));
+    }
+    for unused in chosen.iter().filter(|each| !fits(each)) {
+        note(format_args!("--structure leaves out the workload {:?}", unused.name()));
+    }
+    for &unused in args.structure.iter().filter(|&&each| pairs.iter().all(|pair| pair.0 != each)) {
+        note(format_args!("no workload of --workload is for the {unused}"));
+    }
+    Ok(pairs)
+}
+
+fn pairs(
+    kinds: &[Kind],
+    workloads: &[Workload],
+    runs: fn(Kind, &Workload) -> bool,
+) -> Vec<(Kind, Workload)> {
+    let all = kinds.iter().flat_map(|&kind| workloads.iter().map(move |workload| (kind, workload)));
+    all.filter(|&(kind, workload)| runs(kind, workload))
+        .map(|(kind, each)| (kind, each.clone()))
+        .collect()
+}
+
+pub(super) fn each_once<T: Copy + Eq + Hash>(list: &[T]) -> Vec<T> {
+    let mut seen = hashbrown::HashSet::new();
+    list.iter().copied().filter(|&item| seen.insert(item)).collect()
+}
