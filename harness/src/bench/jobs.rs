@@ -92,8 +92,9 @@ fn built_in(args: &Args, kinds: &[Kind], threads: &[usize]) -> Vec<(Kind, Worklo
         // With a file's keys, `hot-key` would not be what its name says.
         workloads.retain(|each| !each.takes_keys() || each.key_count() > 1);
     }
-    // Under --stall they would repeat other rows.
-    if !cfg!(unix) || args.stall.is_some() || !threads.contains(&THREADS_OF_A_STALL) {
+    // Under --stall they would repeat other rows, and --keys asks about something else.
+    let is_plain = args.stall.is_none() && args.keys.is_none();
+    if !cfg!(unix) || !is_plain || !threads.contains(&THREADS_OF_A_STALL) {
         workloads.retain(|each| each.stall.is_none());
     }
     pairs(kinds, &workloads, |kind, workload| {

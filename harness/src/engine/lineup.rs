@@ -82,12 +82,6 @@ structures! { |plan, V, B|
         Segqueue: plan.collection_trial::<SegQueue<V>>(),
         Lockfree: plan.collection_trial::<lockfree::queue::Queue<V>>(),
     }
-    /// The queue with a capacity, which runs any workload for queues
-    BoundedQueue(runs: Queue, bounded: true) {
-        ours: plan.bounded_trial::<BoundedQueue<V, B>>(),
-        lock: plan.bounded_trial::<LockedRing<V>>(),
-        Arrayqueue: plan.bounded_trial::<ArrayQueue<V>>(),
-    }
     /// The split-ordered hash map
     Map(runs: Map, bounded: false) {
         ours: plan.either_map::<HashMap<u64, V, B>, HashMap<String, V, B>>(),
@@ -95,6 +89,12 @@ structures! { |plan, V, B|
         Papaya: plan.either_map::<Papaya<u64, V>, Papaya<String, V>>(),
         Dashmap: plan.either_map::<DashMap<u64, V>, DashMap<String, V>>(),
         Scc: plan.either_map::<SccMap<u64, V>, SccMap<String, V>>(),
+    }
+    /// The queue with a capacity, which runs any workload for queues
+    BoundedQueue(runs: Queue, bounded: true) {
+        ours: plan.bounded_trial::<BoundedQueue<V, B>>(),
+        lock: plan.bounded_trial::<LockedRing<V>>(),
+        Arrayqueue: plan.bounded_trial::<ArrayQueue<V>>(),
     }
 }
 

@@ -136,7 +136,7 @@ fn each_workload_gets_its_plots_and_its_table() {
     assert!(page.has_text("svg text", "Latency, 8 threads (lower is better)"));
     assert_eq!(
         page.rows("section-1 tbody tr")[0],
-        "1|lock|12.50|-|20%|40 ns|900 ns|12.5 µs|4 ms|0.75|3 MiB"
+        "1|lock|12.50|-|20%|40 ns|900 ns|12.5 µs|4 ms|0.75|3 MiB|0.500|70 µs|-"
     );
     assert_eq!(page.count("warning"), 0);
 }

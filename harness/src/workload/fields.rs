@@ -155,7 +155,7 @@ impl<'a> Field<'a> {
     /// Returns the place in `valid` of the name that the field holds.
     pub(super) fn choice(&self, valid: &[&str]) -> Result<usize, Problem> {
         let given = self.text()?;
-        let place = valid.iter().position(|name| *name == normalize(given));
+        let place = valid.iter().position(|name| normalize(name) == normalize(given));
         place
             .ok_or_else(|| self.problem(format!("has an unknown value; {}", choices(given, valid))))
     }

@@ -37,15 +37,13 @@ fn garbage_of_an_earlier_row_is_not_taken_off_a_crates_memory() {
 }
 
 #[test]
-fn the_table_leads_with_the_answer_and_ends_on_the_method() {
+fn the_table_ends_on_the_method_and_then_the_answer() {
     let flags = "--workload pairs --structure queue --threads 1 --against segqueue,papaya";
     let (code, text) = Desk::new().outcome(&format!("{QUICK} {flags}"));
     let (screen, notes) = text.split_once("\nnote: ").unwrap();
     assert!(code == 0 && notes.contains("--against papaya adds no row"), "{text}");
-    // On a busy machine, a caveat comes before it.
-    let answer = screen.split("\n\n").find(|part| !part.starts_with("Do not rely")).unwrap();
-    assert!(answer.starts_with("Highest throughput: "), "{screen}");
-    assert!(screen.lines().last().unwrap().starts_with("Other crates: crossbeam-queue 0."));
+    assert!(screen.lines().last().unwrap().starts_with("Highest throughput: "), "{screen}");
+    assert!(screen.contains("\nOther crates: crossbeam-queue 0."), "{screen}");
 }
 
 #[test]
@@ -63,6 +61,36 @@ fn a_trace_runs_on_every_map_and_is_the_same_in_either_format() {
     assert_eq!(json["workloads"]["log"]["trace"]["lines"], 4);
     let mix = json!({"get": 25.0, "insert": 25.0, "add": 25.0, "remove": 25.0, "update": 0.0, "upsert": 0.0});
     assert_eq!(column(&json, "mix"), Value::from(vec![mix; 12]));
+}
+
+#[cfg(unix)]
+#[test]
+fn by_default_each_structure_also_runs_beside_a_stalled_thread() {
+    let desk = Desk::new();
+    let json =
+        desk.json("--threads 1,2 --backend native --structure stack,queue,map,bounded-queue");
+    let name = |row: &Value| format!("{} {} {}", row["structure"], row["workload"], row["threads"]);
+    let names = |keep: fn(&&Value) -> bool| {
+        Vec::from_iter(rows(&json).iter().filter(keep).map(name)).join(", ").replace('"', "")
+    };
+    assert_eq!(
+        names(|row| row["stalls"].as_u64() > Some(0) && row["stall_secs"] == 0.01),
+        "stack stalled-pairs 2, queue stalled-pairs 2, map stalled-exchange 2, \
+         bounded-queue stalled-pairs 2"
+    );
+    assert_eq!(
+        names(|row| row["structure"] == "bounded-queue" && row["threads"] == 1),
+        "bounded-queue pairs 1, bounded-queue producers-consumers 1"
+    );
+
+    let flags = "--workload stalled-pairs --structure stack --backend lock";
+    assert_eq!(column(&desk.json(flags), "threads"), json!([2]));
+    assert_eq!(column(&desk.json(&format!("{flags} --threads 1,3")), "threads"), json!([3]));
+    assert_eq!(
+        column(&desk.json(&format!("{flags} --threads 2 --stall 2ms")), "stall_secs"),
+        json!([0.002])
+    );
+    desk.assert_refused(&format!("{flags} --threads 1"), "give --threads 2 or more");
 }
 
 #[cfg(unix)]

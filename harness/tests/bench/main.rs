@@ -1,5 +1,6 @@
 //! `bench`, `workloads`, `compare` and `report`, run as a user runs them, outside the checkout.
 
+mod bounded;
 mod contenders;
 mod desk;
 #[cfg(unix)]

@@ -46,6 +46,26 @@ fn peak_memory_counts_the_payloads() {
 }
 
 #[test]
+fn allocator_calls_are_those_of_the_operations_and_the_drop_is_of_what_is_left() {
+    let desk = Desk::new();
+    let row = |fields: &str| {
+        desk.write("w.toml", format!("version = 1\nstructure = 'bounded-queue'\n{fields}"));
+        rows(&desk.json("--workload w.toml --threads 2 --backend lock"))[0].clone()
+    };
+    // A push allocates its payload, and a pop frees it. A lock allocates when it is first waited for.
+    let calls = |row: &Value| row["allocator_calls_per_op"].as_f64().unwrap();
+    let boxed = row("payload_bytes = 16\nprefill = 200_000");
+    assert!(calls(&row("prefill = 1000")) < 0.01 && (calls(&boxed) - 1.0).abs() < 0.01, "{boxed}");
+    // No allocator frees a block in a nanosecond.
+    assert!(boxed["drop_ns"].as_u64() > Some(200_000), "{boxed}");
+
+    desk.write("t.csv", "op,key\nset,a");
+    let others =
+        "--workload increment-one,read-heavy,grow --trace t.csv --threads 1 --backend lock";
+    assert!(rows(&desk.json(others)).iter().all(|row| row["drop_ns"].is_u64()));
+}
+
+#[test]
 fn peak_memory_does_not_depend_on_the_rows_before() {
     let desk = Desk::new();
     desk.write("m.toml", "version = 1\nstructure = 'map'\nkeys = 1\n[mix]\nget = 100");

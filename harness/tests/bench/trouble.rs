@@ -31,12 +31,15 @@ fn what_ran_otherwise_than_asked_is_said_in_every_format() {
 }
 
 #[test]
-fn a_run_of_doubtful_rows_says_so_before_its_answer() {
+fn a_run_of_doubtful_rows_says_so_in_its_answer() {
     let desk = Desk::new();
     desk.write("w.toml", "version = 1\nstructure = 'stack'\n[mix]\npush = 1e-6\npop = 99.999999");
     let text = desk.stdout(&format!("{QUICK} --workload w.toml --threads 1 --report r.html"));
     let caveat = "Do not rely on this run: 3 of 3 rows are doubtful.";
-    assert!(text.starts_with(caveat) && desk.read("r.html").contains(caveat), "{text}");
+    assert!(
+        text.lines().last().unwrap().starts_with(caveat) && desk.read("r.html").contains(caveat),
+        "{text}"
+    );
 }
 
 #[test]

@@ -6,7 +6,7 @@ use parking_lot::Mutex;
 
 use super::{SEED, SHORT, builtin, plan};
 use crate::engine::register::{Register, RegisterTrial};
-use crate::engine::{Collection, Map, Pool, Trial};
+use crate::engine::{BoundedCollection, Collection, Map, Pool, Trial};
 
 const NONE: u8 = 0;
 const LOSES: u8 = 1;
@@ -210,4 +210,33 @@ fn a_register_that_loses_or_repeats_an_increment_is_caught() {
         let repeating = RegisterTrial::<FaultyRegister<DUPLICATES>>::new(&plan);
         assert_verdict(Box::new(repeating), Some("duplicated"));
     }
+}
+
+#[test]
+fn a_bounded_structure_must_not_keep_what_it_refuses_nor_refuse_its_prefill() {
+    struct Small<const KEEPS: bool>(Mutex<Vec<u64>>);
+
+    impl<const KEEPS: bool> BoundedCollection for Small<KEEPS> {
+        type Item = u64;
+
+        fn with_capacity(_: usize) -> Self {
+            Self(Mutex::default())
+        }
+
+        fn push(&self, item: u64) -> Result<(), u64> {
+            let mut items = self.0.lock();
+            let fits = items.len() < 2;
+            items.extend((fits || KEEPS).then_some(item));
+            if fits { Ok(()) } else { Err(item) }
+        }
+
+        fn pop(&self) -> Option<u64> {
+            self.0.lock().pop()
+        }
+    }
+
+    let (bursts, filled) = (plan("queue", "burst = 5"), plan("queue", "prefill = 3"));
+    assert_verdict(bursts.bounded_trial::<Small<false>>(), None);
+    assert_verdict(bursts.bounded_trial::<Small<true>>(), Some("duplicated or invented"));
+    assert_verdict(filled.bounded_trial::<Small<false>>(), Some("the prefill did not fit"));
 }
