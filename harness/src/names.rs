@@ -44,6 +44,9 @@ pub enum BackendKind {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, ValueEnum)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Peer {
+    /// The bounded queue of crossbeam-queue
+    #[value(alias = "array-queue", alias = "array_queue")]
+    Arrayqueue,
     /// Its map
     Papaya,
     /// Its map
@@ -55,9 +58,6 @@ pub(crate) enum Peer {
     Segqueue,
     /// Its stack and queue
     Lockfree,
-    /// The bounded queue of crossbeam-queue
-    #[value(alias = "array-queue", alias = "array_queue")]
-    Arrayqueue,
 }
 
 impl Peer {
