@@ -61,7 +61,7 @@ mod tests {
     #[test]
     fn the_pages_show_the_saved_results() {
         for (file, text) in pages(&Saved::open(&in_checkout("benches/results"))).unwrap() {
-            assert!(read(file).unwrap() == text, "{file} needs `cargo run --example manual`");
+            assert!(read(file).unwrap() == text, "{file} is stale; run the example `manual`");
         }
     }
 

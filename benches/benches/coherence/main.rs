@@ -1,7 +1,7 @@
 //! Counts the cache lines that a map operation would move between cores, if each thread had its own.
 //!
 //! ```text
-//! cargo bench --bench coherence -- [THREADS [PERCENT_WRITES...]]
+//! cargo bench -p cas-benches --bench coherence -- [THREADS [PERCENT_WRITES...]]
 //! ```
 //!
 //! The program runs itself under valgrind, which reports every load and store, and feeds those to a model

@@ -5,7 +5,7 @@
 //! A name reads `structure/case/contender/threads`, and a regular expression chooses among them:
 //!
 //! ```sh
-//! cargo bench --bench suites -- 'queue/pairs/(native|segqueue)'
+//! cargo bench -p cas-benches --bench suites -- 'queue/pairs/(native|segqueue)'
 //! ```
 
 mod batches;
