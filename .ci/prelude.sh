@@ -94,7 +94,7 @@ need_std() {
 # thousands of threads shrink here; the test job runs them at full size, and with std's own
 # assertions, which are slow to compile.
 test_libraries() {
-    CAS_TEST_SCALE=small CARGO_PROFILE_DEV_DEBUG_ASSERTIONS=false \
+    CAS_TEST_SCALE=small CARGO_PROFILE_DEV_OPT_LEVEL=1 CARGO_PROFILE_DEV_DEBUG_ASSERTIONS=false \
         step cargo test --locked -p cas-core -p cas-structures --no-fail-fast "$@"
 }
 

@@ -51,6 +51,8 @@ pub(crate) struct Standing<'a> {
     pub(crate) winners: Vec<&'a Row>,
     /// The rest, from the best down.
     losers: Vec<&'a Row>,
+    /// Those of either kind that waited for half a stall or more.
+    pub(super) held_up: Vec<&'a Row>,
 }
 
 fn is_native(row: &Row) -> bool {
@@ -77,9 +79,10 @@ impl<'a> Standing<'a> {
         let unheld = |row: &Row| stall.is_some_and(|secs| measure.time(row) < 0.5e9 * secs);
         let ties =
             |row: &&Row| band(row).against(band(best)) == Verdict::WithinNoise || unheld(row);
+        let held_up = rows.iter().copied().filter(|row| stall.is_some() && !unheld(row)).collect();
         let (winners, losers): (Vec<_>, _) = rows.into_iter().partition(ties);
         let any = measure.time(best).is_finite() && !winners.is_empty();
-        any.then_some(Self { measure, winners, losers })
+        any.then_some(Self { measure, winners, losers, held_up })
     }
 
     /// The winner's name, or all names in a tie.

@@ -79,6 +79,13 @@ impl Summary<'_> {
         let mut sentences = vec![format!(
             "{title}: of {cases} cases, native wins {won}, ties {tied} and is behind in {behind}."
         )];
+        let held_up =
+            grouped(self.standings.iter().flat_map(|each| &each.held_up), |row| row.backend);
+        if !held_up.is_empty() {
+            let counts =
+                held_up.iter().map(|(backend, rows)| format!("{backend} in {}", rows.len()));
+            sentences.push(format!("The stall held up {}.", Vec::from_iter(counts).join(", ")));
+        }
         if !others.is_empty() {
             sentences.push(format!("Among its rivals, {others}."));
         }
@@ -205,6 +212,21 @@ mod tests {
             ["Shortest tail (max) beside a stalled thread: simulated and native tie; lock waits \
               10 ms, 200 times simulated's 50 µs."]
         );
+    }
+
+    #[test]
+    fn ties_among_our_backends_do_not_hide_whom_a_stall_held_up() {
+        let stalled = |threads, worst: [u64; 3]| {
+            case(threads, [1.0; 3]).into_iter().zip(worst).map(|(row, latency_max_ns)| Row {
+                latency_max_ns,
+                stalls: Some(9),
+                stall_secs: Some(0.01),
+                ..row
+            })
+        };
+        let rows = stalled(2, [50_000, 60_000, 10_000_000]).chain(stalled(3, [11_000_000; 3]));
+        let said = said(rows.collect(), None);
+        assert_eq!(said[1], "The stall held up lock in 2, native in 1, simulated in 1.");
     }
 
     #[test]
