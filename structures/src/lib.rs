@@ -4,26 +4,22 @@
 
 extern crate alloc;
 
-mod bits;
-pub mod bounded_queue;
-mod drop_each;
-mod end;
 mod link;
-mod marked;
-mod once_box;
-mod owns;
 mod platform;
 pub mod queue;
 mod reclaim;
 mod sequence;
 pub mod stack;
-mod turns;
+mod sync;
+
+/// A queue with a capacity, which either refuses a push or drops its oldest element when it is full.
+pub mod bounded_queue {
+    pub use crate::queue::bounded_queue::{BoundedQueue, IntoIter};
+}
 
 // The epochs, the map and the set need std.
 #[cfg(not(target_os = "none"))]
 pub mod epoch;
-#[cfg(not(target_os = "none"))]
-mod hasher;
 #[cfg(not(target_os = "none"))]
 pub mod map;
 #[cfg(all(feature = "rayon", not(target_os = "none")))]
@@ -43,8 +39,8 @@ pub use {bounded_queue::BoundedQueue, queue::Queue, stack::Stack};
 #[cfg(not(target_os = "none"))]
 #[doc(inline)]
 pub use {
-    hasher::{DefaultHashBuilder, DefaultHasher},
     map::HashMap,
+    map::hasher::{DefaultHashBuilder, DefaultHasher},
     map::outcome::{Compute, OccupiedError, Operation},
     set::HashSet,
 };
@@ -55,8 +51,10 @@ pub use {
 pub mod checking {
     pub use crate::queue::bounded::Bounded;
     pub use crate::queue::michael_scott::MichaelScott;
-    pub use crate::reclaim::hazard::{Domain, Event, Host, Limits, Local, Machine, Word};
+    pub use crate::reclaim::hazard::{Domain, Host, Local};
+    pub use crate::reclaim::machine::{Event, Limits, Machine};
     pub use crate::stack::treiber::Treiber;
+    pub use crate::sync::SharedWord;
 }
 
 macro_rules! aliases {

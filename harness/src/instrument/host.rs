@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::{self, Relaxed};
 
 use cas_checker::simulator::Simulation;
-use cas_structures::checking::{Event, Host, Limits, Local, Machine, Word};
+use cas_structures::checking::{Event, Host, Limits, Local, Machine, SharedWord};
 
 use super::arena::Usage;
 use super::defect::Defect;
@@ -31,7 +31,7 @@ fn step<T>(operation: impl FnOnce(&Monitor, &Simulation) -> T) -> T {
 #[repr(transparent)]
 pub(crate) struct HostWord(AtomicUsize);
 
-impl Word for HostWord {
+impl SharedWord for HostWord {
     const ZERO: Self = Self(AtomicUsize::new(0));
 
     fn load(&self, _: Ordering) -> usize {
@@ -53,6 +53,14 @@ impl Word for HostWord {
 
     fn add(&self, value: usize, _: Ordering) {
         step(|_, _| self.0.fetch_add(value, Relaxed));
+    }
+
+    fn max(&self, value: usize, _: Ordering) {
+        step(|_, _| self.0.fetch_max(value, Relaxed));
+    }
+
+    fn and(&self, mask: usize, _: Ordering) {
+        step(|_, _| self.0.fetch_and(mask, Relaxed));
     }
 
     fn fetch_or(&self, bits: usize, _: Ordering) -> usize {

@@ -5,6 +5,7 @@
 
 // All unsafe code is in `raw`.
 mod hash_map;
+pub(crate) mod hasher;
 mod iter;
 pub(crate) mod outcome;
 #[cfg(feature = "rayon")]

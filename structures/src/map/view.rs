@@ -11,7 +11,7 @@ use super::iter::{Drain, Iter, Keys, Values};
 use super::outcome::{Compute, OccupiedError, Operation};
 use super::raw::{List, Order, Table};
 use super::threads::{AnyThread, OneThread, Threads};
-use crate::hasher::DefaultHashBuilder;
+use crate::map::hasher::DefaultHashBuilder;
 
 /// Access to a [`HashMap`](super::HashMap), from [`HashMap::pin`](super::HashMap::pin) or [`HashMap::pin_owned`](super::HashMap::pin_owned).
 ///

@@ -6,11 +6,12 @@
 
 use alloc::boxed::Box;
 use core::cell::Cell;
-use core::{mem, ptr};
+use core::mem;
 
 use cas_core::slots::Permits;
 
-use crate::reclaim::hazard::{Domain, Host, Local, Process};
+use crate::reclaim::Process;
+use crate::reclaim::hazard::{Domain, Host, Local};
 
 type State = Box<Local<Process>>;
 
@@ -29,7 +30,7 @@ unsafe impl Sync for Home {}
 #[inline(never)]
 fn make_state(permit: usize) -> State {
     let mut local = Local::numbered(&DOMAIN, permit);
-    local.home = ptr::from_ref(&HOMES[permit]).cast();
+    local.home = Some(permit);
     local
 }
 
@@ -45,7 +46,7 @@ unsafe impl Host for Process {
 
     #[inline]
     fn put_local(local: State) {
-        let permit = (local.home.addr() - HOMES.as_ptr().addr()) / size_of::<Home>();
+        let permit = local.home.expect("every state has a home");
         // What it replaces is `None`.
         mem::forget(HOMES[permit].0.replace(Some(local)));
         TAKEN.give_back(permit);

@@ -11,7 +11,8 @@ use std::{mem, ptr, thread};
 
 use cas_core::slots::lifelines::{Lifeline, Lifelines};
 
-use crate::reclaim::hazard::{Domain, Host, Local, Process};
+use crate::reclaim::Process;
+use crate::reclaim::hazard::{Domain, Host, Local};
 
 type State = Box<Local<Process>>;
 
@@ -54,10 +55,10 @@ fn join_domain() -> State {
     let local = Box::into_raw(Local::new(&DOMAIN));
     let home = THREAD.try_with(|thread| {
         if thread.has_called.replace(true) {
-            return ptr::null();
+            return None;
         }
         thread.lifeline.set(Some(LIFELINES.hold(local.expose_provenance())));
-        ptr::from_ref(&thread.idle).cast()
+        Some(0)
     });
     // SAFETY: it has just left its box, and nobody else uses it while this thread lives.
     let mut local = unsafe { Box::from_raw(local) };
@@ -80,11 +81,11 @@ unsafe impl Host for Process {
 
     #[inline(always)]
     fn put_local(local: State) {
-        if local.home.is_null() {
+        if local.home.is_none() {
             return leave_domain(local);
         }
-        // The call found `THREAD` alive as it began. Through that, and not through `home`, the compiler
-        // sees that the next call takes the same state.
+        // The call found `THREAD` alive as it began. Through that, the compiler sees that the next call
+        // takes the same state.
         let local = ManuallyDrop::new(Some(local));
         // What it replaces is `None`, since only one state of a thread has a home.
         let _ = THREAD

@@ -5,8 +5,8 @@ use cas_core::Backend;
 use super::chain::Chain;
 use super::michael_scott::{Addition, MichaelScott};
 use super::node::Node;
-use crate::marked::{Mark, Marked};
-use crate::reclaim::hazard::{Host, Operation, read};
+use crate::link::marked::{Mark, Marked};
+use crate::reclaim::hazard::{Host, OpenCall, read};
 
 #[expect(missing_docs, reason = "they are the methods of `Queue`")]
 impl<T, B: Backend, H: Host> MichaelScott<T, B, H> {
@@ -23,12 +23,12 @@ impl<T, B: Backend, H: Host> MichaelScott<T, B, H> {
             }
         };
         // SAFETY: the nodes are ours, and are given up.
-        unsafe { self.append(&Operation::<H>::begin(), new, || batch.len = 0) };
+        unsafe { self.append(&OpenCall::<H>::begin(), new, || batch.len = 0) };
     }
 
     /// Moves the head to the tail.
     pub fn take_all(&self) -> Chain<T, B, H> {
-        let mut op = Operation::<H>::begin();
+        let mut op = OpenCall::<H>::begin();
         let (at_head, at_tail) = (self.turn_at_head(), self.turn_at_tail());
         loop {
             let (head, beside_head) = op.head_hazards().protect(&self.head, &at_head);

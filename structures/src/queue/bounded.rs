@@ -18,8 +18,8 @@ use cas_core::Backend;
 
 use super::michael_scott::{Addition, MichaelScott};
 use super::node::Node;
-use crate::marked::{Mark, Marked};
-use crate::reclaim::hazard::{Host, Operation, Other, read};
+use crate::link::marked::{Mark, Marked};
+use crate::reclaim::hazard::{Host, OpenCall, Other, read};
 
 /// A [`BoundedQueue`](crate::BoundedQueue) on any host. Its methods are documented there.
 pub struct Bounded<T, B: Backend, H: Host> {
@@ -41,7 +41,7 @@ impl<T, B: Backend, H: Host> Bounded<T, B, H> {
 
     #[inline(always)]
     pub fn push(&self, value: T) -> Result<(), T> {
-        let (queue, mut op) = (&self.queue, Operation::<H>::begin());
+        let (queue, mut op) = (&self.queue, OpenCall::<H>::begin());
         let new = op.prepare(value);
         let turn = queue.turn_at_head();
         loop {
@@ -71,7 +71,7 @@ impl<T, B: Backend, H: Host> Bounded<T, B, H> {
 
     #[inline]
     pub fn force_push(&self, value: T) -> Option<T> {
-        let (queue, mut op) = (&self.queue, Operation::<H>::begin());
+        let (queue, mut op) = (&self.queue, OpenCall::<H>::begin());
         let new = op.prepare(value);
         let (one, turn) = (Addition::one(new.node), queue.turn_at_head());
         loop {
@@ -114,7 +114,7 @@ impl<T, B: Backend, H: Host> Bounded<T, B, H> {
     ///
     /// The caller has overfilled the queue while `head` was the head. That and the front are protected.
     #[inline]
-    unsafe fn displace(&self, op: &mut Operation<H>, head: *mut Node<T, B>) -> Option<T> {
+    unsafe fn displace(&self, op: &mut OpenCall<H>, head: *mut Node<T, B>) -> Option<T> {
         // SAFETY: the caller's promises.
         unsafe {
             let next = Self::claim_as_evicted(head);
@@ -134,7 +134,7 @@ impl<T, B: Backend, H: Host> Bounded<T, B, H> {
     /// at that end.
     #[cold]
     #[inline(never)]
-    unsafe fn evict(&self, op: &mut Operation<H>, head: *mut Node<T, B>) {
+    unsafe fn evict(&self, op: &mut OpenCall<H>, head: *mut Node<T, B>) {
         // SAFETY: the caller's promises.
         unsafe { self.help_head(op, head, Self::claim_as_evicted(head).node()) }
     }
@@ -159,7 +159,7 @@ impl<T, B: Backend, H: Host> Bounded<T, B, H> {
 
     #[inline(always)]
     pub fn pop(&self) -> Option<T> {
-        let (mut op, turn) = (Operation::<H>::begin(), self.queue.turn_at_head());
+        let (mut op, turn) = (OpenCall::<H>::begin(), self.queue.turn_at_head());
         loop {
             let (head, other) = op.head_hazards().protect(&self.queue.head, &turn);
             // SAFETY: the head is protected. The claim wins the front's value, and protects the front:
@@ -190,7 +190,7 @@ impl<T, B: Backend, H: Host> Bounded<T, B, H> {
     ///
     /// `front` is the claimed successor of `head`, and both are protected.
     #[inline(always)]
-    unsafe fn pass(&self, op: &mut Operation<H>, head: *mut Node<T, B>, front: *mut Node<T, B>) {
+    unsafe fn pass(&self, op: &mut OpenCall<H>, head: *mut Node<T, B>, front: *mut Node<T, B>) {
         if self.queue.head.compare_and_set(head, front) {
             // SAFETY: the caller's promise.
             unsafe { self.queue.retire_head(op, head, front) };
@@ -207,7 +207,7 @@ impl<T, B: Backend, H: Host> Bounded<T, B, H> {
     #[inline(never)]
     unsafe fn help_head(
         &self,
-        op: &mut Operation<H>,
+        op: &mut OpenCall<H>,
         head: *mut Node<T, B>,
         front: *mut Node<T, B>,
     ) {

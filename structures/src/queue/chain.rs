@@ -6,10 +6,10 @@ use core::{fmt, mem, ptr};
 use cas_core::Backend;
 
 use super::node::Node;
-use crate::drop_each::drop_each;
 use crate::link::Link;
-use crate::marked::{Mark, Marked};
-use crate::reclaim::hazard::{Host, Operation, read};
+use crate::link::marked::{Mark, Marked};
+use crate::reclaim::drop_each::drop_each;
+use crate::reclaim::hazard::{Host, OpenCall, read};
 
 /// Owns `len` nodes, and yields their values. All but the last are linked, from `first` on.
 pub struct Chain<T, B: Backend, H: Host> {
@@ -40,7 +40,7 @@ impl<T, B: Backend, H: Host> Chain<T, B, H> {
     pub(super) fn batch(values: impl IntoIterator<Item = T>) -> Self {
         let mut batch = Self::empty();
         values.into_iter().for_each(|value| {
-            let new = Operation::<H>::begin().prepare::<Node<T, B>>(value);
+            let new = OpenCall::<H>::begin().prepare::<Node<T, B>>(value);
             let _old = if batch.len == 0 {
                 batch.first = new.node;
                 None
@@ -71,7 +71,7 @@ impl<T, B: Backend, H: Host> Iterator for Chain<T, B, H> {
             }
             self.len = left;
             let value = read::<_, H>(node).value.assume_init_read();
-            Operation::<H>::begin().retire(node);
+            OpenCall::<H>::begin().retire(node);
             Some(value)
         }
     }

@@ -9,16 +9,16 @@ use cas_core::Backend;
 
 use super::michael_scott::MichaelScott;
 use super::node::Node;
-use crate::drop_each::drop_each;
 use crate::link::Link;
-use crate::marked::{Mark, Marked};
-use crate::reclaim::hazard::{Host, Operation, free, read};
+use crate::link::marked::{Mark, Marked};
+use crate::reclaim::drop_each::drop_each;
+use crate::reclaim::hazard::{Host, OpenCall, free, read};
 
 #[expect(missing_docs, reason = "they are the methods of `Queue`")]
 impl<T, B: Backend, H: Host> MichaelScott<T, B, H> {
     #[inline]
     pub fn push_mut(&mut self, value: T) {
-        let new = Operation::<H>::begin().prepare::<Node<T, B>>(value);
+        let new = OpenCall::<H>::begin().prepare::<Node<T, B>>(value);
         if self.tail.load().is_null() {
             self.start();
         }
@@ -48,7 +48,7 @@ impl<T, B: Backend, H: Host> MichaelScott<T, B, H> {
     #[inline]
     pub fn pop_mut(&mut self) -> Option<T> {
         // SAFETY: neither end holds the node, and it has no value.
-        self.unlink(|head| unsafe { Operation::<H>::begin().retire(head) })
+        self.unlink(|head| unsafe { OpenCall::<H>::begin().retire(head) })
     }
 
     /// Like `pop_mut`, for a queue that will not need the node again.

@@ -18,11 +18,11 @@ use core::{fmt, ptr};
 use cas_core::Backend;
 
 use super::node::Node;
-use crate::end::End;
-use crate::marked::{Mark, Marked};
-use crate::owns::Owns;
-use crate::reclaim::hazard::{Host, Operation, Other, Vacant, read};
-use crate::turns::Turn;
+use crate::link::end::End;
+use crate::link::marked::{Mark, Marked};
+use crate::link::turns::Turn;
+use crate::reclaim::hazard::{Host, OpenCall, Other, Vacant, read};
+use crate::sequence::owns::Owns;
 
 /// A [`Queue`](super::Queue) on any host. Its methods are documented there.
 pub struct MichaelScott<T, B: Backend, H: Host> {
@@ -72,7 +72,7 @@ impl<T, B: Backend, H: Host> MichaelScott<T, B, H> {
 
     #[inline(always)]
     pub fn push(&self, value: T) {
-        let mut op = Operation::<H>::begin();
+        let mut op = OpenCall::<H>::begin();
         let new = op.prepare(value);
         // SAFETY: the node is ours, and is given up.
         unsafe { self.append(&op, Addition::one(new.node), || new.shared()) };
@@ -86,7 +86,7 @@ impl<T, B: Backend, H: Host> MichaelScott<T, B, H> {
     #[inline(always)]
     pub(super) unsafe fn append(
         &self,
-        op: &Operation<H>,
+        op: &OpenCall<H>,
         new: Addition<T, B>,
         linked: impl FnOnce(),
     ) {
@@ -107,7 +107,7 @@ impl<T, B: Backend, H: Host> MichaelScott<T, B, H> {
     #[inline(always)]
     pub(super) fn protect_tail<'o>(
         &self,
-        op: &'o Operation<H>,
+        op: &'o OpenCall<H>,
         turn: &Turn<'_>,
     ) -> Tail<'o, T, B, H> {
         loop {
@@ -185,7 +185,7 @@ impl<T, B: Backend, H: Host> MichaelScott<T, B, H> {
 
     #[inline(always)]
     pub fn pop(&self) -> Option<T> {
-        let (mut op, turn) = (Operation::<H>::begin(), self.turn_at_head());
+        let (mut op, turn) = (OpenCall::<H>::begin(), self.turn_at_head());
         loop {
             let (head, other) = op.head_hazards().protect(&self.head, &turn);
             // SAFETY: the head is protected. A CAS that moves it protects the front, and wins its value.
@@ -239,7 +239,7 @@ impl<T, B: Backend, H: Host> MichaelScott<T, B, H> {
     #[inline(always)]
     pub(super) unsafe fn retire_head(
         &self,
-        op: &mut Operation<H>,
+        op: &mut OpenCall<H>,
         old: *mut Node<T, B>,
         front: *mut Node<T, B>,
     ) {
@@ -258,7 +258,7 @@ impl<T, B: Backend, H: Host> MichaelScott<T, B, H> {
     where
         T: Copy,
     {
-        let (op, turn) = (Operation::<H>::begin(), self.turn_at_head());
+        let (op, turn) = (OpenCall::<H>::begin(), self.turn_at_head());
         loop {
             let (head, other) = op.head_hazards().protect(&self.head, &turn);
             // SAFETY: the head is protected.
@@ -281,7 +281,7 @@ impl<T, B: Backend, H: Host> MichaelScott<T, B, H> {
     }
 
     pub(super) fn len_in_turn(&self, at_head: &Turn<'_>, at_tail: &Turn<'_>) -> usize {
-        let op = Operation::<H>::begin();
+        let op = OpenCall::<H>::begin();
         loop {
             let (head, _) = op.head_hazards().protect(&self.head, at_head);
             let (tail, other) = op.tail_hazards().protect(&self.tail, at_tail);
@@ -309,7 +309,7 @@ impl<T, B: Backend, H: Host> MichaelScott<T, B, H> {
     }
 
     pub fn is_empty(&self) -> bool {
-        let op = Operation::<H>::begin();
+        let op = OpenCall::<H>::begin();
         let (head, _) = op.head_hazards().protect(&self.head, &self.turn_at_head());
         // SAFETY: the head is protected.
         unsafe { Node::after::<H>(head) }.is_null()

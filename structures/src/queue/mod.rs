@@ -3,6 +3,7 @@
 
 mod batches;
 pub(crate) mod bounded;
+pub(crate) mod bounded_queue;
 mod chain;
 mod exclusive;
 pub(crate) mod michael_scott;
@@ -13,7 +14,7 @@ use core::marker::PhantomData;
 use cas_core::{Backend, Native};
 use michael_scott::MichaelScott;
 
-use crate::reclaim::hazard::Process;
+use crate::reclaim::Process;
 use crate::sequence::sequence_api;
 
 /// A lock-free first-in, first-out queue without a fixed capacity, for any number of producers and

@@ -8,7 +8,7 @@ use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use cas_core::Backend;
 
 use crate::link::Link;
-use crate::marked::Marked;
+use crate::link::marked::Marked;
 use crate::reclaim::hazard::{Holder, Host, read};
 
 pub(super) struct Node<T, B: Backend> {

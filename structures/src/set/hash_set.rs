@@ -6,8 +6,8 @@ use cas_core::{Backend, Native};
 use hashbrown::Equivalent;
 
 use super::view::{OwnedView, View};
-use crate::hasher::DefaultHashBuilder;
 use crate::map::HashMap;
+use crate::map::hasher::DefaultHashBuilder;
 
 /// A lock-free hash set that grows and shrinks as needed. It is read and changed through
 /// [`pin`](Self::pin).

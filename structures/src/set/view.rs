@@ -7,7 +7,7 @@ use cas_core::Backend;
 use hashbrown::Equivalent;
 
 use super::iter::{Drain, Iter};
-use crate::hasher::DefaultHashBuilder;
+use crate::map::hasher::DefaultHashBuilder;
 use crate::map::{self, AnyThread, OneThread, Threads};
 
 /// Access to a [`HashSet`](super::HashSet). All that holds for a

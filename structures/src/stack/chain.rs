@@ -4,9 +4,9 @@ use core::marker::PhantomData;
 use core::{fmt, ptr};
 
 use super::node::Node;
-use crate::drop_each::drop_each;
-use crate::marked::{Mark, Marked};
-use crate::reclaim::hazard::{Host, Operation, read};
+use crate::link::marked::{Mark, Marked};
+use crate::reclaim::drop_each::drop_each;
+use crate::reclaim::hazard::{Host, OpenCall, read};
 
 /// Owns the `len` nodes from `top` down, and yields their values in that order.
 pub struct Chain<T, H: Host> {
@@ -34,7 +34,7 @@ impl<T, H: Host> Chain<T, H> {
         let mut batch = Self { top: ptr::null_mut(), len: 0, host: PhantomData };
         let mut bottom = ptr::null_mut();
         values.into_iter().for_each(|value| {
-            let new = Operation::<H>::begin().prepare::<Node<T>>(value);
+            let new = OpenCall::<H>::begin().prepare::<Node<T>>(value);
             // SAFETY: the new node is ours alone.
             unsafe { (*new.node).next = Marked::new(batch.top, Mark::Batched) };
             bottom = if batch.len == 0 { new.node } else { bottom };
@@ -58,7 +58,7 @@ impl<T, H: Host> Iterator for Chain<T, H> {
             let node = read::<_, H>(top);
             self.top = node.next.node();
             let value = node.value.assume_init_read();
-            Operation::<H>::begin().retire(top);
+            OpenCall::<H>::begin().retire(top);
             Some(value)
         }
     }

@@ -9,7 +9,7 @@ use core::marker::PhantomData;
 use cas_core::{Backend, Native};
 use treiber::Treiber;
 
-use crate::reclaim::hazard::Process;
+use crate::reclaim::Process;
 use crate::sequence::sequence_api;
 
 /// A lock-free last-in, first-out stack without a fixed capacity.

@@ -4,7 +4,7 @@ use core::mem::MaybeUninit;
 use core::sync::atomic::AtomicUsize;
 use core::sync::atomic::Ordering::Relaxed;
 
-use crate::marked::Marked;
+use crate::link::marked::Marked;
 use crate::reclaim::hazard::{Holder, Host, read};
 
 pub(super) struct Node<T> {

@@ -14,12 +14,12 @@ use cas_core::Backend;
 
 use super::chain::Chain;
 use super::node::Node;
-use crate::drop_each::drop_each;
-use crate::end::End;
 use crate::link::Link;
-use crate::marked::{Mark, Marked};
-use crate::owns::Owns;
-use crate::reclaim::hazard::{Host, Operation, Other, free, read};
+use crate::link::end::End;
+use crate::link::marked::{Mark, Marked};
+use crate::reclaim::drop_each::drop_each;
+use crate::reclaim::hazard::{Host, OpenCall, Other, free, read};
+use crate::sequence::owns::Owns;
 
 /// A [`Stack`](super::Stack) on any host. Its methods are documented there.
 pub struct Treiber<T, B: Backend, H: Host> {
@@ -37,7 +37,7 @@ impl<T, B: Backend, H: Host> Treiber<T, B, H> {
 
     #[inline(always)]
     pub fn push(&self, value: T) {
-        let mut op = Operation::<H>::begin();
+        let mut op = OpenCall::<H>::begin();
         let new = op.prepare(value);
         // SAFETY: the node is ours, and is given up.
         unsafe { self.put_on(&op, new.node, new.node, 1) };
@@ -47,7 +47,7 @@ impl<T, B: Backend, H: Host> Treiber<T, B, H> {
     pub fn push_all(&self, values: impl IntoIterator<Item = T>) {
         let (mut batch, bottom) = Chain::<T, H>::batch(values);
         if batch.len > 0 {
-            let op = Operation::<H>::begin();
+            let op = OpenCall::<H>::begin();
             // SAFETY: the nodes are ours, and are given up.
             unsafe { self.put_on(&op, batch.top, bottom, batch.len) };
             batch.len = 0;
@@ -59,13 +59,7 @@ impl<T, B: Backend, H: Host> Treiber<T, B, H> {
     /// The `len` nodes from `top` down to `bottom` have values, and no other thread has seen them. They
     /// are the stack's if this returns, and still the caller's if it panics.
     #[inline(always)]
-    unsafe fn put_on(
-        &self,
-        op: &Operation<H>,
-        top: *mut Node<T>,
-        bottom: *mut Node<T>,
-        len: usize,
-    ) {
+    unsafe fn put_on(&self, op: &OpenCall<H>, top: *mut Node<T>, bottom: *mut Node<T>, len: usize) {
         let turn = self.head.take_turn();
         loop {
             let (old, other) = op.head_hazards().protect(&self.head, &turn);
@@ -83,7 +77,7 @@ impl<T, B: Backend, H: Host> Treiber<T, B, H> {
 
     #[inline(always)]
     pub fn pop(&self) -> Option<T> {
-        let (mut op, turn) = (Operation::<H>::begin(), self.head.take_turn());
+        let (mut op, turn) = (OpenCall::<H>::begin(), self.head.take_turn());
         loop {
             let (top, other) = op.head_hazards().protect(&self.head, &turn);
             if top.is_null() {
@@ -128,7 +122,7 @@ impl<T, B: Backend, H: Host> Treiber<T, B, H> {
     where
         T: Copy,
     {
-        let op = Operation::<H>::begin();
+        let op = OpenCall::<H>::begin();
         let (top, _) = op.head_hazards().protect(&self.head, &self.head.take_turn());
         // SAFETY: the top is protected. A pop only copies the bytes out, and as `T` is `Copy` they
         // stay a valid value.
@@ -136,7 +130,7 @@ impl<T, B: Backend, H: Host> Treiber<T, B, H> {
     }
 
     pub fn len(&self) -> usize {
-        let op = Operation::<H>::begin();
+        let op = OpenCall::<H>::begin();
         let (top, _) = op.head_hazards().protect(&self.head, &self.head.take_turn());
         // SAFETY: the top is protected.
         unsafe { Node::len_from::<H>(top) }
@@ -162,7 +156,7 @@ impl<T, B: Backend, H: Host> Treiber<T, B, H> {
     #[inline]
     pub fn push_mut(&mut self, value: T) {
         let top = self.head.load();
-        let new = Operation::<H>::begin().prepare::<Node<T>>(value);
+        let new = OpenCall::<H>::begin().prepare::<Node<T>>(value);
         // SAFETY: the new node is ours, and `&mut self` makes the top ours.
         unsafe {
             (*new.node).next = Marked::new(top, Mark::Plain);
@@ -175,7 +169,7 @@ impl<T, B: Backend, H: Host> Treiber<T, B, H> {
     #[inline]
     pub fn pop_mut(&mut self) -> Option<T> {
         // SAFETY: the node is off the stack, and has no value.
-        self.unlink(|top| unsafe { Operation::<H>::begin().retire(top) })
+        self.unlink(|top| unsafe { OpenCall::<H>::begin().retire(top) })
     }
 
     /// Like `pop_mut`, for a stack that will not need the node again.

@@ -1,7 +1,9 @@
-//! Which types are `Send` and `Sync`. `compile_fail.md` shows the same from a user's side.
+//! Which types are `Send`, `Sync` and safe to unwind over. `compile_fail.md` shows the same from a user's side.
 
 use std::cell::Cell;
 use std::marker::PhantomData;
+use std::mem::needs_drop;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::rc::Rc;
 use std::sync::MutexGuard;
 
@@ -15,6 +17,8 @@ struct Probe<T>(PhantomData<T>);
 trait Otherwise {
     const SEND: bool = false;
     const SYNC: bool = false;
+    const UNWIND: bool = false;
+    const REF_UNWIND: bool = false;
 }
 
 impl<T> Otherwise for Probe<T> {}
@@ -25,6 +29,14 @@ impl<T: Send> Probe<T> {
 
 impl<T: Sync> Probe<T> {
     const SYNC: bool = true;
+}
+
+impl<T: UnwindSafe> Probe<T> {
+    const UNWIND: bool = true;
+}
+
+impl<T: RefUnwindSafe> Probe<T> {
+    const REF_UNWIND: bool = true;
 }
 
 const BOTH: (bool, bool) = (true, true);
@@ -99,4 +111,45 @@ fn mutable_values_cross_threads_only_if_they_can_be_sent() {
 fn borrowing_iterators_cross_threads_as_references_do() {
     check!([BOTH, NONE, BOTH, NONE] => map::Iter<'static, T, u8, B>, map::Iter<'static, u8, T, B>,
         map::Keys<'static, T, u8, B>, map::Values<'static, u8, T, B>, set::Iter<'static, T, B>);
+}
+
+/// Like `check`, for `UnwindSafe` and `RefUnwindSafe`: `T` is both, the first, the second, and neither.
+macro_rules! check_unwinding {
+    ($expected:expr => $($type:ty),+) => {$(
+        check_unwinding!(@backends $expected, $type: Native Simulated Paper MaxOr);
+    )+};
+    (@backends $expected:expr, $type:ty: $($backend:ident)*) => {$({
+        type B = cas_core::$backend;
+        let found =
+            check_unwinding!(@elements $type: u8, Cell<u8>, &'static mut u8, &'static Cell<u8>);
+        assert_eq!(found, $expected, "{} on {}", stringify!($type), stringify!($backend));
+    })*};
+    (@elements $type:ty: $($element:ty),*) => {[$({
+        type T = $element;
+        (Probe::<$type>::UNWIND, Probe::<$type>::REF_UNWIND)
+    }),*]};
+}
+
+#[test]
+fn maps_and_their_iterators_are_as_safe_to_unwind_over_as_what_they_own_or_lend() {
+    let (by_value, by_reference) = ((true, false), (false, true));
+    check_unwinding!([BOTH, by_value, by_reference, NONE] => HashMap<T, u8, B>, HashMap<u8, T, B>,
+        HashMap<u8, u8, B, T>, HashSet<T, B>, map::IntoIter<T, T, B>, set::IntoIter<T, B>);
+    check_unwinding!([BOTH, NONE, BOTH, NONE] => map::Iter<'static, T, T, B>,
+        map::Keys<'static, T, T, B>, map::Values<'static, T, T, B>, set::Iter<'static, T, B>);
+    check_unwinding!([by_reference, NONE, by_reference, NONE] => map::IterMut<'static, u8, T, B>,
+        map::IterMut<'static, T, u8, B>);
+    check_unwinding!([NONE; 4] => map::View<'static, T, T, B>, map::OwnedView<'static, T, T, B>,
+        set::View<'static, T, B>, map::Drain<'static, T, T, B>,
+        map::Drain<'static, T, T, B, map::AnyThread>);
+}
+
+/// So one that is still in scope does not keep its view borrowed.
+#[test]
+fn borrowing_iterators_have_no_destructor() {
+    type B = cas_core::Native;
+    assert!(!needs_drop::<map::Iter<'static, String, String, B>>());
+    assert!(!needs_drop::<map::Keys<'static, String, String, B>>());
+    assert!(!needs_drop::<map::Values<'static, String, String, B>>());
+    assert!(!needs_drop::<set::Iter<'static, String, B>>());
 }

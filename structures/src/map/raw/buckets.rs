@@ -16,7 +16,7 @@ use super::node::Next;
 use super::order::{Order, parent};
 use super::shape::{HeadId, LEVELS, Segment, Shape, buckets_for};
 use crate::link::Link;
-use crate::turns::Turns;
+use crate::link::turns::Turns;
 
 /// A bucket head, or an entry's `next`.
 pub(super) type ListLink<N, B> = Link<Next<N>, B>;

@@ -4,7 +4,7 @@
 //! without asking the caller's closure again, so that a closure which itself changes neighbours
 //! cannot keep them going for ever.
 //!
-//! Writers of one key take [turns](crate::turns). A search that has to start again counts as a loss too:
+//! Writers of one key take [turns](crate::link::turns). A search that has to start again counts as a loss too:
 //! beside a busy writer, every entry that it comes to may be dead already.
 
 use std::{mem, ptr};

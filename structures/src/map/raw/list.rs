@@ -20,9 +20,9 @@ use super::order::{Order, parent};
 use super::shape::{HeadId, Shape};
 use super::table::Table;
 use super::walk::Walk;
+use crate::link::turns::Turn;
 use crate::map::threads::Threads;
 use crate::reclaim::epoch::{Pinned, Stripe};
-use crate::turns::Turn;
 
 /// A view's hold on a list. Entries that it finds live as long as they borrow from it.
 ///

@@ -11,9 +11,9 @@ use super::node::{AHEAD, Next, Node, Target};
 use super::order::Order;
 use super::shape::{LEVELS, Segment, capacity_of};
 use super::shrinking::Shrinking;
-use crate::drop_each::drop_each;
+use crate::link::turns::Turns;
+use crate::reclaim::drop_each::drop_each;
 use crate::reclaim::epoch::Pool;
-use crate::turns::Turns;
 
 /// `Send` if keys and values are, and `Sync` if they are both `Send` and `Sync`: threads share
 /// references to them, and any thread may drop them.

@@ -10,8 +10,8 @@ use std::sync::atomic::Ordering::{Relaxed, Release, SeqCst};
 use std::{hint, iter, ptr};
 
 use super::sync::{AtomicCover, AtomicU8, AtomicUsize};
-use crate::bits::ones;
-use crate::once_box::OnceBox;
+use crate::reclaim::bits::ones;
+use crate::sync::OnceBox;
 
 /// The lanes of the first chunk. Each later chunk has as many as all before it.
 pub(super) const FIRST_CHUNK: usize = 16;

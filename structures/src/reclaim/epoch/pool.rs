@@ -17,7 +17,7 @@ use super::collector::{Current, Grace};
 use super::count::{self, Stripe};
 use super::lanes::{FIRST_CHUNK, Lanes, Lease, Miss, UNCOVERED};
 use super::state::State;
-use crate::once_box::OnceBox;
+use crate::sync::OnceBox;
 
 /// A lane that is in a collector dismisses it after so many views in which nothing was urgent.
 const QUIET_VIEWS: usize = 1 << 14;

@@ -3,45 +3,29 @@
 //! One thread at a time gets in, and nobody waits: whoever meets another goes to the allocator.
 
 use alloc::vec::Vec;
-use core::cell::UnsafeCell;
-use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use core::sync::atomic::Ordering::Relaxed;
 use core::{iter, mem};
 
-use super::machine::{Machine, Word};
 use super::spare::{Batch, Spare};
+use crate::reclaim::machine::Machine;
+use crate::sync::{SharedWord, TryLock};
 
 pub(super) struct Depot<M: Machine> {
-    /// The threads that are in the depot, or trying to get in.
-    visitors: M::Word,
     /// A bit for each class that is in stock. It is a hint, so it is Relaxed and pairs with nothing.
     stocked: M::Word,
-    spare: UnsafeCell<Spare<M>>,
+    spare: TryLock<Spare<M>, M::Word>,
 }
-
-// SAFETY: `visit` gives `spare`, which is `Send`, to one thread at a time.
-unsafe impl<M: Machine> Sync for Depot<M> {}
 
 impl<M: Machine> Depot<M> {
     pub(super) const fn new() -> Self {
-        let spare = UnsafeCell::new(Spare::new());
-        Self { visitors: M::Word::ZERO, stocked: M::Word::ZERO, spare }
+        Self { stocked: M::Word::ZERO, spare: TryLock::new(Spare::new()) }
     }
 
-    /// A lock that needs no CAS, since it may turn away everybody: of two threads that overlap, the
-    /// one that adds later counts both.
     fn visit<R>(&self, f: impl FnOnce(&mut Spare<M>) -> R) -> Option<R> {
-        // The load below reads this addition or a later one, so this needs no ordering.
-        self.visitors.add(1, Relaxed);
-        // Acquire pairs with the Release of every visitor that has left.
-        let result = (self.visitors.load(Acquire) == 1).then(|| {
-            // SAFETY: every other visitor has left, or will count this one.
-            let spare = unsafe { &mut *self.spare.get() };
-            let result = f(spare);
-            self.stocked.store(spare.stocked(), Relaxed);
-            result
-        });
-        self.visitors.add(usize::MAX, Release);
-        result
+        let mut spare = self.spare.try_lock()?;
+        let result = f(&mut spare);
+        self.stocked.store(spare.stocked(), Relaxed);
+        Some(result)
     }
 
     /// Keeps the memory, or deallocates it or some other.

@@ -12,10 +12,11 @@ use crossbeam_utils::CachePadded;
 
 use super::backlog::Backlog;
 use super::depot::Depot;
-use super::machine::{Machine, Word};
 use super::pointers::Pair;
-use crate::bits::ones;
-use crate::once_box::OnceBox;
+use crate::reclaim::bits::ones;
+use crate::reclaim::machine::Machine;
+use crate::sync::OnceBox;
+use crate::sync::SharedWord;
 
 const BLOCK: usize = usize::BITS as usize;
 

@@ -3,7 +3,7 @@
 use alloc::boxed::Box;
 
 use super::local::Local;
-use super::machine::Machine;
+use crate::reclaim::machine::Machine;
 
 /// A machine with threads.
 ///

@@ -2,15 +2,15 @@
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
-use core::ptr::{self, NonNull};
+use core::ptr::NonNull;
 use core::{fmt, mem};
 
 use super::backlog::{Backlog, Retired};
 use super::domain::{Domain, Owner, Record};
 use super::kind::Kind;
-use super::machine::{Event, Machine};
 use super::names::Names;
 use super::spare::Spare;
+use crate::reclaim::machine::{Event, Machine};
 
 /// A thread scans after twice as many retires as there are hazard pointers, and after no fewer than
 /// this.
@@ -23,8 +23,8 @@ const FIRST_CREDIT: usize = 4 << 10;
 pub struct Local<M: Machine> {
     domain: &'static Domain<M>,
     owner: Owner<M>,
-    /// Where the host keeps it between operations, or null.
-    pub(crate) home: *const (),
+    /// The number of the place in which its host keeps it between calls, if it does.
+    pub(crate) home: Option<usize>,
     retired: Backlog,
     /// The bytes that may be retired until the next scan.
     credit: isize,
@@ -52,7 +52,7 @@ impl<M: Machine> Local<M> {
         Box::new(Self {
             domain,
             owner,
-            home: ptr::null(),
+            home: None,
             retired,
             credit: M::limits().retired_bytes.min(FIRST_CREDIT).cast_signed(),
             undestroyed: Vec::new(),
@@ -91,7 +91,7 @@ impl<M: Machine> Local<M> {
 
     /// # Safety
     ///
-    /// As for [`Operation::retire`](super::Operation::retire).
+    /// As for [`OpenCall::retire`](super::OpenCall::retire).
     #[inline(always)]
     pub(super) unsafe fn retire(&mut self, node: NonNull<u8>, kind: &'static Kind) {
         self.retired.push(node, kind);

@@ -8,7 +8,7 @@ use core::ptr::NonNull;
 
 use super::backlog::Backlog;
 use super::domain::Domain;
-use super::machine::Machine;
+use crate::reclaim::machine::Machine;
 
 /// Up to so many names, it costs less to keep all than to see which could matter.
 const FEW: usize = 32;

@@ -22,10 +22,11 @@ use core::{hint, mem};
 
 use cas_core::Backend;
 
-use super::machine::{Machine, Word};
 use crate::link::Link;
+use crate::link::turns::Turn;
 use crate::platform::prefetch;
-use crate::turns::Turn;
+use crate::reclaim::machine::Machine;
+use crate::sync::SharedWord;
 
 /// The two hazard pointers for one end of a structure: for the node that is there, and for the next.
 #[repr(C, align(16))]
@@ -127,9 +128,9 @@ impl<M: Machine> Other<'_, M> {
     #[inline(always)]
     pub(crate) fn publish_by<N>(self, node: *mut N, cas: impl FnOnce() -> bool) -> bool {
         /// A CAS that fails or panics publishes nothing.
-        struct Unpublished<'p, W: Word>(&'p W);
+        struct Unpublished<'p, W: SharedWord>(&'p W);
 
-        impl<W: Word> Drop for Unpublished<'_, W> {
+        impl<W: SharedWord> Drop for Unpublished<'_, W> {
             #[inline(always)]
             fn drop(&mut self) {
                 self.0.store(0, Release);

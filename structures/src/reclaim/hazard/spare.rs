@@ -5,8 +5,8 @@ use core::marker::PhantomData;
 use core::ptr::NonNull;
 
 use super::kind::{CLASSES, class_layout};
-use super::machine::Machine;
-use crate::bits::ones;
+use crate::reclaim::bits::ones;
+use crate::reclaim::machine::Machine;
 
 /// The most that changes hands at once.
 const BATCH_BYTES: usize = 16 << 10;

@@ -11,7 +11,7 @@ use std::sync::Mutex;
 use std::sync::atomic::Ordering::{self, Relaxed, SeqCst};
 use std::thread::panicking;
 
-use cas_structures::checking::Word;
+use cas_structures::checking::SharedWord;
 use loom::thread::{self, ThreadId};
 
 use super::milestone::Milestone;
@@ -66,7 +66,7 @@ impl LoomWord {
     }
 }
 
-impl Word for LoomWord {
+impl SharedWord for LoomWord {
     const ZERO: Self = Self { register: Register::zero(), last_store: Mutex::new(None) };
 
     #[track_caller]

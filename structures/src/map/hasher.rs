@@ -6,7 +6,7 @@ use std::hash::{BuildHasher, Hasher, RandomState};
 use foldhash::SharedSeed;
 use foldhash::fast::{FoldHasher, SeedableRandomState};
 
-use crate::once_box::OnceBox;
+use crate::sync::OnceBox;
 
 /// The default hash function of maps and sets: fast, and seeded at random for each of them.
 ///

@@ -1,5 +1,9 @@
 //! The only way in which a structure reaches its backend.
 
+pub(crate) mod end;
+pub(crate) mod marked;
+pub(crate) mod turns;
+
 use alloc::boxed::Box;
 use core::marker::PhantomData;
 use core::ptr;

@@ -1,26 +1,9 @@
-//! All that hazard pointers need from the machine, so that a checker can stand in for it.
+//! All that reclamation needs from the machine, so that a checker can stand in for it.
 
 use core::alloc::Layout;
 use core::ptr::NonNull;
-use core::sync::atomic::Ordering;
 
-/// A word of shared memory, with the operations that commute.
-pub trait Word: Sync {
-    /// A word that holds 0.
-    const ZERO: Self;
-
-    /// Returns the word.
-    fn load(&self, order: Ordering) -> usize;
-
-    /// Replaces the word.
-    fn store(&self, value: usize, order: Ordering);
-
-    /// Adds `value`, wrapping around, and tells nothing.
-    fn add(&self, value: usize, order: Ordering);
-
-    /// Sets `bits`, and returns the word as it was. Only for taking a record.
-    fn fetch_or(&self, bits: usize, order: Ordering) -> usize;
-}
+use crate::sync::SharedWord;
 
 /// How much memory may lie outside the structures.
 #[derive(Clone, Copy, Debug)]
@@ -61,7 +44,7 @@ pub enum Event {
 /// Words, fences and the allocator behave as std's do.
 pub unsafe trait Machine: Sized + 'static {
     /// A word of shared memory.
-    type Word: Word;
+    type Word: SharedWord;
 
     /// How much memory may lie outside the structures.
     fn limits() -> Limits;

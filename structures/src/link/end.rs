@@ -6,7 +6,7 @@ use cas_core::Backend;
 use crossbeam_utils::CachePadded;
 
 use crate::link::Link;
-use crate::turns::{Turn, Turns};
+use crate::link::turns::{Turn, Turns};
 
 /// The link and its flag, in a cache line of their own.
 pub(crate) struct End<N, B: Backend>(CachePadded<(Link<*mut N, B>, Turns)>);

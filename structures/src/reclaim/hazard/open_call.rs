@@ -8,8 +8,8 @@ use core::ptr::NonNull;
 use super::host::Host;
 use super::kind::Kind;
 use super::local::Local;
-use super::machine::Event;
 use super::pointers::Pair;
+use crate::reclaim::machine::Event;
 
 /// A node with room for one value. It is built in place, since a value may be too large for many
 /// copies on a thread's stack.
@@ -32,9 +32,9 @@ pub(crate) unsafe trait Holder {
 }
 
 /// One call's sole use of its thread's state.
-pub(crate) struct Operation<H: Host>(ManuallyDrop<Box<Local<H>>>);
+pub(crate) struct OpenCall<H: Host>(ManuallyDrop<Box<Local<H>>>);
 
-impl<H: Host> Operation<H> {
+impl<H: Host> OpenCall<H> {
     #[inline(always)]
     pub(crate) fn begin() -> Self {
         Self(ManuallyDrop::new(H::take_local()))
@@ -97,7 +97,7 @@ impl<H: Host> Operation<H> {
     }
 }
 
-impl<H: Host> Drop for Operation<H> {
+impl<H: Host> Drop for OpenCall<H> {
     #[inline(always)]
     fn drop(&mut self) {
         // SAFETY: the field is not used again.

@@ -1,12 +1,13 @@
-//! A queue with a capacity, which either refuses a push or drops its oldest element when it is full.
+//! The public face of the [bounded queue](super::bounded).
 
 use core::fmt;
-use core::iter::FusedIterator;
 
 use cas_core::{Backend, Native};
 
 use crate::queue::bounded::Bounded;
-use crate::reclaim::hazard::{Operation, Process};
+use crate::reclaim::Process;
+use crate::reclaim::hazard::OpenCall;
+use crate::sequence::into_iter;
 
 /// A lock-free first-in, first-out queue that holds at most a given number of elements, for any
 /// number of producers and consumers.
@@ -99,7 +100,7 @@ impl<T, B: Backend> BoundedQueue<T, B> {
 
     /// The same as [`Queue::reclaim`](crate::Queue::reclaim). Lock-free.
     pub fn reclaim(&self) {
-        Operation::<Process>::reclaim();
+        OpenCall::<Process>::reclaim();
     }
 }
 
@@ -113,33 +114,7 @@ impl<T, B: Backend> fmt::Debug for BoundedQueue<T, B> {
     }
 }
 
-/// Owns a [`BoundedQueue`], and yields its elements as `pop` would.
-pub struct IntoIter<T, B: Backend = Native>(BoundedQueue<T, B>);
-
-impl<T, B: Backend> IntoIterator for BoundedQueue<T, B> {
-    type Item = T;
-    type IntoIter = IntoIter<T, B>;
-
-    fn into_iter(self) -> IntoIter<T, B> {
-        IntoIter(self)
-    }
-}
-
-impl<T, B: Backend> Iterator for IntoIter<T, B> {
-    type Item = T;
-
-    fn next(&mut self) -> Option<T> {
-        self.0.0.pop_and_free()
-    }
-
-    fn size_hint(&self) -> (usize, Option<usize>) {
-        let len = self.0.len();
-        (len, Some(len))
-    }
-}
-
-impl<T, B: Backend> ExactSizeIterator for IntoIter<T, B> {}
-impl<T, B: Backend> FusedIterator for IntoIter<T, B> {}
+into_iter!(BoundedQueue, Native);
 
 impl<T, B: Backend> fmt::Debug for IntoIter<T, B> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

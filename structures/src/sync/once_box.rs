@@ -5,12 +5,11 @@ use alloc::boxed::Box;
 use core::cell::UnsafeCell;
 use core::marker::PhantomData;
 use core::panic::{RefUnwindSafe, UnwindSafe};
-use core::ptr;
-use core::sync::atomic::AtomicPtr;
-use core::sync::atomic::Ordering::SeqCst;
 
-/// Null, or a `Box` that it owns until it is dropped. Its auto traits are those of `OnceLock`.
-pub(crate) struct OnceBox<T>(AtomicPtr<T>, PhantomData<UnsafeCell<Box<T>>>);
+use super::election::Election;
+
+/// Empty, or a `Box` that it owns until it is dropped. Its auto traits are those of `OnceLock`.
+pub(crate) struct OnceBox<T>(Election<T>, PhantomData<UnsafeCell<Box<T>>>);
 
 // SAFETY: threads share the value, and it may be dropped by another than the one that built it.
 unsafe impl<T: Send + Sync> Sync for OnceBox<T> {}
@@ -19,13 +18,13 @@ impl<T: RefUnwindSafe + UnwindSafe> RefUnwindSafe for OnceBox<T> {}
 
 impl<T> OnceBox<T> {
     pub(crate) const fn new() -> Self {
-        Self(AtomicPtr::new(ptr::null_mut()), PhantomData)
+        Self(Election::new(), PhantomData)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn get(&self) -> Option<&T> {
         // SAFETY: a pointer that is not null is a box that lives as long as `self`.
-        unsafe { self.0.load(SeqCst).as_ref() }
+        unsafe { self.0.winner().as_ref() }
     }
 
     pub(crate) fn get_or_init(&self, init: impl FnOnce() -> T) -> &T {
@@ -37,8 +36,8 @@ impl<T> OnceBox<T> {
     #[inline(never)]
     fn init(&self, init: impl FnOnce() -> T) -> &T {
         let ours = Box::into_raw(Box::new(init()));
-        if self.0.compare_exchange(ptr::null_mut(), ours, SeqCst, SeqCst).is_err() {
-            // SAFETY: boxed just above, and never shared.
+        if self.0.offer(ours) != ours {
+            // SAFETY: boxed just above, and only a winner is ever read.
             drop(unsafe { Box::from_raw(ours) });
         }
         self.get().expect("this thread or another has set it")
@@ -47,7 +46,7 @@ impl<T> OnceBox<T> {
 
 impl<T> Drop for OnceBox<T> {
     fn drop(&mut self) {
-        let value = *self.0.get_mut();
+        let value = self.0.winner();
         if !value.is_null() {
             // SAFETY: the box is ours, and no borrow of `self` is left.
             drop(unsafe { Box::from_raw(value) });

@@ -1,5 +1,40 @@
 //! The methods, iterators and traits that the stack and the queue share. Each wraps its algorithm.
 
+pub(crate) mod owns;
+
+/// Defines `IntoIter`, with or without a default backend.
+macro_rules! into_iter {
+    ($name:ident $(, $default:ty)?) => {
+        #[doc = concat!("Owns a [`", stringify!($name), "`], and yields its elements as `pop` would.")]
+        pub struct IntoIter<T, B: Backend $(= $default)?>($name<T, B>);
+
+        impl<T, B: Backend> Iterator for IntoIter<T, B> {
+            type Item = T;
+
+            fn next(&mut self) -> Option<T> {
+                self.0.0.pop_and_free()
+            }
+
+            fn size_hint(&self) -> (usize, Option<usize>) {
+                let len = self.0.len();
+                (len, Some(len))
+            }
+        }
+
+        impl<T, B: Backend> ExactSizeIterator for IntoIter<T, B> {}
+        impl<T, B: Backend> core::iter::FusedIterator for IntoIter<T, B> {}
+
+        impl<T, B: Backend> IntoIterator for $name<T, B> {
+            type Item = T;
+            type IntoIter = IntoIter<T, B>;
+
+            fn into_iter(self) -> IntoIter<T, B> {
+                IntoIter(self)
+            }
+        }
+    };
+}
+
 macro_rules! sequence_api {
     ($name:ident, $chain:ty) => {
         #[doc = concat!("Owns the elements that [`", stringify!($name), "::take_all`] took, and yields them")]
@@ -47,33 +82,7 @@ macro_rules! sequence_api {
             }
         }
 
-        #[doc = concat!("Owns a [`", stringify!($name), "`], and yields its elements as `pop` would.")]
-        pub struct IntoIter<T, B: Backend>($name<T, B>);
-
-        impl<T, B: Backend> Iterator for IntoIter<T, B> {
-            type Item = T;
-
-            fn next(&mut self) -> Option<T> {
-                self.0.0.pop_and_free()
-            }
-
-            fn size_hint(&self) -> (usize, Option<usize>) {
-                let len = self.0.len();
-                (len, Some(len))
-            }
-        }
-
-        impl<T, B: Backend> ExactSizeIterator for IntoIter<T, B> {}
-        impl<T, B: Backend> core::iter::FusedIterator for IntoIter<T, B> {}
-
-        impl<T, B: Backend> IntoIterator for $name<T, B> {
-            type Item = T;
-            type IntoIter = IntoIter<T, B>;
-
-            fn into_iter(self) -> IntoIter<T, B> {
-                IntoIter(self)
-            }
-        }
+        crate::sequence::into_iter!($name);
 
         impl<T, B: Backend> $name<T, B> {
             /// Returns an iterator that pops an element at each step, until it finds none. It also
@@ -107,7 +116,7 @@ macro_rules! sequence_api {
             /// Memory is [bounded](crate#memory-of-stacks-and-queues) without it, and a thread does
             /// the same when it exits.
             pub fn reclaim(&self) {
-                $crate::reclaim::hazard::Operation::<Process>::reclaim();
+                $crate::reclaim::hazard::OpenCall::<Process>::reclaim();
             }
         }
 
@@ -170,4 +179,4 @@ macro_rules! sequence_api {
     };
 }
 
-pub(crate) use sequence_api;
+pub(crate) use {into_iter, sequence_api};

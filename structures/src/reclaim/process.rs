@@ -5,35 +5,11 @@ use alloc::alloc::{Layout, alloc, dealloc, handle_alloc_error};
 use core::ptr::NonNull;
 use core::sync::atomic::{self, AtomicUsize, Ordering};
 
-use super::machine::{Limits, Machine, Word};
-
-impl Word for AtomicUsize {
-    const ZERO: Self = Self::new(0);
-
-    #[inline(always)]
-    fn load(&self, order: Ordering) -> usize {
-        self.load(order)
-    }
-
-    #[inline(always)]
-    fn store(&self, value: usize, order: Ordering) {
-        self.store(value, order);
-    }
-
-    #[inline(always)]
-    fn add(&self, value: usize, order: Ordering) {
-        self.fetch_add(value, order);
-    }
-
-    #[inline(always)]
-    fn fetch_or(&self, bits: usize, order: Ordering) -> usize {
-        self.fetch_or(bits, order)
-    }
-}
+use super::machine::{Limits, Machine};
 
 /// The running program.
 #[derive(Debug)]
-pub(crate) enum Process {}
+pub enum Process {}
 
 // SAFETY: all is the standard library's own.
 unsafe impl Machine for Process {
