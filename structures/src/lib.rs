@@ -1,14 +1,21 @@
 #![doc = include_str!("../README.md")]
-#![cfg_attr(target_os = "none", no_std)]
-#![cfg_attr(target_os = "none", allow(dead_code, reason = "some shared code serves only the map"))]
+#![cfg_attr(not(with_std), no_std)]
 
 extern crate alloc;
 
+#[cfg(with_std)]
+pub mod epoch;
 mod link;
+pub mod map;
 mod platform;
 pub mod queue;
+#[cfg(with_rayon)]
+mod rayon;
 mod reclaim;
 mod sequence;
+#[cfg(with_serde)]
+mod serde;
+pub mod set;
 pub mod stack;
 mod sync;
 
@@ -17,41 +24,30 @@ pub mod bounded_queue {
     pub use crate::queue::bounded_queue::{BoundedQueue, IntoIter};
 }
 
-// The epochs, the map and the set need std.
-#[cfg(not(target_os = "none"))]
-pub mod epoch;
-#[cfg(not(target_os = "none"))]
-pub mod map;
-#[cfg(all(feature = "rayon", not(target_os = "none")))]
-mod rayon;
-#[cfg(all(feature = "serde", not(target_os = "none")))]
-mod serde;
-#[cfg(not(target_os = "none"))]
-pub mod set;
-
-#[doc(no_inline)]
-pub use cas_core::Backend;
-#[cfg(not(target_os = "none"))]
-#[doc(no_inline)]
-pub use hashbrown::Equivalent;
-#[doc(inline)]
-pub use {bounded_queue::BoundedQueue, queue::Queue, stack::Stack};
-#[cfg(not(target_os = "none"))]
 #[doc(inline)]
 pub use {
+    bounded_queue::BoundedQueue,
     map::HashMap,
     map::hasher::{DefaultHashBuilder, DefaultHasher},
     map::outcome::{Compute, OccupiedError, Operation},
+    queue::Queue,
     set::HashSet,
+    stack::Stack,
 };
+#[doc(no_inline)]
+pub use {cas_core::Backend, hashbrown::Equivalent};
 
-/// The seam through which this project's checkers run the stack and the queue on threads and memory
-/// of their own. It is no part of the interface, and may change in any release.
+/// The seam through which this project's checkers run the structures on threads and memory of their
+/// own. It is no part of the interface, and may change in any release.
 #[doc(hidden)]
 pub mod checking {
+    pub use crate::link::marked::Mark;
+    pub use crate::map::hosted::{HostedMap, is_dead};
     pub use crate::queue::bounded::Bounded;
     pub use crate::queue::michael_scott::MichaelScott;
+    pub use crate::reclaim::Process;
     pub use crate::reclaim::hazard::{Domain, Host, Local};
+    pub use crate::reclaim::interval::LaneHost;
     pub use crate::reclaim::machine::{Event, Limits, Machine};
     pub use crate::stack::treiber::Treiber;
     pub use crate::sync::SharedWord;
@@ -68,16 +64,14 @@ macro_rules! aliases {
             /// A [queue with a capacity](crate::BoundedQueue) on this module's backend.
             pub type BoundedQueue<T> = crate::BoundedQueue<T, $backend>;
             /// A split-ordered [hash map](crate::HashMap) on this module's backend.
-            #[cfg(not(target_os = "none"))]
             pub type HashMap<K, V, S = crate::DefaultHashBuilder> =
                 crate::HashMap<K, V, $backend, S>;
             /// A split-ordered [hash set](crate::HashSet) on this module's backend.
-            #[cfg(not(target_os = "none"))]
             pub type HashSet<T, S = crate::DefaultHashBuilder> =
                 crate::HashSet<T, $backend, S>;
 
             /// [crossbeam-epoch](crate::epoch) on this module's backend.
-            #[cfg(not(target_os = "none"))]
+            #[cfg(with_std)]
             pub mod epoch {
                 #[doc(no_inline)]
                 pub use crate::epoch::*;

@@ -5,8 +5,10 @@ use core::ptr;
 use crate::link::Bits;
 
 /// What a pointer says of the node that it leads to.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Mark {
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Mark {
+    /// Nothing special.
     Plain,
     /// It came in a batch, and may lack its number.
     Batched,
@@ -17,6 +19,18 @@ pub(crate) enum Mark {
 }
 
 const MARK: usize = 0b11;
+
+impl Mark {
+    /// The mark in a link that holds `bits`.
+    pub fn of(bits: u64) -> Self {
+        Marked::<u64>::from_bits(bits).mark()
+    }
+
+    /// A link's `bits`, with this mark in place of theirs.
+    pub fn put_on(self, bits: u64) -> u64 {
+        bits & !(MARK as u64) | self as u64
+    }
+}
 
 pub(crate) struct Marked<N>(*mut N);
 

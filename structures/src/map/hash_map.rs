@@ -1,15 +1,15 @@
 //! The map itself: all that needs no view.
 
-use std::hash::{BuildHasher, Hash};
+use core::hash::{BuildHasher, Hash};
 
 use cas_core::{Backend, Native};
 use hashbrown::Equivalent;
 
 use super::iter::IterMut;
 use super::raw::{List, Order, Table};
-use super::threads::OneThread;
 use super::view::{OwnedView, View};
 use crate::map::hasher::DefaultHashBuilder;
+use crate::reclaim::interval::OneThread;
 
 /// A lock-free hash map that grows and shrinks as needed. It is read and changed through
 /// [`pin`](Self::pin).
@@ -34,7 +34,7 @@ pub struct HashMap<K, V, B: Backend = Native, S = DefaultHashBuilder> {
 impl<K, V, B: Backend> HashMap<K, V, B> {
     /// Returns an empty map.
     pub fn new() -> Self {
-        Self::with_capacity(0)
+        Self::with_hasher(DefaultHashBuilder::default())
     }
 
     /// Returns an empty map with buckets for `capacity` entries. It does not shrink below that by
@@ -49,9 +49,19 @@ impl<K, V, B: Backend> HashMap<K, V, B> {
 }
 
 impl<K, V, B: Backend, S> HashMap<K, V, B, S> {
-    /// Returns an empty map that hashes keys with `hasher`.
-    pub fn with_hasher(hasher: S) -> Self {
-        Self::with_capacity_and_hasher(0, hasher)
+    /// Returns an empty map that hashes keys with `hasher`. It allocates nothing until its first use.
+    ///
+    /// ```
+    /// use std::hash::{BuildHasherDefault, DefaultHasher};
+    ///
+    /// static PORTS: cas_structures::native::HashMap<&str, u16, BuildHasherDefault<DefaultHasher>> =
+    ///     cas_structures::HashMap::with_hasher(BuildHasherDefault::new());
+    ///
+    /// PORTS.pin().insert("ssh", 22);
+    /// assert_eq!(PORTS.pin().get("ssh"), Some(&22));
+    /// ```
+    pub const fn with_hasher(hasher: S) -> Self {
+        Self { table: Table::new(), hasher }
     }
 
     /// Returns an empty map with buckets for `capacity` entries, that hashes keys with `hasher`.
@@ -60,7 +70,7 @@ impl<K, V, B: Backend, S> HashMap<K, V, B, S> {
     ///
     /// If the size of the table would overflow.
     pub fn with_capacity_and_hasher(capacity: usize, hasher: S) -> Self {
-        Self { table: Table::new(capacity), hasher }
+        Self { table: Table::with_capacity(capacity), hasher }
     }
 
     /// Returns a view for reading and changing the map. Lock-free.

@@ -1,32 +1,35 @@
 //! The default hasher, behind types of this crate so that it can change.
 
-use std::fmt;
-use std::hash::{BuildHasher, Hasher, RandomState};
+use core::fmt;
+use core::hash::{BuildHasher, Hasher};
 
 use foldhash::SharedSeed;
 use foldhash::fast::{FoldHasher, SeedableRandomState};
 
+use crate::platform::fresh_seed;
 use crate::sync::OnceBox;
 
 /// The default hash function of maps and sets: fast, and seeded at random for each of them.
 ///
 /// It does not withstand an attacker who can watch the program. For keys from untrusted sources,
-/// use [`std::hash::RandomState`].
+/// use std's `RandomState`.
 ///
 /// **On `wasm32-unknown-unknown` the seeds are the same in every run,** and so are `RandomState`'s,
 /// because std has no source of randomness there. For untrusted keys, give the map a hasher that you
 /// have seeded from the host, as by `crypto.getRandomValues`.
+///
+/// **On bare metal they come from a counter and a stack address,** so they differ between maps but not
+/// between runs. For untrusted keys, seed a hasher of your own from the chip's random numbers.
 #[derive(Clone)]
 pub struct DefaultHashBuilder(SeedableRandomState);
 
 impl Default for DefaultHashBuilder {
     fn default() -> Self {
         // foldhash's own seeds come from addresses, which are the same in every run where the system
-        // does not randomise them. Std asks the system for random bytes.
+        // does not randomise them, and choosing them runs a CAS.
         static SHARED: OnceBox<SharedSeed> = OnceBox::new();
-        let random = || RandomState::new().hash_one(());
-        let shared = SHARED.get_or_init(|| SharedSeed::from_u64(random()));
-        Self(SeedableRandomState::with_seed(random(), shared))
+        let shared = SHARED.get_or_init(|| SharedSeed::from_u64(fresh_seed()));
+        Self(SeedableRandomState::with_seed(fresh_seed(), shared))
     }
 }
 

@@ -1,12 +1,13 @@
 //! A map's iterators.
 
-use std::fmt;
-use std::iter::FusedIterator;
+use core::fmt;
+use core::iter::FusedIterator;
 
 use cas_core::Backend;
 
 use super::raw::{self, IntoEntries, Walk, WalkMut};
-use super::threads::{OneThread, Threads};
+use crate::reclaim::Process;
+use crate::reclaim::interval::{OneThread, Threads};
 
 macro_rules! walker {
     ($(#[$doc:meta])* $name:ident, $item:ty, |$entry:ident| $pick:expr) => {
@@ -55,7 +56,7 @@ walker! {
     Values, &'v V, |entry| entry.1
 }
 
-#[cfg(feature = "rayon")]
+#[cfg(with_rayon)]
 impl<K, V, B: Backend> Iter<'_, K, V, B> {
     /// Halves an iterator.
     pub(super) fn split(mut self) -> (Self, Option<Self>) {
@@ -67,7 +68,7 @@ impl<K, V, B: Backend> Iter<'_, K, V, B> {
 /// Removes a map's entries. See [`View::drain`](super::View::drain).
 #[must_use = "it removes only what it yields"]
 pub struct Drain<'v, K, V, B: Backend, M: Threads = OneThread>(
-    pub(super) raw::Drain<'v, K, V, B, M>,
+    pub(super) raw::Drain<'v, K, V, B, M, Process>,
 );
 
 impl<'v, K: Eq, V, B: Backend, M: Threads> Iterator for Drain<'v, K, V, B, M> {

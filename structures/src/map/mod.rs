@@ -6,18 +6,19 @@
 // All unsafe code is in `raw`.
 mod hash_map;
 pub(crate) mod hasher;
+pub(crate) mod hosted;
 mod iter;
 pub(crate) mod outcome;
-#[cfg(feature = "rayon")]
+#[cfg(with_rayon)]
 mod parallel;
-mod raw;
-mod threads;
+pub(crate) mod raw;
 mod traits;
 mod view;
 
 pub use hash_map::HashMap;
 pub use iter::{Drain, IntoIter, Iter, IterMut, Keys, Values};
-#[cfg(feature = "rayon")]
+#[cfg(with_rayon)]
 pub use parallel::ParIter;
-pub use threads::{AnyThread, OneThread, Threads};
 pub use view::{OwnedView, View};
+
+pub use crate::reclaim::interval::{AnyThread, OneThread, Threads};

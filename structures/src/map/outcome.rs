@@ -1,7 +1,7 @@
 //! What a caller tells a map to do, and what the map reports back.
 
-use std::error::Error;
-use std::fmt;
+use core::error::Error;
+use core::fmt;
 
 /// What [`compute`](crate::map::View::compute) should do with a key.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

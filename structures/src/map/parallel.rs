@@ -1,7 +1,7 @@
 //! Parallel filling of a map, and parallel iteration over one.
 
-use std::fmt;
-use std::hash::{BuildHasher, Hash};
+use core::fmt;
+use core::hash::{BuildHasher, Hash};
 
 use cas_core::Backend;
 use rayon::iter::plumbing::UnindexedConsumer;
@@ -9,9 +9,9 @@ use rayon::prelude::*;
 
 use super::hash_map::HashMap;
 use super::iter::Iter;
-use super::threads::Threads;
 use super::view::View;
 use crate::rayon::collect_through_reference;
+use crate::reclaim::interval::Threads;
 
 /// A map's entries in parallel, from `par_iter` on a [`View`]. It sees what [`View::iter`] sees,
 /// and divides the work by ranges of buckets.

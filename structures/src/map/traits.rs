@@ -1,14 +1,14 @@
 //! The traits that std's map has.
 
-use std::fmt;
-use std::hash::{BuildHasher, Hash};
+use core::fmt;
+use core::hash::{BuildHasher, Hash};
 
 use cas_core::Backend;
 
 use super::hash_map::HashMap;
 use super::iter::{IntoIter, IterMut};
-use super::raw::List;
-use super::threads::OneThread;
+use super::raw::{IntoEntries, List};
+use crate::reclaim::interval::OneThread;
 
 impl<K, V, B: Backend, S: Default> Default for HashMap<K, V, B, S> {
     fn default() -> Self {
@@ -112,7 +112,7 @@ impl<K, V, B: Backend, S> IntoIterator for HashMap<K, V, B, S> {
     type IntoIter = IntoIter<K, V, B>;
 
     fn into_iter(self) -> IntoIter<K, V, B> {
-        IntoIter { len: self.len(), entries: self.table.into_entries() }
+        IntoIter { len: self.len(), entries: IntoEntries(self.table) }
     }
 }
 

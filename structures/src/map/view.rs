@@ -1,8 +1,8 @@
 //! The pinned view, through which a map is read and changed.
 
-use std::convert::Infallible;
-use std::fmt;
-use std::hash::{BuildHasher, Hash};
+use core::convert::Infallible;
+use core::fmt;
+use core::hash::{BuildHasher, Hash};
 
 use cas_core::Backend;
 use hashbrown::Equivalent;
@@ -10,29 +10,40 @@ use hashbrown::Equivalent;
 use super::iter::{Drain, Iter, Keys, Values};
 use super::outcome::{Compute, OccupiedError, Operation};
 use super::raw::{List, Order, Table};
-use super::threads::{AnyThread, OneThread, Threads};
 use crate::map::hasher::DefaultHashBuilder;
+use crate::reclaim::Process;
+use crate::reclaim::interval::{AnyThread, LaneHost, OneThread, Threads};
 
 /// Access to a [`HashMap`](super::HashMap), from [`HashMap::pin`](super::HashMap::pin) or [`HashMap::pin_owned`](super::HashMap::pin_owned).
 ///
 /// References that it returns live as long as it does, even if their entry is removed or replaced.
-/// For that, nothing that is removed from its map meanwhile is freed until the view is dropped or
-/// [refreshed](Self::refresh). It blocks no thread, and costs other maps nothing. Only an
-/// [`OwnedView`] is `Send` and `Sync`.
+/// For that, it [holds back](crate#memory-of-maps-and-sets) the entries that were in its map between its
+/// opening and its latest call, until it is dropped or [refreshed](Self::refresh). It blocks no thread,
+/// and costs other maps nothing. Only an [`OwnedView`] is `Send` and `Sync`.
 ///
 /// Every operation on one key is linearizable and lock-free. A closure may call the map, but one
 /// that changes the very entry it is asked about, each time it runs, is run for ever.
-pub struct View<'m, K, V, B: Backend, S = DefaultHashBuilder, M: Threads = OneThread> {
+///
+/// The parameter `H` serves this project's checkers, and is no part of the interface.
+pub struct View<
+    'm,
+    K,
+    V,
+    B: Backend,
+    S = DefaultHashBuilder,
+    M: Threads = OneThread,
+    H: LaneHost = Process,
+> {
     hasher: &'m S,
-    list: List<'m, K, V, B, M>,
+    pub(super) list: List<'m, K, V, B, M, H>,
 }
 
 /// A [`View`] that is `Send` and `Sync`, from [`HashMap::pin_owned`](super::HashMap::pin_owned).
 pub type OwnedView<'m, K, V, B, S = DefaultHashBuilder> = View<'m, K, V, B, S, AnyThread>;
 
-impl<'m, K, V, B: Backend, S, M: Threads> View<'m, K, V, B, S, M> {
+impl<'m, K, V, B: Backend, S, M: Threads, H: LaneHost> View<'m, K, V, B, S, M, H> {
     #[inline(always)]
-    pub(super) fn new(table: &'m Table<K, V, B>, hasher: &'m S) -> Self {
+    pub(super) fn new(table: &'m Table<K, V, B, H>, hasher: &'m S) -> Self {
         Self { hasher, list: List::pin(table) }
     }
 
@@ -73,7 +84,9 @@ impl<'m, K, V, B: Backend, S, M: Threads> View<'m, K, V, B, S, M> {
     pub fn reserve(&self, additional: usize) {
         self.list.reserve(self.len().saturating_add(additional));
     }
+}
 
+impl<K, V, B: Backend, S, M: Threads> View<'_, K, V, B, S, M> {
     /// Returns the entries, in no particular order. Each step is lock-free.
     ///
     /// It is no snapshot. A key that is present throughout appears exactly once, with a value that
@@ -94,7 +107,9 @@ impl<'m, K, V, B: Backend, S, M: Threads> View<'m, K, V, B, S, M> {
     }
 }
 
-impl<K: Hash + Eq, V, B: Backend, S: BuildHasher, M: Threads> View<'_, K, V, B, S, M> {
+impl<K: Hash + Eq, V, B: Backend, S: BuildHasher, M: Threads, H: LaneHost>
+    View<'_, K, V, B, S, M, H>
+{
     #[inline(always)]
     fn order<Q: Hash + ?Sized>(&self, key: &Q) -> Order {
         Order::of_hash(self.hasher.hash_one(key))
@@ -230,6 +245,49 @@ impl<K: Hash + Eq, V, B: Backend, S: BuildHasher, M: Threads> View<'_, K, V, B, 
         self.get(key).unwrap_or_else(|| self.get_or_insert_with(K::from(key), f))
     }
 
+    /// Returns the value of `key`. If there is none, it inserts the entry that `make` returns, whose key
+    /// should be equivalent to `key`. If another thread inserts first, that entry is dropped. Lock-free.
+    ///
+    /// ```
+    /// use std::sync::Arc;
+    ///
+    /// let numbers = cas_structures::native::HashMap::<Arc<str>, u8>::new();
+    /// let numbers = numbers.pin();
+    /// let parse = |text: &str| {
+    ///     numbers.try_get_or_insert_with(text, || text.parse().map(|n| (text.into(), n)))
+    /// };
+    /// assert_eq!(parse("7"), Ok(&7));
+    /// assert!(parse("seven").is_err() && numbers.len() == 1);
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// With the error of `make`, and then nothing is inserted.
+    #[inline]
+    pub fn try_get_or_insert_with<Q, F, E>(&self, key: &Q, make: F) -> Result<&V, E>
+    where
+        Q: Equivalent<K> + Hash + ?Sized,
+        F: FnOnce() -> Result<(K, V), E>,
+    {
+        match self.get(key) {
+            Some(value) => Ok(value),
+            None => make().map(|(key, value)| self.get_or_insert(key, value)),
+        }
+    }
+
+    /// Like `get_or_insert_with`, but it returns the key as it is stored.
+    #[inline]
+    pub(crate) fn get_or_insert_key(&self, key: K, f: impl Fn() -> V) -> &K {
+        let done = self.list.compute(self.order(&key), key, |entry, unused| match entry {
+            Some((stored, _)) => Operation::Abort(stored),
+            None => Operation::Insert(unused.unwrap_or_else(|| self.list.draft(&f))),
+        });
+        match done {
+            Compute::Inserted(stored, _) | Compute::Aborted(stored) => stored,
+            _ => unreachable!("a key that is present is left alone"),
+        }
+    }
+
     /// Replaces the value of `key` by what `update` makes of it, and returns the new value, or
     /// `None` if `key` is absent. Lock-free: `update` runs again if the value changes meanwhile.
     ///
@@ -240,9 +298,12 @@ impl<K: Hash + Eq, V, B: Backend, S: BuildHasher, M: Threads> View<'_, K, V, B, 
     where
         F: Fn(&V) -> V,
     {
-        let done = self.list.compute(self.order(&key), key, |entry, _| match entry {
-            Some((_, current)) => Operation::Insert(self.list.draft(|| update(current))),
-            None => Operation::Abort(()),
+        let done = self.list.compute(self.order(&key), key, |entry, unused| {
+            self.list.discard(unused);
+            match entry {
+                Some((_, current)) => Operation::Insert(self.list.draft(|| update(current))),
+                None => Operation::Abort(()),
+            }
         });
         written(done).ok()
     }
@@ -275,6 +336,8 @@ impl<K: Hash + Eq, V, B: Backend, S: BuildHasher, M: Threads> View<'_, K, V, B, 
         let done = self.list.compute(self.order(&key), key, |entry, unused| {
             if tried_initial {
                 initial = unused;
+            } else {
+                self.list.discard(unused);
             }
             tried_initial = entry.is_none();
             Operation::<_, Infallible>::Insert(match entry {
@@ -311,11 +374,17 @@ impl<K: Hash + Eq, V, B: Backend, S: BuildHasher, M: Threads> View<'_, K, V, B, 
     where
         F: FnMut(Option<(&'v K, &'v V)>) -> Operation<V, T>,
     {
-        self.list.compute(self.order(&key), key, |entry, _| match compute(entry) {
-            Operation::Insert(value) => Operation::Insert(self.list.draft(|| value)),
-            Operation::Remove => Operation::Remove,
-            Operation::Abort(result) => Operation::Abort(result),
-        })
+        let done = self.list.compute(self.order(&key), key, |entry, unused| {
+            self.list.discard(unused);
+            match compute(entry) {
+                Operation::Insert(value) => Operation::Insert(self.list.draft(|| value)),
+                Operation::Remove => Operation::Remove,
+                Operation::Abort(result) => Operation::Abort(result),
+            }
+        });
+        // First, because a panic in a local's destructor leaks the return value.
+        drop(compute);
+        done
     }
 
     /// Removes `key`, and returns its value. Lock-free.
@@ -360,6 +429,13 @@ impl<K: Hash + Eq, V, B: Backend, S: BuildHasher, M: Threads> View<'_, K, V, B, 
         self.list.retain(f);
     }
 
+    /// Removes the entries that [`iter`](Self::iter) would see. Lock-free, and not atomic.
+    pub fn clear(&self) {
+        self.retain(|_, _| false);
+    }
+}
+
+impl<K: Hash + Eq, V, B: Backend, S: BuildHasher, M: Threads> View<'_, K, V, B, S, M> {
     /// Removes the keys that [`iter`](Self::iter) would see, one in each step, and yields each entry
     /// exactly as it came out. So no write by another thread is lost: it is either in what is yielded,
     /// or stays in the map. Each step is lock-free.
@@ -378,11 +454,6 @@ impl<K: Hash + Eq, V, B: Backend, S: BuildHasher, M: Threads> View<'_, K, V, B, 
     /// ```
     pub fn drain(&self) -> Drain<'_, K, V, B, M> {
         Drain(self.list.drain())
-    }
-
-    /// Removes the entries that [`iter`](Self::iter) would see. Lock-free, and not atomic.
-    pub fn clear(&self) {
-        self.retain(|_, _| false);
     }
 }
 

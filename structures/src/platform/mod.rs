@@ -1,7 +1,7 @@
-//! What differs between targets: where a call finds its hazard pointers, what std tells of a panic,
-//! and hints to the processor.
+//! What differs between targets: where a call finds its hazard pointers and its lane, what std tells of
+//! a panic, seeds, and hints to the processor.
 //!
-//! Bare metal also lacks `epoch`, the map and the set, which `lib.rs` leaves out.
+//! Bare metal also lacks `epoch`, rayon and serde. `build.rs` names the conditions for those.
 
 #[cfg(not(target_has_atomic = "64"))]
 compile_error!("cas-structures needs a target with 64-bit atomics");
@@ -13,5 +13,5 @@ compile_error!("on bare metal, cas-structures needs a 64-bit target");
 mod chosen;
 mod processor;
 
-pub(crate) use chosen::{is_panicking, unless_it_panics};
+pub(crate) use chosen::{Dropping, fresh_seed, is_panicking, unless_it_panics};
 pub(crate) use processor::{prefetch, stop_speculation};

@@ -1,18 +1,21 @@
 //! With std, a thread keeps its state from its first call until it exits.
 //!
-//! All of that is in one thread-local. Where those rest on the system's keys (Android, OpenBSD,
+//! All of its hazard pointers' state is in one thread-local. Where those rest on the system's keys (Android, OpenBSD,
 //! illumos, windows-gnu), even one without a destructor is torn down, in any order, so a destructor
 //! cannot count on finding a second one.
 
 use std::cell::Cell;
+use std::hash::{BuildHasher, RandomState};
 use std::mem::ManuallyDrop;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::AtomicU64;
 use std::{mem, ptr, thread};
 
 use cas_core::slots::lifelines::{Lifeline, Lifelines};
 
 use crate::reclaim::Process;
 use crate::reclaim::hazard::{Domain, Host, Local};
+use crate::reclaim::interval::LaneHost;
 
 type State = Box<Local<Process>>;
 
@@ -95,6 +98,55 @@ unsafe impl Host for Process {
     fn find_ended_threads() {
         LIFELINES.clean_up_abandoned();
     }
+}
+
+/// The addresses of some maps, innermost first, and 0 for none. The length bounds the nesting.
+type Maps = [usize; 4];
+
+// These have no destructors, so that other thread-locals' destructors can still use them.
+thread_local! {
+    static FAVOURITE_LANE: Cell<usize> = const { Cell::new(0) };
+    static DROPPING: Cell<Maps> = const { Cell::new([0; _]) };
+}
+
+// SAFETY: it is std's.
+unsafe impl LaneHost for Process {
+    type Era = AtomicU64;
+
+    #[inline(always)]
+    fn favourite_lane() -> usize {
+        FAVOURITE_LANE.get()
+    }
+
+    fn set_favourite_lane(index: usize) {
+        FAVOURITE_LANE.set(index);
+    }
+}
+
+/// Marks a thread as running one map's destructors, so that those cannot set off ever more.
+pub(crate) struct Dropping(Maps);
+
+impl Dropping {
+    /// Returns `None` if none may run now: inside that map's destructors, too deep inside those of
+    /// others, or during a panic, when one more would abort the program.
+    #[inline]
+    pub(crate) fn begin(map: usize) -> Option<Self> {
+        let outer @ [a, b, c, deepest] = DROPPING.get();
+        let allowed = deepest == 0 && !outer.contains(&map) && !is_panicking();
+        allowed.then(|| Self(DROPPING.replace([map, a, b, c])))
+    }
+}
+
+impl Drop for Dropping {
+    #[inline]
+    fn drop(&mut self) {
+        DROPPING.set(self.0);
+    }
+}
+
+/// Std asks the system for random bytes.
+pub(crate) fn fresh_seed() -> u64 {
+    RandomState::new().hash_one(())
 }
 
 #[inline]

@@ -9,9 +9,9 @@ use crate::sync::SharedWord;
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Limits {
-    /// A thread scans at the latest when it has retired so many bytes. Not 0.
+    /// A thread or a map's lane scans at the latest when it has retired so many bytes. Not 0.
     pub retired_bytes: usize,
-    /// The bytes that a thread keeps for reuse. The depot keeps twice as many.
+    /// The bytes that a thread or a lane keeps for reuse at most. The threads' depot keeps twice as many.
     pub spare_bytes: usize,
 }
 
@@ -25,7 +25,7 @@ impl Limits {
     }
 }
 
-/// What happens to a node.
+/// What happens to a node, or to a table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Event {
@@ -35,6 +35,10 @@ pub enum Event {
     Read,
     /// It counts as out of every thread's reach, and its memory will be reused or deallocated.
     Freed,
+    /// A map's table has grown. There is no node.
+    Grown,
+    /// A map's table has been halved. There is no node.
+    Halved,
 }
 
 /// Shared memory and an allocator.

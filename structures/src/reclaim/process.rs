@@ -8,6 +8,7 @@ use core::sync::atomic::{self, AtomicUsize, Ordering};
 use super::machine::{Limits, Machine};
 
 /// The running program.
+#[doc(hidden)]
 #[derive(Debug)]
 pub enum Process {}
 

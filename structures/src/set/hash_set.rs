@@ -1,6 +1,6 @@
 //! The set itself: all that needs no view.
 
-use std::hash::{BuildHasher, Hash};
+use core::hash::{BuildHasher, Hash};
 
 use cas_core::{Backend, Native};
 use hashbrown::Equivalent;
@@ -37,8 +37,9 @@ impl<T, B: Backend> HashSet<T, B> {
 }
 
 impl<T, B: Backend, S> HashSet<T, B, S> {
-    /// Returns an empty set that hashes elements with `hasher`.
-    pub fn with_hasher(hasher: S) -> Self {
+    /// Returns an empty set that hashes elements with `hasher`. It allocates nothing until its first use, and
+    /// can be a `static`.
+    pub const fn with_hasher(hasher: S) -> Self {
         Self(HashMap::with_hasher(hasher))
     }
 

@@ -1,7 +1,7 @@
 //! A set's iterators.
 
-use std::fmt;
-use std::iter::FusedIterator;
+use core::fmt;
+use core::iter::FusedIterator;
 
 use cas_core::Backend;
 

@@ -2,13 +2,13 @@
 
 mod hash_set;
 mod iter;
-#[cfg(feature = "rayon")]
+#[cfg(with_rayon)]
 mod parallel;
 mod traits;
 mod view;
 
 pub use hash_set::HashSet;
 pub use iter::{Drain, IntoIter, Iter};
-#[cfg(feature = "rayon")]
+#[cfg(with_rayon)]
 pub use parallel::ParIter;
 pub use view::{OwnedView, View};

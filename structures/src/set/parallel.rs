@@ -1,7 +1,7 @@
 //! Parallel filling of a set, and parallel iteration over one.
 
-use std::fmt;
-use std::hash::{BuildHasher, Hash};
+use core::fmt;
+use core::hash::{BuildHasher, Hash};
 
 use cas_core::Backend;
 use rayon::iter::plumbing::UnindexedConsumer;

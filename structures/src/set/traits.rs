@@ -1,7 +1,7 @@
 //! The traits that std's set has.
 
-use std::fmt;
-use std::hash::{BuildHasher, Hash};
+use core::fmt;
+use core::hash::{BuildHasher, Hash};
 
 use cas_core::Backend;
 

@@ -1,7 +1,7 @@
 //! The pinned view, through which a set is read and changed.
 
-use std::fmt;
-use std::hash::{BuildHasher, Hash};
+use core::fmt;
+use core::hash::{BuildHasher, Hash};
 
 use cas_core::Backend;
 use hashbrown::Equivalent;
@@ -78,6 +78,19 @@ impl<T: Hash + Eq, B: Backend, S: BuildHasher, M: Threads> View<'_, T, B, S, M> 
     #[inline]
     pub fn insert(&self, value: T) -> bool {
         self.0.try_insert(value, ()).is_ok()
+    }
+
+    /// Returns the stored element that equals `value`, after adding `value` if there is none. Lock-free.
+    ///
+    /// ```
+    /// let names = cas_structures::native::HashSet::new();
+    /// let names = names.pin();
+    /// let first = names.get_or_insert(String::from("oak"));
+    /// assert!(std::ptr::eq(first, names.get_or_insert(String::from("oak"))));
+    /// ```
+    #[inline]
+    pub fn get_or_insert(&self, value: T) -> &T {
+        self.0.get_or_insert_key(value, || ())
     }
 
     /// Removes `value`, and tells whether it was present. Lock-free.

@@ -5,16 +5,9 @@
 
 #![cfg(loom)]
 
-extern crate alloc;
-
 mod backend;
-#[path = "../../src/bits.rs"]
-mod bits;
 mod hazard;
-mod lanes;
 mod map;
 mod model;
-#[path = "../../src/once_box.rs"]
-mod once_box;
 mod register;
 mod weaken;

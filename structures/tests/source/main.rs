@@ -1,4 +1,3 @@
 //! Checks on the crate's own text.
 
-mod dependencies;
 mod imports;

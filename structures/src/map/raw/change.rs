@@ -7,7 +7,7 @@
 //! Writers of one key take [turns](crate::link::turns). A search that has to start again counts as a loss too:
 //! beside a busy writer, every entry that it comes to may be dead already.
 
-use std::{mem, ptr};
+use core::{mem, ptr};
 
 use cas_core::Backend;
 
@@ -17,12 +17,12 @@ use super::node::Node;
 use super::order::Order;
 use super::walk::Walk;
 use crate::map::outcome::{Compute, Operation};
-use crate::map::threads::Threads;
+use crate::reclaim::interval::{LaneHost, Threads};
 
 /// `Ok` with the removed entry, if there was one, or `Err` with an entry that was to stay.
 type Removal<'l, N> = Result<Option<&'l N>, &'l N>;
 
-impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
+impl<K, V, B: Backend, M: Threads, H: LaneHost> List<'_, K, V, B, M, H> {
     /// Does what `decide` says about the key's entry. If that entry changes first, it asks again,
     /// and hands back the draft that did not go in.
     #[inline]
@@ -32,8 +32,8 @@ impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
         key: K,
         mut decide: impl FnMut(
             Option<(&'l K, &'l V)>,
-            Option<Draft<K, V, B>>,
-        ) -> Operation<Draft<K, V, B>, T>,
+            Option<Draft<K, V, B, H>>,
+        ) -> Operation<Draft<K, V, B, H>, T>,
     ) -> Compute<'l, K, V, T>
     where
         K: Eq,
@@ -108,12 +108,12 @@ impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
         self.shrink_fully();
     }
 
-    pub(crate) fn drain(&self) -> Drain<'_, K, V, B, M> {
-        Drain { list: self, walk: self.walk(), has_removed: false }
+    pub(crate) fn drain(&self) -> Drain<'_, K, V, B, M, H> {
+        Drain { list: self, walk: self.walk(), removed: 0 }
     }
 
     /// Removes the entry that has the key of `walked`, if `condemns` says so. The table must shrink
-    /// later, or the walk would lose its heads.
+    /// later, or the walk would lose its heads. Other views see to that if the walk is cut short.
     fn remove_walked(
         &self,
         walked: &Node<K, V, B>,
@@ -123,7 +123,8 @@ impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
         K: Eq,
     {
         let matches = |key: &K| ptr::eq(key, &walked.key) || *key == walked.key;
-        self.remove_node(walked.order, matches, condemns, |_| {}).unwrap_or(None)
+        let afterwards = |count| self.leave_shrinking_to_others(count);
+        self.remove_node(walked.order, matches, condemns, afterwards).unwrap_or(None)
     }
 
     /// Removes the entry whose key `matches`, if `condemns` says so of that very entry. Then it
@@ -155,34 +156,34 @@ impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
 }
 
 /// Removes each key that a walk sees, and yields the entry that came out.
-pub(crate) struct Drain<'l, K, V, B: Backend, M: Threads> {
-    list: &'l List<'l, K, V, B, M>,
-    walk: Walk<'l, K, V, B>,
-    /// Whether the table may have to shrink.
-    has_removed: bool,
+pub(crate) struct Drain<'l, K, V, B: Backend, M: Threads, H: LaneHost> {
+    list: &'l List<'l, K, V, B, M, H>,
+    walk: Walk<'l, K, V, B, H>,
+    /// The removals for which the table has yet to shrink.
+    removed: usize,
 }
 
-impl<'l, K: Eq, V, B: Backend, M: Threads> Iterator for Drain<'l, K, V, B, M> {
+impl<'l, K: Eq, V, B: Backend, M: Threads, H: LaneHost> Iterator for Drain<'l, K, V, B, M, H> {
     type Item = (&'l K, &'l V);
 
     fn next(&mut self) -> Option<Self::Item> {
         while let Some(walked) = self.walk.next_node() {
             if let Some(removed) = self.list.remove_walked(walked, |_| true) {
-                self.has_removed = true;
+                self.removed += 1;
                 return Some(removed.pair());
             }
         }
-        if mem::take(&mut self.has_removed) {
+        if mem::take(&mut self.removed) > 0 {
             self.list.shrink_fully();
         }
         None
     }
 }
 
-impl<K, V, B: Backend, M: Threads> Drop for Drain<'_, K, V, B, M> {
+impl<K, V, B: Backend, M: Threads, H: LaneHost> Drop for Drain<'_, K, V, B, M, H> {
     fn drop(&mut self) {
-        if self.has_removed {
-            self.list.shrink_a_little();
+        if self.removed > 0 {
+            self.list.shrink_for(self.removed);
         }
     }
 }

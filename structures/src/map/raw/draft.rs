@@ -3,34 +3,52 @@
 //! A value goes to its node as soon as it is made, and stays there through all attempts. So a large one
 //! is not copied from frame to frame.
 
-use std::mem::{ManuallyDrop, MaybeUninit};
-use std::ptr::{self, NonNull};
+use core::marker::PhantomData;
+use core::mem::ManuallyDrop;
+use core::ptr::{self, NonNull};
 
 use cas_core::Backend;
 
 use super::node::{Next, Node};
 use super::order::Order;
+use super::origin::Origin;
 use crate::link::Link;
+use crate::reclaim::interval::Memory;
+use crate::reclaim::machine::Machine;
 
-/// Owns a boxed node of which only the value is initialised, and which no other thread has seen.
-pub(crate) struct Draft<K, V, B: Backend>(NonNull<Node<K, V, B>>);
+/// Owns a node of which only the value is initialised, and which no other thread has seen.
+pub(crate) struct Draft<K, V, B: Backend, H: Machine> {
+    node: NonNull<Node<K, V, B>>,
+    birth: u64,
+    host: PhantomData<fn() -> H>,
+}
 
-impl<K, V, B: Backend> Draft<K, V, B> {
+impl<K, V, B: Backend, H: Machine> Draft<K, V, B, H> {
     #[inline(always)]
     pub(super) fn new(
-        mut memory: Box<MaybeUninit<Node<K, V, B>>>,
+        (memory, birth): (Memory<Node<K, V, B>, H>, u64),
         value: impl FnOnce() -> V,
     ) -> Self {
-        // SAFETY: the field lies in the box. If `value` panics, the box frees the memory alone.
-        unsafe { (&raw mut (*memory.as_mut_ptr()).value).write(value()) };
-        Self(NonNull::from(Box::leak(memory)).cast())
+        // SAFETY: the field lies in the memory. If `value` panics, the memory alone is freed.
+        unsafe { (&raw mut (*memory.as_ptr()).value).write(value()) };
+        Self { node: memory.into_node(), birth, host: PhantomData }
     }
 
     pub(crate) fn into_value(self) -> V {
-        // SAFETY: `ManuallyDrop` keeps this the only call, and the value is initialised.
+        // SAFETY: the node is ours, `ManuallyDrop` gives it up, and the value is initialised.
         unsafe {
-            let memory = ManuallyDrop::new(self).memory();
+            let memory = Memory::<_, H>::from_node(ManuallyDrop::new(self).node);
             (&raw const (*memory.as_ptr()).value).read()
+        }
+    }
+
+    /// Drops the value and keeps the memory.
+    pub(super) fn empty(self) -> Memory<Node<K, V, B>, H> {
+        // SAFETY: as above. If the destructor panics, the memory alone is freed.
+        unsafe {
+            let memory = Memory::from_node(ManuallyDrop::new(self).node);
+            (&raw mut (*memory.as_ptr()).value).drop_in_place();
+            memory
         }
     }
 
@@ -40,55 +58,44 @@ impl<K, V, B: Backend> Draft<K, V, B> {
     pub(super) fn try_link(
         self,
         next: Next<Node<K, V, B>>,
-        order: Order,
+        (order, rank): (Order, u64),
         key: &mut Option<K>,
         link: impl FnOnce(NonNull<Node<K, V, B>>) -> bool,
     ) -> Result<NonNull<Node<K, V, B>>, Self> {
-        /// A backend's cell may have a destructor.
+        /// A backend's cell may have a destructor, and an origin has.
         struct Unlinked<T>(*mut T);
 
         impl<T> Drop for Unlinked<T> {
             #[inline]
             fn drop(&mut self) {
-                // SAFETY: the link was written below, and no other thread has seen it.
+                // SAFETY: the field was written below, and no other thread has seen it.
                 unsafe { self.0.drop_in_place() };
             }
         }
 
-        let (node, original) = (self.0.as_ptr(), key.as_ref().expect("a key goes in once"));
-        // SAFETY: the fields lie in our box. The copy of the key is not used unless it takes its place.
+        let (node, original) = (self.node.as_ptr(), key.as_ref().expect("a key goes in once"));
+        // SAFETY: the fields lie in our node. The copy of the key is not used unless it takes its place.
         let unlinked = unsafe {
             (&raw mut (*node).next).write(Link::new(next));
             (&raw mut (*node).order).write(order);
+            (&raw mut (*node).origin).write(Origin::new(self.birth, rank));
             ptr::copy_nonoverlapping(original, &raw mut (*node).key, 1);
-            Unlinked(&raw mut (*node).next)
+            (Unlinked(&raw mut (*node).next), Unlinked(&raw mut (*node).origin))
         };
-        if link(self.0) {
+        if link(self.node) {
             // SAFETY: a reference is valid for writes. The key is not dropped, since it lives on in the node.
             unsafe { ptr::write(key, None) };
-            Ok(ManuallyDrop::new((self, unlinked)).0.0)
+            Ok(ManuallyDrop::new((self, unlinked)).0.node)
         } else {
             drop(unlinked);
             Err(self)
         }
     }
-
-    /// # Safety
-    ///
-    /// It is called once.
-    unsafe fn memory(&mut self) -> Box<MaybeUninit<Node<K, V, B>>> {
-        // SAFETY: the box is ours, and by the caller's promise is taken once.
-        unsafe { Box::from_raw(self.0.as_ptr().cast()) }
-    }
 }
 
-impl<K, V, B: Backend> Drop for Draft<K, V, B> {
+impl<K, V, B: Backend, H: Machine> Drop for Draft<K, V, B, H> {
     #[cold]
     fn drop(&mut self) {
-        // SAFETY: nothing follows a drop, and the value is initialised.
-        unsafe {
-            let mut memory = self.memory();
-            (&raw mut (*memory.as_mut_ptr()).value).drop_in_place();
-        }
+        Self { ..*self }.empty();
     }
 }

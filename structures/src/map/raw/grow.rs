@@ -4,8 +4,9 @@ use cas_core::Backend;
 
 use super::list::List;
 use super::order::{Order, parent};
-use super::shape::{Shape, buckets_for};
-use crate::map::threads::Threads;
+use super::shape::buckets_for;
+use crate::reclaim::interval::{LaneHost, Threads};
+use crate::reclaim::machine::Event;
 
 /// Adding up the count is dear, so one insert in so many does it.
 const COUNT_EVERY: usize = 256;
@@ -14,13 +15,7 @@ const LINK_EVERY: usize = 8;
 /// Enough to finish the new half of a table before many of its heads are needed.
 const HEADS_PER_INSERT: usize = 16;
 
-/// A power of two of operations: `most`, or fewer while the table is small.
-#[inline]
-pub(super) fn interval(shape: Shape, most: usize) -> usize {
-    (shape.mask() >> 4 & (most - 1)) + 1
-}
-
-impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
+impl<K, V, B: Backend, M: Threads, H: LaneHost> List<'_, K, V, B, M, H> {
     /// Makes room for so many entries in all.
     ///
     /// # Panics
@@ -28,15 +23,17 @@ impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
     /// If the table's size would overflow.
     pub(crate) fn grow_for(&self, entries: usize) {
         // SAFETY: we are pinned.
-        unsafe { self.table.buckets.grow_to(buckets_for::<B>(entries)) };
+        if unsafe { self.table.buckets.grow_to(buckets_for::<B>(entries)) } {
+            H::observe(Event::Grown, 0);
+        }
     }
 
     /// `count` is the number of inserts that this view's stripe has counted.
     #[inline]
     pub(super) fn after_insert(&self, count: usize) {
         let shape = self.table.buckets.shape();
-        if count & (interval(shape, LINK_EVERY) - 1) == 0 {
-            self.grow_and_link_ahead(count.is_multiple_of(interval(shape, COUNT_EVERY)));
+        if count & (shape.interval(LINK_EVERY) - 1) == 0 {
+            self.grow_and_link_ahead(count.is_multiple_of(shape.interval(COUNT_EVERY)));
         }
     }
 
@@ -46,18 +43,19 @@ impl<K, V, B: Backend, M: Threads> List<'_, K, V, B, M> {
     #[inline(never)]
     fn grow_and_link_ahead(&self, grow: bool) {
         if grow {
-            self.grow_for(self.table.pool.len());
+            self.grow_for(self.table.len());
         }
         let (buckets, shape) = (&self.table.buckets, self.table.buckets.shape());
-        let heads = buckets.next_to_link(shape, HEADS_PER_INSERT * interval(shape, LINK_EVERY));
+        let heads = buckets.next_to_link(shape, HEADS_PER_INSERT * shape.interval(LINK_EVERY));
         // A bucket splits among its parent's first two entries, as a rule.
         if shape.is_worth_prefetching() {
+            let reach = self.pinned.reach();
             // SAFETY: the heads are made from the shape, under our pin.
             unsafe {
                 let parent_of =
                     |index| buckets.head(shape.head_for(parent(Order::of_bucket(index))));
                 heads.clone().for_each(|index| parent_of(index).prefetch_first());
-                heads.clone().for_each(|index| parent_of(index).prefetch_second());
+                heads.clone().for_each(|index| parent_of(index).prefetch_second(&reach));
             }
         }
         for order in heads.map(Order::of_bucket) {

@@ -4,16 +4,17 @@
 //! An entry or a head is removed by the CAS that marks its own link dead. An entry is replaced by the
 //! same CAS if that also points the link at the replacement, so a reader never misses the key. Anyone
 //! may unlink what is dead, and whoever unlinks an entry retires it. A successor is in the list for at
-//! least as long as its predecessor is, so a pinned thread may read all that it reaches from a live
-//! head.
+//! least as long as its predecessor is, so all that a search reaches from a live link has been in the list
+//! since it loaded that. A view may read the heads among those, and the entries that are within its
+//! [`Reach`]. Entries of equal order are sorted by their [ranks](super::origin).
 
-use std::marker::PhantomData;
-use std::mem;
-use std::ptr::{self, NonNull};
+use core::ptr::{self, NonNull};
+use core::{hint, mem};
 
 use cas_core::Backend;
 
-use super::buckets::ListLink;
+use super::buckets::{ListLink, Seen};
+use super::count::Stripe;
 use super::draft::Draft;
 use super::node::{Next, Node, Target};
 use super::order::{Order, parent};
@@ -21,20 +22,14 @@ use super::shape::{HeadId, Shape};
 use super::table::Table;
 use super::walk::Walk;
 use crate::link::turns::Turn;
-use crate::map::threads::Threads;
-use crate::reclaim::epoch::{Pinned, Stripe};
+use crate::reclaim::Process;
+use crate::reclaim::interval::{LaneHost, Pinned, Reach, Threads};
 
 /// A view's hold on a list. Entries that it finds live as long as they borrow from it.
-///
-/// It is `Sync` only if `M::SHARED`, which is what the calls on `pinned` must be promised.
-pub(crate) struct List<'a, K, V, B: Backend, M: Threads> {
-    pub(crate) table: &'a Table<K, V, B>,
-    pub(super) pinned: Pinned<'a, Node<K, V, B>>,
-    threads: PhantomData<M>,
+pub(crate) struct List<'a, K, V, B: Backend, M: Threads, H: LaneHost = Process> {
+    pub(crate) table: &'a Table<K, V, B, H>,
+    pub(super) pinned: Pinned<'a, Table<K, V, B, H>, M>,
 }
-
-/// A link, and what it has held.
-pub(super) type Seen<'l, N, B> = (&'l ListLink<N, B>, Next<N>);
 
 /// Where a search ended: at a matching entry, or at the gap where one would go.
 pub(super) struct Position<'l, K, V, B: Backend> {
@@ -43,12 +38,14 @@ pub(super) struct Position<'l, K, V, B: Backend> {
     pub(super) seen: Next<Node<K, V, B>>,
     /// The matching entry, and what its link held.
     pub(super) found: Option<Found<Node<K, V, B>>>,
+    /// For an entry that goes in here.
+    rank: u64,
 }
 
 pub(super) struct Found<N>(pub(super) NonNull<N>, pub(super) Next<N>);
 
 /// The entry that is in the list, or the draft that did not go in.
-type Put<'l, K, V, B> = Result<&'l Node<K, V, B>, Draft<K, V, B>>;
+type Put<'l, K, V, B, H> = Result<&'l Node<K, V, B>, Draft<K, V, B, H>>;
 
 /// The count of an entry that is not in the list yet. It is taken back if this is dropped.
 struct Counted<'l>(&'l Stripe);
@@ -73,23 +70,24 @@ impl<'l, K, V, B: Backend> Position<'l, K, V, B> {
     }
 }
 
-impl<'a, K, V, B: Backend, M: Threads> List<'a, K, V, B, M> {
+impl<'a, K, V, B: Backend, M: Threads, H: LaneHost> List<'a, K, V, B, M, H> {
     #[inline(always)]
-    pub(crate) fn pin(table: &'a Table<K, V, B>) -> Self {
-        Self { table, pinned: table.pool.pin(), threads: PhantomData }
+    pub(crate) fn pin(table: &'a Table<K, V, B, H>) -> Self {
+        Self { table, pinned: table.pool.pin(|| table.buckets.prepare()) }
     }
 
-    pub(crate) fn walk(&self) -> Walk<'_, K, V, B> {
+    pub(crate) fn walk(&self) -> Walk<'_, K, V, B, H> {
         // SAFETY: the walk borrows the pin.
-        unsafe { Walk::new(&self.table.buckets, self.table.pool.len()) }
+        unsafe { Walk::new(&self.table.buckets, self.table.len(), self.pinned.reach()) }
     }
 
     /// Finds the live entry at `order` whose key `matches`.
     #[inline(always)]
     pub(crate) fn get(&self, order: Order, matches: impl Fn(&K) -> bool) -> Option<(&K, &V)> {
-        let (_, first) = self.start(self.table.buckets.shape(), order);
+        let reach = self.pinned.reach();
+        let first = self.start(self.table.buckets.shape(), order);
         // SAFETY: `first` was read from a live head under the pin, which the result borrows.
-        unsafe { self.table.find(first, order, matches).map(|node| node.as_ref().pair()) }
+        unsafe { self.table.find(reach, first, order, matches).map(|node| node.as_ref().pair()) }
     }
 
     /// Finds the live entry at `order` that `matches`, or the gap behind all entries at `order`.
@@ -100,39 +98,46 @@ impl<'a, K, V, B: Backend, M: Threads> List<'a, K, V, B, M> {
         matches: impl Fn(&K) -> bool,
         lost: impl Fn(),
     ) -> Position<'_, K, V, B> {
-        self.search_from(self.start(self.table.buckets.shape(), order), order, order, matches, lost)
+        self.search_from(self.table.buckets.shape(), order, order, matches, lost)
     }
 
     /// Finds the gap behind the place of the head `id`, and unlinks the head if it is dead. `shape` was
     /// read under this pin.
     #[inline]
     pub(super) fn search_for_head(&self, shape: Shape, id: HeadId) -> Position<'_, K, V, B> {
-        let origin = parent(id.order);
-        self.search_from(self.start(shape, origin), origin, id.order, |_| false, || {})
+        self.search_from(shape, parent(id.order), id.order, |_| false, || {})
     }
 
-    /// Unlinks all that is dead up to the end of `order`. It starts at a head that was live and
-    /// precedes `order`, and if it must start again, at the head for `origin`, after calling `lost`.
+    /// Unlinks all that is dead up to the end of `order`. It starts at the head for `from`, and calls
+    /// `lost` if another thread's change makes it start again. `shape` was read under this pin.
     #[inline]
-    fn search_from<'l>(
-        &'l self,
-        (mut link, mut seen): Seen<'l, Node<K, V, B>, B>,
-        origin: Order,
+    fn search_from(
+        &self,
+        shape: Shape,
+        from: Order,
         order: Order,
         matches: impl Fn(&K) -> bool,
         lost: impl Fn(),
-    ) -> Position<'l, K, V, B> {
+    ) -> Position<'_, K, V, B> {
+        let (mut reach, mut rank): (Reach<'_, H>, _) = (self.pinned.reach(), 0);
+        let (mut link, mut seen) = self.start(shape, from);
         loop {
-            // SAFETY: all is reached from a live head while pinned.
+            // SAFETY: all is reached from a live link under the pin, and each entry within reach.
             let (own_link, entry) = unsafe {
                 match seen.target() {
-                    Target::Entry(entry) if !order.precedes(entry.as_ref().order) => {
+                    Target::Entry(_) if !reach.is_enough() => {
+                        hint::cold_path();
+                        reach.extend();
+                        (link, seen) = self.table.buckets.start_again(link, from);
+                        continue;
+                    }
+                    Target::Entry(entry) if !order.precedes(Node::read::<H>(entry).order) => {
                         (&entry.as_ref().next, Some(entry))
                     }
                     Target::Head(head) if !order.precedes(head.order) => {
                         (self.table.buckets.head(head), None)
                     }
-                    _ => return Position { link, seen, found: None },
+                    _ => return Position { link, seen, found: None, rank },
                 }
             };
             let next = own_link.load();
@@ -142,15 +147,19 @@ impl<'a, K, V, B: Backend, M: Threads> List<'a, K, V, B, M> {
                 } else {
                     lost();
                     // SAFETY: the result borrows the pin.
-                    unsafe { self.table.buckets.live_head_for(origin) }
+                    unsafe { self.table.buckets.live_head_for(from) }
                 };
                 continue;
             }
             if let Some(entry) = entry {
                 // SAFETY: as above.
                 let node = unsafe { entry.as_ref() };
-                if node.order == order && matches(&node.key) {
-                    return Position { link, seen, found: Some(Found(entry, next)) };
+                if node.order == order {
+                    rank = node.origin.rank();
+                    if matches(&node.key) {
+                        return Position { link, seen, found: Some(Found(entry, next)), rank };
+                    }
+                    rank += 1;
                 }
             }
             // If this is a pending head, a CAS on its link will make it live.
@@ -160,9 +169,18 @@ impl<'a, K, V, B: Backend, M: Threads> List<'a, K, V, B, M> {
 
     /// Makes a value, in the node that it may go into the list in.
     #[inline(always)]
-    pub(crate) fn draft(&self, value: impl FnOnce() -> V) -> Draft<K, V, B> {
-        // SAFETY: see the type.
-        Draft::new(unsafe { self.pinned.allocate(M::SHARED) }, value)
+    pub(crate) fn draft(&self, value: impl FnOnce() -> V) -> Draft<K, V, B, H> {
+        Draft::new(self.pinned.allocate(), value)
+    }
+
+    /// Drops a value that did not go in. That comes before making the next, since a panic in a local's
+    /// destructor leaks the return value.
+    #[inline(always)]
+    pub(crate) fn discard(&self, unused: Option<Draft<K, V, B, H>>) {
+        if let Some(draft) = unused {
+            hint::cold_path();
+            self.pinned.recycle(draft.empty());
+        }
     }
 
     /// Puts an entry in at `at`, in place of the one there if any, unless the list has changed there.
@@ -173,14 +191,14 @@ impl<'a, K, V, B: Backend, M: Threads> List<'a, K, V, B, M> {
         at: &Position<'l, K, V, B>,
         order: Order,
         key: &mut Option<K>,
-        draft: Draft<K, V, B>,
+        draft: Draft<K, V, B, H>,
         turn: &Turn<'_>,
-    ) -> (Put<'l, K, V, B>, Option<usize>) {
+    ) -> (Put<'l, K, V, B, H>, Option<usize>) {
         let (next, mut count) = (at.found.as_ref().map_or(at.seen.live(), |found| found.1), None);
-        let put = draft.try_link(next, order, key, |node| match &at.found {
+        let put = draft.try_link(next, (order, at.rank), key, |node| match &at.found {
             Some(found) => Self::try_kill(found, Next::entry(node)),
             None => {
-                let stripe = self.pinned.stripe();
+                let stripe = self.pinned.note();
                 count = Some(stripe.count_added());
                 let counted = Counted(stripe);
                 at.link
@@ -192,7 +210,7 @@ impl<'a, K, V, B: Backend, M: Threads> List<'a, K, V, B, M> {
         if let (Ok(new), Some(found)) = (&put, &at.found) {
             self.bury(at, found.0, Next::entry(*new), turn);
         }
-        // SAFETY: the node has been in the list under our pin.
+        // SAFETY: a view holds the nodes that it makes.
         (put.map(|new| unsafe { new.as_ref() }), count)
     }
 
@@ -201,7 +219,7 @@ impl<'a, K, V, B: Backend, M: Threads> List<'a, K, V, B, M> {
     #[inline]
     pub(super) fn try_remove(&self, at: &Position<'_, K, V, B>, turn: &Turn<'_>) -> Option<usize> {
         let found = at.found.as_ref().filter(|found| Self::try_kill(found, found.1))?;
-        let count = self.pinned.stripe().count_removed();
+        let count = self.pinned.note().count_removed();
         self.bury(at, found.0, found.1, turn);
         Some(count)
     }
@@ -248,7 +266,7 @@ impl<'a, K, V, B: Backend, M: Threads> List<'a, K, V, B, M> {
         if done && let Some(entry) = entry {
             // SAFETY: the link's owner was in the list and not dead at the CAS, so it was the entry's
             // one predecessor, and only one such CAS can succeed.
-            unsafe { self.pinned.retire(M::SHARED, entry) };
+            unsafe { self.pinned.retire(entry, entry.as_ref().origin.birth()) };
         }
         done
     }

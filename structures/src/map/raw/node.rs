@@ -1,26 +1,46 @@
 //! The list's entries, and what its links hold.
 
-use std::hint::select_unpredictable;
-use std::marker::PhantomData;
-use std::ptr::{self, NonNull};
+use core::hint::select_unpredictable;
+use core::marker::PhantomData;
+use core::ptr::{self, NonNull};
 
 use cas_core::Backend;
 
 use super::order::Order;
+use super::origin::Origin;
 use super::shape::HeadId;
 use crate::link::{Bits, Link};
 use crate::platform::prefetch;
+use crate::reclaim::interval::{LaneHost, Reach};
+use crate::reclaim::machine::{Event, Machine};
 
 /// Only `next` ever changes. The alignment leaves three bits of its address free on every target.
 #[repr(C, align(8))]
-pub(super) struct Node<K, V, B: Backend> {
+pub(crate) struct Node<K, V, B: Backend> {
     pub(super) next: Link<Next<Self>, B>,
     pub(super) order: Order,
     pub(super) key: K,
     pub(super) value: V,
+    /// Last, since a lookup has no use for it.
+    pub(super) origin: Origin,
 }
 
 impl<K, V, B: Backend> Node<K, V, B> {
+    /// # Safety
+    ///
+    /// Nothing frees the entry or changes its value for all of `'a`.
+    #[inline(always)]
+    pub(super) unsafe fn read<'a, H: Machine>(entry: NonNull<Self>) -> &'a Self {
+        H::observe(Event::Read, entry.addr().get());
+        // SAFETY: the caller's promise.
+        unsafe { entry.as_ref() }
+    }
+
+    pub(super) fn precedes(&self, other: &Self) -> bool {
+        self.order.precedes(other.order)
+            || self.order == other.order && self.origin.rank() < other.origin.rank()
+    }
+
     #[inline]
     pub(super) fn pair(&self) -> (&K, &V) {
         (&self.key, &self.value)
@@ -35,7 +55,7 @@ impl<K, V, B: Backend> Node<K, V, B> {
 ///
 /// A link names a bucket head by its index. So heads need no field for their order, and a search
 /// learns that its bucket has ended without touching the next one.
-pub(super) struct Next<N>(u64, PhantomData<fn() -> N>);
+pub(crate) struct Next<N>(u64, PhantomData<fn() -> N>);
 
 const LIVE: u64 = 1;
 const HEAD: u64 = 2;
@@ -72,7 +92,7 @@ impl<N> Next<N> {
     }
 
     #[inline]
-    pub(super) fn is_dead(self) -> bool {
+    pub(crate) fn is_dead(self) -> bool {
         self.0 & DEAD != 0
     }
 
@@ -117,12 +137,17 @@ impl<K, V, B: Backend> Link<Next<Node<K, V, B>>, B> {
     ///
     /// # Safety
     ///
-    /// The caller is pinned, and `self` is a bucket head.
+    /// `self` is a bucket head of the table that `reach` is for.
     #[inline]
-    pub(super) unsafe fn prefetch_second(&self) {
-        // SAFETY: the link is the first field of an entry, and one that a live head points at is
-        // reached under the caller's pin.
-        unsafe { &*self.entry_or_self() }.prefetch_first();
+    pub(super) unsafe fn prefetch_second<H: LaneHost>(&self, reach: &Reach<'_, H>) {
+        let first = self.entry_or_self();
+        if reach.is_enough() {
+            if !ptr::eq(first, self) {
+                H::observe(Event::Read, first.addr());
+            }
+            // SAFETY: the link is the first field of an entry, which a live head led to within reach.
+            unsafe { &*first }.prefetch_first();
+        }
     }
 
     /// Prefetches the entry that follows, if one does.

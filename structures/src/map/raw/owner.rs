@@ -1,6 +1,6 @@
 //! What the owner of a table may do. While it has `&mut`, no view can be used and nothing is freed.
 
-use std::marker::PhantomData;
+use core::marker::PhantomData;
 
 use cas_core::Backend;
 
@@ -9,28 +9,29 @@ use super::node::Node;
 use super::order::Order;
 use super::table::Table;
 use super::walk::Walk;
-use crate::map::threads::OneThread;
+use crate::reclaim::interval::{OneThread, Owned};
 
 impl<K, V, B: Backend> Table<K, V, B> {
     pub(crate) fn get_mut(&mut self, order: Order, matches: impl Fn(&K) -> bool) -> Option<&mut V> {
+        self.buckets.prepare();
         // SAFETY: the result borrows the table, and is the only reference to the value.
         unsafe {
-            let (_, first) = self.buckets.live_head_for(order);
-            self.find(first, order, matches).map(|entry| &mut (*entry.as_ptr()).value)
+            let (reach, first) = (self.pool.endless_reach(), self.buckets.live_head_for(order));
+            self.find(reach, first, order, matches).map(|entry| &mut (*entry.as_ptr()).value)
         }
     }
 
     pub(crate) fn walk_mut(&mut self) -> WalkMut<'_, K, V, B> {
+        self.buckets.prepare();
         // SAFETY: the walk borrows the table.
-        WalkMut(unsafe { Walk::new(&self.buckets, self.len()) }, PhantomData)
+        WalkMut(
+            unsafe { Walk::new(&self.buckets, self.len(), self.pool.endless_reach()) },
+            PhantomData,
+        )
     }
 
+    /// Takes an entry out of the list at once.
     pub(crate) fn remove(&mut self, order: Order, matches: impl Fn(&K) -> bool) -> Option<(K, V)> {
-        self.take(order, matches).map(|node| (node.key, node.value))
-    }
-
-    /// Takes an entry out of the list, with no grace period.
-    fn take(&mut self, order: Order, matches: impl Fn(&K) -> bool) -> Option<Box<Node<K, V, B>>> {
         // The dead entries that a search unlinks and the buckets of a shrink go the usual way.
         let list = List::<K, V, B, OneThread>::pin(self);
         let entry = loop {
@@ -38,13 +39,14 @@ impl<K, V, B: Backend> Table<K, V, B> {
             let Found(entry, next) = at.found?;
             if at.link.compare_and_set(at.seen, next) {
                 // SAFETY: the entry is out of the list and not retired, and no view can have a reference.
-                break unsafe { Box::from_raw(entry.as_ptr()) };
+                break unsafe { Owned::new(entry) };
             }
         };
-        list.after_removal(list.pinned.stripe().count_removed());
+        list.after_removal(list.pinned.note().count_removed());
+        let Node { key, value, .. } = entry.take(|memory| list.pinned.recycle(memory));
         // First, because a panic in a local's destructor leaks the return value.
         drop(list);
-        Some(entry)
+        Some((key, value))
     }
 }
 

@@ -1,7 +1,7 @@
 //! How many buckets a table has and should have, and where their heads lie.
 //!
-//! Heads lie in segments by *level*: level 0 has the buckets 0 and 1, and level k those from 2^k up
-//! to 2^(k+1). A table that shrinks gives up its top level. It may have to grow again while views can
+//! Heads lie in segments by *level*: level 1 has the buckets 0 to 3, and each further level k those
+//! from 2^k up to 2^(k+1). A table that shrinks gives up its top level. It may have to grow again while views can
 //! still reach that segment, so each level has two *generations*, which it uses in turn.
 
 use cas_core::Backend;
@@ -13,7 +13,7 @@ use crate::link::Bits;
 /// fits in a link.
 pub(super) const LEVELS: usize = if usize::BITS < 64 { usize::BITS as usize - 4 } else { 48 };
 
-const MIN_BUCKETS: usize = 4;
+pub(super) const MIN_BUCKETS: usize = 4;
 const ROOMY_BUCKETS: usize = 1 << 14;
 
 /// The fewest buckets for two entries of a large table. An entry of a chain costs a cache miss, and a
@@ -63,7 +63,7 @@ impl HeadId {
 
 #[inline]
 fn level_of(index: usize) -> usize {
-    (index | 1).ilog2() as usize
+    (index | 3).ilog2() as usize
 }
 
 /// One generation of one level, as a number below `2 * LEVELS`.
@@ -75,7 +75,7 @@ impl Segment {
     pub(super) fn first_index(self) -> usize {
         // Every operation needs this, and a table takes fewer instructions than the shifts.
         const FIRST: [usize; 128] = {
-            let (mut first, mut segment) = ([0; 128], 2);
+            let (mut first, mut segment) = ([0; 128], 4);
             while segment < 2 * LEVELS {
                 first[segment] = 1 << (segment / 2);
                 segment += 1;
@@ -86,7 +86,7 @@ impl Segment {
     }
 
     pub(super) fn len(self) -> usize {
-        (1 << (self.0 / 2)).max(2)
+        (1 << (self.0 / 2)).max(MIN_BUCKETS)
     }
 
     pub(super) fn head(self, offset: usize) -> HeadId {
@@ -99,20 +99,20 @@ impl Segment {
     }
 }
 
-/// The leading zeros of the mask in the top six bits, and each level's generation in the low ones.
+/// The number of doublings in the top six bits, and each level's generation in the low ones.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Shape(u64);
 
-const ZEROS_SHIFT: u32 = 58;
+const DOUBLINGS_SHIFT: u32 = 58;
 
 impl Shape {
-    /// Two buckets.
-    pub(super) const LEAST: Self = Self(63 << ZEROS_SHIFT);
+    /// Its bits are 0, so that a constant can hold it.
+    pub(super) const LEAST: Self = Self(0);
 
     /// The number of buckets, less one.
     #[inline]
     pub(super) fn mask(self) -> usize {
-        (u64::MAX >> (self.0 >> ZEROS_SHIFT)) as usize
+        (MIN_BUCKETS << (self.0 >> DOUBLINGS_SHIFT)) - 1
     }
 
     pub(super) fn buckets(self) -> usize {
@@ -128,8 +128,14 @@ impl Shape {
 
     /// The segments in use, from the largest down.
     pub(super) fn segments(self) -> impl Iterator<Item = Segment> {
-        let levels = (0..self.buckets().ilog2()).rev();
+        let levels = (1..self.buckets().ilog2()).rev();
         levels.map(move |level| self.head_for(Order::of_bucket(1 << level)).segment())
+    }
+
+    /// A power of two of operations: `most`, or fewer while the table is small.
+    #[inline]
+    pub(super) fn interval(self, most: usize) -> usize {
+        (self.mask() >> 4 & (most - 1)) + 1
     }
 
     /// Whether entries are likely to be out of the cache.
@@ -143,12 +149,12 @@ impl Shape {
 
     /// `buckets` is a power of two, and no fewer than now.
     pub(super) fn grown_to(self, buckets: usize) -> Self {
-        Self(self.0 - (u64::from(buckets.ilog2() - self.buckets().ilog2()) << ZEROS_SHIFT))
+        Self(self.0 + (u64::from(buckets.ilog2() - self.buckets().ilog2()) << DOUBLINGS_SHIFT))
     }
 
     /// Without the top level, which will come back in its other generation.
     pub(super) fn halved(self) -> Self {
-        Self((self.0 ^ 1 << level_of(self.mask())) + (1 << ZEROS_SHIFT))
+        Self((self.0 ^ 1 << level_of(self.mask())) - (1 << DOUBLINGS_SHIFT))
     }
 }
 
@@ -193,9 +199,9 @@ mod tests {
     fn a_level_comes_back_in_its_other_generation_and_the_rest_stay() {
         let segments = |shape: Shape| Vec::from_iter(shape.segments().map(|segment| segment.0));
         let shape = Shape::LEAST.grown_to(16);
-        assert_eq!(segments(shape), [6, 4, 2, 0]);
-        assert_eq!(segments(shape.halved()), [4, 2, 0]);
-        assert_eq!(segments(shape.halved().halved().grown_to(32)), [8, 7, 5, 2, 0]);
+        assert_eq!(segments(shape), [6, 4, 2]);
+        assert_eq!(segments(shape.halved()), [4, 2]);
+        assert_eq!(segments(shape.halved().halved().grown_to(32)), [8, 7, 5, 2]);
         assert!(shape.halved().grown_to(16).halved().grown_to(16) == shape);
     }
 }

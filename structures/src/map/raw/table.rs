@@ -1,26 +1,29 @@
 //! Owns a map's memory, and takes it apart when no other thread can reach it.
 
-use std::hint;
-use std::marker::PhantomData;
-use std::ptr::NonNull;
+use alloc::boxed::Box;
+use core::marker::PhantomData;
+use core::ptr::NonNull;
+use core::{hint, mem};
 
 use cas_core::Backend;
 
-use super::buckets::Buckets;
+use super::buckets::{Buckets, Seen};
+use super::count::{self, Stripe};
 use super::node::{AHEAD, Next, Node, Target};
 use super::order::Order;
-use super::shape::{LEVELS, Segment, capacity_of};
-use super::shrinking::Shrinking;
+use super::shape::{LEVELS, Segment, buckets_for, capacity_of};
+use super::shrink::Shrinking;
 use crate::link::turns::Turns;
+use crate::reclaim::Process;
 use crate::reclaim::drop_each::drop_each;
-use crate::reclaim::epoch::Pool;
+use crate::reclaim::interval::{Client, LaneHost, Owned, Pool, Reach};
 
 /// `Send` if keys and values are, and `Sync` if they are both `Send` and `Sync`: threads share
 /// references to them, and any thread may drop them.
-pub(crate) struct Table<K, V, B: Backend> {
+pub(crate) struct Table<K, V, B: Backend, H: LaneHost = Process> {
     pub(super) buckets: Buckets<Node<K, V, B>, B>,
-    pub(super) pool: Pool<Node<K, V, B>>,
-    pub(super) shrinking: Shrinking,
+    pub(super) pool: Pool<Self>,
+    pub(super) shrinking: Shrinking<H>,
     shares: PhantomData<Box<(K, V)>>,
     taken: Taken<Node<K, V, B>>,
 }
@@ -32,19 +35,34 @@ struct Taken<N> {
     rest: Next<N>,
 }
 
-impl<K, V, B: Backend> Table<K, V, B> {
-    pub(crate) fn new(capacity: usize) -> Self {
+impl<K, V, B: Backend, H: LaneHost> Client for Table<K, V, B, H> {
+    type Node = Node<K, V, B>;
+    type Note = Stripe;
+    type Host = H;
+
+    const HAS_DESTRUCTORS: bool = mem::needs_drop::<(K, V, B::Cell)>();
+}
+
+impl<K, V, B: Backend, H: LaneHost> Table<K, V, B, H> {
+    pub(crate) const fn new() -> Self {
         Self {
-            buckets: Buckets::new(capacity),
+            buckets: Buckets::new(),
             pool: Pool::new(),
-            shrinking: Shrinking::new::<B>(capacity),
+            shrinking: Shrinking::new(),
             shares: PhantomData,
             taken: Taken { segment: 0, offset: 0, rest: Next::END },
         }
     }
 
+    pub(crate) fn with_capacity(capacity: usize) -> Self {
+        let mut table = Self::new();
+        table.buckets = Buckets::with_capacity(capacity);
+        table.shrinking.raise_floor(buckets_for::<B>(capacity));
+        table
+    }
+
     pub(crate) fn len(&self) -> usize {
-        self.pool.len()
+        count::len(|| self.pool.notes())
     }
 
     pub(crate) fn capacity(&self) -> usize {
@@ -57,10 +75,6 @@ impl<K, V, B: Backend> Table<K, V, B> {
         &flags[order.bucket(flags.len() - 1)]
     }
 
-    pub(crate) fn into_entries(self) -> IntoEntries<K, V, B> {
-        IntoEntries(self)
-    }
-
     /// Finds an entry at `order` whose key `matches`, and which is live at some moment during the call.
     /// It passes over what is dead, and leaves that for writers to unlink.
     ///
@@ -70,23 +84,29 @@ impl<K, V, B: Backend> Table<K, V, B> {
     ///
     /// # Safety
     ///
-    /// `next` was read from a live head that precedes `order`, and nothing has been freed since or is
-    /// during the call: the caller is pinned, or the table's owner.
+    /// `next` was read from a live head that precedes `order`, after `reach` began. The caller is pinned,
+    /// or the table's owner.
     #[inline(always)]
-    pub(super) unsafe fn find(
-        &self,
-        mut next: Next<Node<K, V, B>>,
+    pub(super) unsafe fn find<'l>(
+        &'l self,
+        mut reach: Reach<'_, H>,
+        (mut link, mut next): Seen<'l, Node<K, V, B>, B>,
         order: Order,
         matches: impl Fn(&K) -> bool,
     ) -> Option<NonNull<Node<K, V, B>>> {
         let mut is_second = false;
         loop {
-            // SAFETY: all is reached from that head.
+            // SAFETY: all is reached from a live link, and each entry within reach.
             unsafe {
                 match next.target() {
+                    Target::Entry(_) if !reach.is_enough() => {
+                        hint::cold_path();
+                        reach.extend();
+                        ((link, next), is_second) = (self.buckets.start_again(link, order), false);
+                    }
                     Target::Entry(entry) => {
-                        let node = entry.as_ref();
-                        next = node.next.load();
+                        let node = Node::read::<H>(entry);
+                        (link, next) = (&node.next, node.next.load());
                         if node.order == order {
                             if matches(&node.key) {
                                 if next.is_live() || is_second {
@@ -100,7 +120,8 @@ impl<K, V, B: Backend> Table<K, V, B> {
                         }
                     }
                     Target::Head(head) if head.order.precedes(order) => {
-                        next = self.buckets.head(head).load();
+                        link = self.buckets.head(head);
+                        next = link.load();
                     }
                     Target::Head(_) => return None,
                 }
@@ -114,7 +135,7 @@ impl<K, V, B: Backend> Table<K, V, B> {
     /// # Safety
     ///
     /// From the first call on, the table is only taken further apart or dropped.
-    unsafe fn take_entry(&mut self) -> Option<Box<Node<K, V, B>>> {
+    unsafe fn take_entry(&mut self) -> Option<Owned<Node<K, V, B>, H>> {
         let Taken { segment, offset, rest } = &mut self.taken;
         while *segment < 2 * LEVELS {
             // SAFETY: `rest` is the end, or comes from a link in the list.
@@ -130,15 +151,19 @@ impl<K, V, B: Backend> Table<K, V, B> {
             } else if let Target::Entry(entry) = target {
                 // SAFETY: an entry that is still linked has not been retired, and is passed once.
                 let node = unsafe {
-                    *rest = entry.as_ref().next.load();
-                    Box::from_raw(entry.as_ptr())
+                    *rest = Node::read::<H>(entry).next.load();
+                    Owned::new(entry)
                 };
                 if rest.is_live() {
                     return Some(node);
                 }
             } else if let [head, later @ ..] = &self.buckets.heads_mut(Segment(*segment))[*offset..]
             {
-                later.get(AHEAD).inspect(|later| later.prefetch_first());
+                if let Some(last) = later.get(AHEAD) {
+                    last.prefetch_first();
+                    // SAFETY: it is a head of ours, whose entries have not had their turn.
+                    unsafe { later[AHEAD / 2].prefetch_second(&self.pool.endless_reach()) };
+                }
                 // Every live head is in the list.
                 let first = head.load();
                 *offset += 1;
@@ -153,7 +178,7 @@ impl<K, V, B: Backend> Table<K, V, B> {
     }
 }
 
-impl<K, V, B: Backend> Drop for Table<K, V, B> {
+impl<K, V, B: Backend, H: LaneHost> Drop for Table<K, V, B, H> {
     fn drop(&mut self) {
         // SAFETY: the table is being dropped.
         drop_each(|| unsafe { self.take_entry() });
@@ -161,13 +186,14 @@ impl<K, V, B: Backend> Drop for Table<K, V, B> {
 }
 
 /// A table that is being taken apart.
-pub(crate) struct IntoEntries<K, V, B: Backend>(Table<K, V, B>);
+pub(crate) struct IntoEntries<K, V, B: Backend>(pub(crate) Table<K, V, B>);
 
 impl<K, V, B: Backend> Iterator for IntoEntries<K, V, B> {
     type Item = (K, V);
 
     fn next(&mut self) -> Option<(K, V)> {
         // SAFETY: this type does nothing else with its table.
-        unsafe { self.0.take_entry() }.map(|node| (node.key, node.value))
+        let Node { key, value, .. } = unsafe { self.0.take_entry() }?.take(drop);
+        Some((key, value))
     }
 }

@@ -2,8 +2,8 @@
 //!
 //! An entry is counted before it goes in and after it has come out. Both counts only rise.
 
-use std::sync::atomic::AtomicU64;
-use std::sync::atomic::Ordering::SeqCst;
+use core::sync::atomic::AtomicU64;
+use core::sync::atomic::Ordering::{Relaxed, SeqCst};
 
 /// How often `len` looks for a moment without removals before it settles for its lowest sum.
 const ATTEMPTS: usize = 8;
@@ -15,18 +15,27 @@ pub(crate) struct Stripe {
 }
 
 impl Stripe {
-    /// Counts an entry that is about to go in, and returns how many this stripe has counted.
+    /// Counts an entry that is about to go in, and returns about how many this stripe has counted.
     #[inline]
-    pub(crate) fn count_added(&self) -> usize {
-        (self.added.fetch_add(1, SeqCst) + 1) as usize
+    pub(super) fn count_added(&self) -> usize {
+        count(&self.added)
     }
 
-    /// Counts an entry that has come out, or did not go in after all, and returns how many this
+    /// Counts an entry that has come out, or did not go in after all, and returns about how many this
     /// stripe has counted.
     #[inline]
-    pub(crate) fn count_removed(&self) -> usize {
-        (self.removed.fetch_add(1, SeqCst) + 1) as usize
+    pub(super) fn count_removed(&self) -> usize {
+        count(&self.removed)
     }
+}
+
+#[inline]
+fn count(counter: &AtomicU64) -> usize {
+    // Unlike the addition's own result, this needs no CAS. It only paces the resizing, and pairs with
+    // nothing.
+    let before = counter.load(Relaxed);
+    counter.fetch_add(1, SeqCst);
+    (before + 1) as usize
 }
 
 /// At least the number of entries at some moment during the call, and exact at rest: reading the

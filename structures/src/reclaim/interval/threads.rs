@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-/// The last parameter of a [`View`](super::View): [`OneThread`] or [`AnyThread`]. It is sealed.
+/// The last parameter of a [`View`](crate::map::View): [`OneThread`] or [`AnyThread`]. It is sealed.
 pub trait Threads: sealed::Sealed {}
 
 /// Marks a view that is neither `Send` nor `Sync`, as `pin` returns it.

@@ -1,0 +1,91 @@
+//! What one view at a time borrows.
+
+use alloc::vec::Vec;
+use core::cell::UnsafeCell;
+use core::sync::atomic::Ordering::{Relaxed, SeqCst};
+
+use super::client::{Client, Era, Word};
+use super::node::{Dead, Vacant};
+use super::span::{OpenViews, Span};
+use crate::sync::SharedWord;
+
+/// A lookup writes only to the first cache line, and a scan reads only that.
+#[repr(C, align(128))]
+pub(super) struct Lane<C: Client> {
+    pub(super) taken: Word<C>,
+    /// Both only rise, also from one view to the next.
+    pub(super) first: Era<C>,
+    pub(super) last: Era<C>,
+    /// 0, unless the lane is *in debt*: it has work that others must see to if it falls idle. Only its
+    /// holder writes it. To others it is a hint, so it is Relaxed and pairs with nothing.
+    pub(super) overdue_at: Era<C>,
+    pub(super) note: C::Note,
+    pub(super) state: UnsafeCell<State<C>>,
+    pub(super) index: usize,
+    /// Whether one of the threads that share the lane's view is using its state.
+    pub(super) busy: Word<C>,
+    /// The nodes that those threads have retired into other lanes meanwhile. It is read once the view
+    /// is no longer shared, so it is Relaxed and pairs with nothing.
+    pub(super) retired_elsewhere: Word<C>,
+}
+
+// SAFETY: only the lane's holder touches the state.
+unsafe impl<C: Client> Sync for Lane<C> where State<C>: Send {}
+
+/// What the holder of a lane has to itself. A *parked* lane, which scans pass over, has a new one.
+#[repr(C)]
+pub(super) struct State<C: Client> {
+    /// The lane looks for work once it has retired so many more nodes. It may fall below 0.
+    pub(super) room: isize,
+    pub(super) is_awake: bool,
+    /// Whether it has cause to scan, besides its nodes.
+    pub(super) is_keen: bool,
+    /// The length of `retired` that calls for a scan.
+    pub(super) due_at: usize,
+    /// Since the lane last looked for work, while garbage waited.
+    pub(super) views: usize,
+    /// Since the lane last moved the era.
+    pub(super) births: usize,
+    pub(super) deaths: usize,
+    pub(super) retired: Vec<Dead<C>>,
+    pub(super) spares: Vec<Vacant<C>>,
+    pub(super) open: OpenViews,
+}
+
+impl<C: Client> State<C> {
+    pub(super) fn new() -> Self {
+        let (retired, spares, open) = Default::default();
+        let (is_awake, is_keen, views, births, deaths) = Default::default();
+        Self { room: 1, is_awake, is_keen, due_at: 1, views, births, deaths, retired, spares, open }
+    }
+}
+
+impl<C: Client> Lane<C> {
+    pub(super) fn new(index: usize) -> Self {
+        let [first, last, overdue_at] = [SharedWord::ZERO; 3];
+        let [taken, busy, retired_elsewhere] = [SharedWord::ZERO; 3];
+        let (note, state) = (C::Note::default(), UnsafeCell::new(State::new()));
+        Self { taken, first, last, overdue_at, note, state, index, busy, retired_elsewhere }
+    }
+
+    /// Wait-free. It acquires from `Lanes::give_back`.
+    #[inline(always)]
+    pub(super) fn try_take(&self) -> bool {
+        self.taken.fetch_or(1, SeqCst) & 1 == 0
+    }
+
+    #[inline]
+    pub(super) fn is_taken(&self) -> bool {
+        self.taken.load(SeqCst) != 0
+    }
+
+    #[inline]
+    pub(super) fn span(&self) -> Span {
+        Span { first: self.first.load(SeqCst), last: self.last.load(SeqCst) }
+    }
+
+    #[inline]
+    pub(super) fn is_overdue(&self, now: u64) -> bool {
+        (1..=now).contains(&self.overdue_at.load(Relaxed))
+    }
+}

@@ -1,0 +1,56 @@
+//! Interval-based reclamation (Wen and others, PPoPP 2018) for one map.
+//!
+//! The map has a clock, the *era*. A node lives from the era of its birth to that of its death. A view
+//! borrows a *lane*, which shows the view's `first` era, and the `last` whose nodes it may have read. A
+//! dead node is *held* while some view's span meets its life, and *ripe* after that. So a view that
+//! stalls holds nothing that is born much later.
+//!
+//! ```text
+//! pin:      take a lane;  first = era
+//! birth:    birth = era;  raise last to it
+//! search:   copy last;  after each load of a link, if era is past the copy: raise last, and start again
+//! death:    unlink the node;  death = era
+//! scan:     raise era;  read the span of every other view;  add one for the views that open from now on
+//! ```
+//!
+//! All of that is SeqCst but the store to `first`, where an older value only holds more. A search that
+//! follows a link has seen that the node was in the list after `last` was raised, and was born no later.
+//! A scan that judges the node began after its death, or else holds it for the added view. So it sees
+//! that `last`. Births and deaths move the era too, so that only a batch or two from each lane share one.
+//!
+//! ```text
+//! map -> lane's retired nodes -> (scan) -> dropped as a view ends -> lane's spares -> map
+//!              \-> pile -/                                               \-> depot -/
+//! ```
+//!
+//! Nothing waits, yields or runs a CAS. The pile and the depot have locks that are only tried, and a lane
+//! that is turned away goes on without them. Each file uses only those in the rows below its own.
+//!
+//! | files | job |
+//! |---|---|
+//! | [`collect`] | the work at the end of a view |
+//! | [`pool`] | what a map calls: pin, allocate, retire |
+//! | [`common`], [`lanes`] | what lanes share; their table |
+//! | [`pile`], [`lane`] | nodes that wait outside the lanes; one lane |
+//! | [`pace`], [`node`], [`reach`] | how much and how often; who owns a node; how far a search may go |
+//! | [`span`], [`client`], [`threads`] | who holds what; the map and the machine; who may use a view |
+
+mod client;
+mod collect;
+mod common;
+mod lane;
+mod lanes;
+mod node;
+mod pace;
+mod pile;
+mod pool;
+mod reach;
+mod span;
+mod threads;
+
+pub(crate) use client::Client;
+pub use client::LaneHost;
+pub(crate) use node::{Memory, Owned};
+pub(crate) use pool::{Pinned, Pool};
+pub(crate) use reach::Reach;
+pub use threads::{AnyThread, OneThread, Threads};

@@ -1,0 +1,99 @@
+//! Dead nodes that wait outside the lanes, where the next view of a lane cannot hold them up.
+//!
+//! Held nodes lie in heaps, by their holder. A scan checks a whole heap in one step, so what a stalled
+//! view holds adds nothing to its cost.
+
+use alloc::vec::Vec;
+
+use super::client::Client;
+use super::node::Dead;
+use super::pace::{self, ALLOWANCE};
+use super::span::{OpenViews, Span};
+
+pub(super) struct Pile<C: Client> {
+    ripe: Vec<Dead<C>>,
+    /// Lists of nodes that may be ripe. None is empty.
+    loose: Vec<Vec<Dead<C>>>,
+    /// Sorted by `holder`.
+    held: Vec<Heap<C>>,
+}
+
+struct Heap<C: Client> {
+    holder: u64,
+    /// The latest birth and the earliest death. A view that holds this holds every node.
+    common: Span,
+    nodes: Vec<Dead<C>>,
+}
+
+impl<C: Client> Pile<C> {
+    pub(super) const fn new() -> Self {
+        Self { ripe: Vec::new(), loose: Vec::new(), held: Vec::new() }
+    }
+
+    pub(super) fn has_ripe(&self) -> bool {
+        !self.ripe.is_empty()
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.ripe.is_empty() && self.loose.is_empty() && self.held.is_empty()
+    }
+
+    /// Takes the first `count` of `nodes`, which no scan has judged.
+    pub(super) fn hand_in(&mut self, nodes: &mut Vec<Dead<C>>, count: usize) {
+        match self.loose.last_mut() {
+            Some(list) => list.extend(nodes.drain(..count)),
+            None if count > 0 => self.loose.push(nodes.drain(..count).collect()),
+            None => {}
+        }
+    }
+
+    /// Takes the first `count` of `nodes`, which `open` holds.
+    pub(super) fn file(&mut self, nodes: &mut Vec<Dead<C>>, count: usize, open: &OpenViews) {
+        for dead in nodes.drain(..count) {
+            let holder = open.holder(dead.life).unwrap_or_default();
+            let at = self.held.partition_point(|heap| heap.holder < holder);
+            if self.held.get(at).is_none_or(|heap| heap.holder != holder) {
+                let nodes = Vec::with_capacity(count.min(ALLOWANCE));
+                self.held.insert(at, Heap { holder, common: dead.life, nodes });
+            }
+            let Heap { common, nodes, .. } = &mut self.held[at];
+            common.first = common.first.max(dead.life.first);
+            common.last = common.last.min(dead.life.last);
+            nodes.push(dead);
+        }
+    }
+
+    /// Adds to `nodes` some that may be ripe, so that there are `most` with those that are known to be.
+    /// Tells whether more are left.
+    pub(super) fn offer(
+        &mut self,
+        nodes: &mut Vec<Dead<C>>,
+        most: usize,
+        open: &OpenViews,
+    ) -> bool {
+        let released = self.held.extract_if(.., |heap| open.holder(heap.common).is_none());
+        self.loose.extend(released.map(|heap| heap.nodes));
+        let mut wanted = most.saturating_sub(self.ripe.len());
+        while wanted > 0
+            && let Some(list) = self.loose.last_mut()
+        {
+            let count = wanted.min(list.len());
+            nodes.extend(list.drain(list.len() - count..));
+            wanted -= count;
+            self.loose.pop_if(|list| list.is_empty());
+        }
+        pace::trim(&mut self.held, 4);
+        pace::trim(&mut self.loose, 4);
+        !self.loose.is_empty()
+    }
+
+    /// Moves ripe nodes to or from the end of `nodes`, until it has `len` or there are no more. All that
+    /// it has beyond `len` are ripe.
+    pub(super) fn share_ripe(&mut self, nodes: &mut Vec<Dead<C>>, len: usize) {
+        match len.checked_sub(nodes.len()) {
+            Some(wanted) => nodes.extend(self.ripe.drain(self.ripe.len().saturating_sub(wanted)..)),
+            None => self.ripe.extend(nodes.drain(len..)),
+        }
+        pace::trim(&mut self.ripe, ALLOWANCE);
+    }
+}
