@@ -47,8 +47,7 @@ pub mod checking {
     pub use crate::queue::michael_scott::MichaelScott;
     pub use crate::reclaim::Process;
     pub use crate::reclaim::hazard::{Domain, Host, Local};
-    pub use crate::reclaim::interval::LaneHost;
-    pub use crate::reclaim::machine::{Event, Limits, Machine};
+    pub use crate::reclaim::machine::{Event, LaneHost, Limits, Machine};
     pub use crate::stack::treiber::Treiber;
     pub use crate::sync::SharedWord;
 }

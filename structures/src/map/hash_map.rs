@@ -9,7 +9,7 @@ use super::iter::IterMut;
 use super::raw::{List, Order, Table};
 use super::view::{OwnedView, View};
 use crate::map::hasher::DefaultHashBuilder;
-use crate::reclaim::interval::OneThread;
+use crate::reclaim::threads::OneThread;
 
 /// A lock-free hash map that grows and shrinks as needed. It is read and changed through
 /// [`pin`](Self::pin).

@@ -7,7 +7,8 @@ use cas_core::Backend;
 use super::raw::{List, Next, Table};
 use super::view::View;
 use crate::link::Bits;
-use crate::reclaim::interval::{LaneHost, OneThread, Threads};
+use crate::reclaim::machine::LaneHost;
+use crate::reclaim::threads::{OneThread, Threads};
 
 /// A [`HashMap`](super::HashMap) whose reclamation runs on `H`.
 pub struct HostedMap<K, V, B: Backend, S, H: LaneHost> {

@@ -7,7 +7,7 @@ use cas_core::Backend;
 
 use super::raw::{self, IntoEntries, Walk, WalkMut};
 use crate::reclaim::Process;
-use crate::reclaim::interval::{OneThread, Threads};
+use crate::reclaim::threads::{OneThread, Threads};
 
 macro_rules! walker {
     ($(#[$doc:meta])* $name:ident, $item:ty, |$entry:ident| $pick:expr) => {

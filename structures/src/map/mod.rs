@@ -21,4 +21,4 @@ pub use iter::{Drain, IntoIter, Iter, IterMut, Keys, Values};
 pub use parallel::ParIter;
 pub use view::{OwnedView, View};
 
-pub use crate::reclaim::interval::{AnyThread, OneThread, Threads};
+pub use crate::reclaim::threads::{AnyThread, OneThread, Threads};

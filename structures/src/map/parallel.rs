@@ -11,7 +11,7 @@ use super::hash_map::HashMap;
 use super::iter::Iter;
 use super::view::View;
 use crate::rayon::collect_through_reference;
-use crate::reclaim::interval::Threads;
+use crate::reclaim::threads::Threads;
 
 /// A map's entries in parallel, from `par_iter` on a [`View`]. It sees what [`View::iter`] sees,
 /// and divides the work by ranges of buckets.

@@ -8,7 +8,7 @@ use cas_core::Backend;
 use super::hash_map::HashMap;
 use super::iter::{IntoIter, IterMut};
 use super::raw::{IntoEntries, List};
-use crate::reclaim::interval::OneThread;
+use crate::reclaim::threads::OneThread;
 
 impl<K, V, B: Backend, S: Default> Default for HashMap<K, V, B, S> {
     fn default() -> Self {

@@ -12,7 +12,8 @@ use super::outcome::{Compute, OccupiedError, Operation};
 use super::raw::{List, Order, Table};
 use crate::map::hasher::DefaultHashBuilder;
 use crate::reclaim::Process;
-use crate::reclaim::interval::{AnyThread, LaneHost, OneThread, Threads};
+use crate::reclaim::machine::LaneHost;
+use crate::reclaim::threads::{AnyThread, OneThread, Threads};
 
 /// Access to a [`HashMap`](super::HashMap), from [`HashMap::pin`](super::HashMap::pin) or [`HashMap::pin_owned`](super::HashMap::pin_owned).
 ///

@@ -14,7 +14,7 @@ use cas_core::slots::Permits;
 
 use crate::reclaim::Process;
 use crate::reclaim::hazard::{Domain, Host, Local};
-use crate::reclaim::interval::LaneHost;
+use crate::reclaim::machine::LaneHost;
 
 type State = Box<Local<Process>>;
 

@@ -70,3 +70,19 @@ pub unsafe trait Machine: Sized + 'static {
     #[inline(always)]
     fn observe(_event: Event, _address: usize) {}
 }
+
+/// A machine on which maps run.
+///
+/// # Safety
+///
+/// An `Era` behaves as std's `AtomicU64` does.
+pub unsafe trait LaneHost: Machine + Copy {
+    /// A word that never wraps.
+    type Era: SharedWord<u64>;
+
+    /// The lane that the running thread tries first, in every map. Any number will do.
+    fn favourite_lane() -> usize;
+
+    /// Changes that number, if the machine can keep one.
+    fn set_favourite_lane(index: usize);
+}

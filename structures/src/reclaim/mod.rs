@@ -6,10 +6,12 @@
 //! | [`interval`] | map, set | once the views that may have read it have ended | the map |
 
 pub(crate) mod bits;
+pub(crate) mod boxes;
 pub(crate) mod drop_each;
 pub(crate) mod hazard;
 pub(crate) mod interval;
 pub(crate) mod machine;
 mod process;
+pub(crate) mod threads;
 
 pub use process::Process;

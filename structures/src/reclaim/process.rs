@@ -9,7 +9,7 @@ use super::machine::{Limits, Machine};
 
 /// The running program.
 #[doc(hidden)]
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub enum Process {}
 
 // SAFETY: all is the standard library's own.

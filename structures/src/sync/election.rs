@@ -68,7 +68,7 @@ mod tests {
 
     #[test]
     fn the_first_offer_that_is_closed_stays_until_it_is_taken() {
-        let election = Election::new();
+        let election = Election::<u16>::new();
         for first in ADDRESSES {
             assert!(election.winner().is_null());
             assert_eq!(offer(&election, first), first);
@@ -80,7 +80,7 @@ mod tests {
     #[test]
     fn a_thread_that_stalls_before_closing_holds_nobody_up_and_may_win() {
         for (stalled, winner) in [(4, 6), (8, 8)] {
-            let election = Election(AtomicIsize::new(stalled | OPEN), PhantomData);
+            let election = Election::<u16>(AtomicIsize::new(stalled | OPEN), PhantomData);
             assert!(election.winner().is_null());
             assert_eq!(offer(&election, 6), winner);
         }

@@ -23,6 +23,7 @@ thread_local! {
     /// is not counted, unless it runs the tests itself.
     static IS_RUNNER: Cell<bool> = const { Cell::new(false) };
     static ALLOCATIONS_HERE: Cell<u64> = const { Cell::new(0) };
+    static FREES_HERE: Cell<u64> = const { Cell::new(0) };
     static BYTES_HERE: Cell<isize> = const { Cell::new(0) };
     static STALL: Cell<Option<&'static Barrier>> = const { Cell::new(None) };
 }
@@ -65,6 +66,7 @@ unsafe impl GlobalAlloc for Counting {
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        FREES_HERE.set(FREES_HERE.get() + 1);
         count(layout, -1);
         // SAFETY: the caller's promises are those that `System` asks for.
         unsafe { System.dealloc(block, layout) }
@@ -116,6 +118,12 @@ pub(crate) fn allocations(f: impl FnOnce()) -> u64 {
     let before = ALLOCATIONS_HERE.get();
     f();
     ALLOCATIONS_HERE.get() - before
+}
+
+/// The same, but frees count too.
+pub(crate) fn allocator_calls(f: impl FnOnce()) -> u64 {
+    let before = FREES_HERE.get();
+    allocations(f) + FREES_HERE.get() - before
 }
 
 /// The bytes that dropping `owner` frees. It has no noise.

@@ -34,20 +34,22 @@ fn small_call(backlog: &Ledger, own: i64, call: impl FnOnce()) {
     assert!(dropped <= SHARE + own, "one call ran {dropped} destructors");
 }
 
-/// Fills the table and clears it while another view is open. Returns the ledger of the backlog.
-fn clear_under_a_view(table: &dyn Table<Tracked>, len: u64) -> Ledger {
+/// Fills the table and clears it while another view is open. Returns the ledger of the backlog, and a
+/// meter that starts while all of that waits.
+fn clear_under_a_view(table: &dyn Table<Tracked>, len: u64) -> (Ledger, Meter) {
     let backlog = Ledger::new();
     (0..len).for_each(|id| table.insert(backlog.make(id)));
-    let view = table.open();
+    let view = table.hold();
     table.clear();
     assert_eq!((table.len(), backlog.live() as u64), (0, len));
+    let meter = Meter::start();
     small_call(&backlog, 0, || drop(view));
-    backlog
+    (backlog, meter)
 }
 
 fn what_was_cleared_under_a_view_goes_in_small_shares_during_a_refill(make: MakeTable<Tracked>) {
     let (_alone, table, len) = (alone(), make(0), scaled(200_000, 20_000));
-    let (backlog, fresh, meter) = (clear_under_a_view(&*table, len), Ledger::new(), Meter::start());
+    let ((backlog, meter), fresh) = (clear_under_a_view(&*table, len), Ledger::new());
     (0..len).for_each(|id| small_call(&backlog, 0, || table.insert(fresh.make(id))));
     assert_eq!(backlog.live(), 0);
     small_call(&fresh, 1, || assert!(table.remove(0)));
@@ -61,7 +63,7 @@ fn what_was_cleared_under_a_view_goes_in_small_shares_during_a_refill(make: Make
 fn a_backlog_goes_during_lookups_alone(make: MakeTable<Tracked>) {
     const LEN: u64 = 20_000;
     let (_alone, table) = (alone(), make(0));
-    let backlog = clear_under_a_view(&*table, LEN);
+    let (backlog, _) = clear_under_a_view(&*table, LEN);
     for _ in 0..SOON + LEN / SHARE as u64 {
         small_call(&backlog, 0, || assert!(!table.contains(ABSENT)));
     }
@@ -83,7 +85,7 @@ fn a_removed_sender_closes_its_channel_during_lookups(make: MakeTable<Tracked>) 
     let (_alone, table) = (alone(), make(0));
     for (older_views, lookups_meanwhile) in [(0, 0), (1, 0), (1, 5000), (3, 77), (40, 300)] {
         let receiver = insert_sender(&*table, 0);
-        let views = Vec::from_iter((0..older_views).map(|_| table.open()));
+        let views = Vec::from_iter((0..older_views).map(|_| table.hold()));
         assert!(table.remove(0));
         look_up(&*table, lookups_meanwhile);
         assert!(views.is_empty() || receiver.try_recv() == Err(TryRecvError::Empty));
@@ -104,14 +106,12 @@ fn a_removed_sender_closes_its_channel_while_threads_take_turns(make: MakeTable<
             // Each thread has met the others' views, as in a busy program.
             let mut views = Vec::new();
             for helper in &helpers {
-                views.push(table.open());
+                views.push(table.hold());
                 helper.run(|| look_up(table, 1));
             }
             helpers[0].run(|| assert!(table.remove(0)));
             drop(views);
-            // A thread does its share once in so many of its own views, and all must have done theirs.
-            let lookups = if threads <= 4 { SOON } else { threads * SOON / 3 };
-            for helper in helpers.iter().cycle().take((lookups / lookups_a_turn) as usize) {
+            for helper in helpers.iter().cycle().take((SOON / lookups_a_turn) as usize) {
                 helper.run(move || look_up(table, lookups_a_turn));
             }
             let case = format!("{threads} threads, {lookups_a_turn} lookups a turn");
@@ -135,7 +135,7 @@ fn one_reclaim_drops_what_threads_that_have_exited_removed(make: MakeTable<Track
     for removed in [1, 63, 64, 1000] {
         let (table, ledger) = (&*make(0), Ledger::new());
         (0..removed).for_each(|id| table.insert(ledger.make(id)));
-        let view = table.open();
+        let view = table.hold();
         together(1, &|_| assert!((0..removed).all(|id| table.remove(id))));
         thread::scope(|scope| {
             // It may inherit whatever the first thread had, and it lives on.
@@ -163,21 +163,22 @@ fn one_reclaim_drops_what_an_idle_thread_removed(make: MakeTable<Tracked>) {
     }
 }
 
-/// The crowd's lanes leave the collector while a view holds it up, and each leaves a bag in it.
+/// The crowd leaves before the removal, or while the value waits and scans are rare for its sake.
 fn a_past_crowd_of_views_delays_no_destructor(make: MakeTable<Tracked>) {
     let _alone = alone();
     let finishes: [fn(&dyn Table<Tracked>); 2] =
         [|table| table.reclaim(), |table| look_up(table, SOON)];
-    for finish in finishes {
+    for (finish, stays) in finishes.into_iter().flat_map(|it| [(it, false), (it, true)]) {
         let table = make(0);
         let receiver = insert_sender(&*table, 0);
-        let stalled = table.open();
-        drop(Vec::from_iter((0..1000).map(|_| table.open())));
+        let stalled = table.hold();
+        let mut crowd = Vec::from_iter((0..2000).map(|_| table.open()));
+        crowd.retain(|_| stays);
         look_up(&*table, 5000);
         assert!(table.remove(0));
         look_up(&*table, 5000);
         assert_eq!(receiver.try_recv(), Err(TryRecvError::Empty));
-        drop(stalled);
+        drop((stalled, crowd));
         finish(&*table);
         assert_eq!(receiver.try_recv(), Err(TryRecvError::Disconnected));
     }

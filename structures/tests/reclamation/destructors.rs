@@ -4,9 +4,11 @@ use std::sync::{Arc, Barrier, mpsc};
 use std::thread;
 
 use cas_core::Backend;
+use cas_structures::map::{Threads, View};
 
 use crate::fixtures::{
-    Call, Container, Ledger, Tracked, TrackedMap, TrackedSet, alone, panics, sorted, together,
+    Call, Container, Hashing, Ledger, Tracked, TrackedMap, TrackedSet, alone, panics, sorted,
+    together,
 };
 
 on_every_backend!(
@@ -24,6 +26,20 @@ on_every_backend!(
 fn replace<B: Backend>(map: &TrackedMap<B>, key: u64, values: &Ledger, count: u64) {
     let (view, keys) = (map.pin(), Ledger::new());
     (0..count).for_each(|id| _ = view.insert(keys.make(key), values.make(id)));
+}
+
+/// Like `replace` on key 0 of its map, but `holder` looks at each value, and so holds them all back.
+fn replace_beside<B: Backend>(
+    holder: &View<'_, Tracked, Tracked, B, Hashing, impl Threads>,
+    map: &TrackedMap<B>,
+    values: &Ledger,
+    count: u64,
+) {
+    let (view, keys) = (map.pin(), Ledger::new());
+    for id in 0..count {
+        view.insert(keys.make(0), values.make(id));
+        assert_eq!(holder.get(&0u64).map(Tracked::id), Some(id));
+    }
 }
 
 fn reclaim_drops_all_that_no_view_can_reach<B: Backend>() {
@@ -49,7 +65,7 @@ fn refresh_drops_what_the_view_held_back<B: Backend>() {
     let (_alone, ledger) = (alone(), Ledger::new());
     let (map, set) = (TrackedMap::<B>::default(), TrackedSet::<B>::default());
     let mut view = map.pin();
-    together(1, &|_| replace(&map, 0, &ledger, 2000));
+    replace_beside(&view, &map, &ledger, 2000);
     assert_eq!(ledger.live(), 2000);
     // Each does a bounded share of what other views have removed.
     (0..2000 / 256 + 4).for_each(|_| view.refresh());
@@ -67,7 +83,7 @@ fn values_are_dropped_only_when_a_view_of_their_own_map_ends<B: Backend>() {
     let (_alone, ledger) = (alone(), Ledger::new());
     let (map, other) = (TrackedMap::<B>::default(), TrackedMap::<B>::default());
     let obstacle = map.pin();
-    replace(&map, 0, &ledger, 2000);
+    replace_beside(&obstacle, &map, &ledger, 2000);
     drop(obstacle);
     let waiting = ledger.live();
     assert!(waiting > 1000, "only {waiting} values wait");
@@ -91,8 +107,7 @@ fn a_panic_in_a_late_destructor_leaves_the_map_whole<B: Backend>() {
             let (map, ledger) = (TrackedMap::<B>::default(), Ledger::new());
             let mut view = map.pin();
             if matches!(trigger, "reclaim" | "later views") {
-                // The open view makes this a backlog.
-                replace(&map, 0, &ledger, 1000);
+                replace_beside(&view, &map, &ledger, 1000);
             } else {
                 (0..1000).for_each(|id| _ = view.insert(Ledger::new().make(0), ledger.make(id)));
             }
@@ -139,7 +154,7 @@ fn no_late_destructor_runs_during_a_panic<B: Backend>() {
     let (_alone, map, ledger) = (alone(), TrackedMap::<B>::default(), Ledger::new());
     assert!(panics(|| {
         let view = map.pin();
-        replace(&map, 0, &ledger, 500);
+        replace_beside(&view, &map, &ledger, 500);
         (0..500).for_each(|id| _ = view.insert(Ledger::new().make(0), ledger.make(id)));
         ledger.arm(Call::Clone, 0);
         map.clone()

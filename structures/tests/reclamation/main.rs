@@ -14,6 +14,8 @@ mod key_destructors;
 mod memory;
 mod owned_views;
 mod sequence_memory;
+mod stalls;
+mod steady;
 mod table_memory;
 mod uneven_load;
 mod views;

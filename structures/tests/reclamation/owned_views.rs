@@ -70,7 +70,10 @@ fn what_is_written_past_a_stalled_writer_is_the_views_own_to_drop<B: Backend>() 
 fn a_view_that_ends_on_another_thread_releases_what_it_held<B: Backend>() {
     let (_alone, map, ledger) = (alone(), TrackedMap::<B>::default(), Ledger::new());
     let view = together(1, &|_| map.pin_owned()).remove(0);
-    (0..100).for_each(|id| _ = map.pin().insert(Ledger::new().make(0), ledger.make(id)));
+    for id in 0..100 {
+        map.pin().insert(Ledger::new().make(0), ledger.make(id));
+        assert!(view.contains_key(&0u64));
+    }
     map.reclaim();
     assert_eq!(ledger.live(), 100);
     std::thread::scope(|scope| _ = scope.spawn(move || drop(view)));

@@ -1,6 +1,8 @@
 //! The memory of a map or a set follows what it holds.
 
+use std::mem;
 use std::ops::Range;
+use std::panic::resume_unwind;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -8,7 +10,9 @@ use cas_core::{Backend, Native};
 use cas_structures::HashMap;
 
 use crate::allocator::{Meter, allocations, bytes_owned};
-use crate::fixtures::{Ledger, MakeTable, Table, Tracked, alone, boxed_map, scaled};
+use crate::fixtures::{
+    Ledger, MakeTable, NumberMap, Table, Tracked, alone, boxed_map, panics, scaled,
+};
 
 on_every_table!(
     a_table_that_was_never_used_is_under_2_kib,
@@ -21,7 +25,10 @@ on_every_table!(
     shrink_to_fit_frees_a_reserved_table_at_once,
     hovering_around_any_size_does_not_resize_again_and_again,
 );
-on_every_backend!(a_borrowed_key_that_is_present_allocates_nothing);
+on_every_backend!(
+    a_borrowed_key_that_is_present_allocates_nothing,
+    a_table_shrinks_after_walks_that_are_cut_short,
+);
 
 fn fill(table: &dyn Table<u64>, ids: Range<u64>) {
     ids.for_each(|id| table.insert(id));
@@ -156,7 +163,7 @@ fn hovering_around_any_size_does_not_resize_again_and_again(make: MakeTable) {
         let (low, high) = (len - len / 8, len + len / 8);
         let (mut resizes, mut capacity) = (0, table.capacity());
         let mut note =
-            || resizes += u64::from(std::mem::replace(&mut capacity, table.capacity()) != capacity);
+            || resizes += u64::from(mem::replace(&mut capacity, table.capacity()) != capacity);
         let mut round = || {
             fill(table, len..high);
             note();
@@ -165,7 +172,7 @@ fn hovering_around_any_size_does_not_resize_again_and_again(make: MakeTable) {
             fill(table, low..len);
         };
         let count = allocations(|| (0..ROUNDS).for_each(|_| round()));
-        // Besides its nodes, a change of size allocates buckets or a grace period.
+        // Besides its nodes, a change of size allocates buckets.
         let beyond_nodes = count.saturating_sub(ROUNDS * (high - low));
         assert!(resizes <= 1, "{resizes} resizes around {len} entries");
         // Under a sanitizer no list of nodes is kept either.
@@ -200,4 +207,33 @@ fn a_borrowed_key_that_is_present_allocates_nothing<B: Backend>() {
     (0..1024).for_each(|_| _ = count("elm"));
     assert_eq!(allocations(|| (2..10_000).for_each(|seen| assert_eq!(count("oak"), seen))), 0);
     assert!(allocations(|| _ = count("ash")) > 0);
+}
+
+fn a_table_shrinks_after_walks_that_are_cut_short<B: Backend>() {
+    let _alone = alone();
+    let len = scaled(if size_of::<B::Cell>() == 8 { 150_000 } else { 20_000 }, 10_000);
+    let ways: [fn(&NumberMap<B>); 3] = [
+        |map| while map.pin().drain().take(1000).count() > 0 {},
+        |map| {
+            let view = map.pin();
+            let mut drain = view.drain();
+            drain.nth(view.len() - 2);
+            mem::forget(drain);
+        },
+        |map| {
+            let keeps = |_: &u64, _: &u64| map.len() == 1 && resume_unwind(Box::new(()));
+            assert!(panics(|| map.pin().retain(keeps)));
+        },
+    ];
+    for (number, way) in ways.into_iter().enumerate() {
+        let meter = Meter::start();
+        let map = NumberMap::<B>::from_iter((0..len).map(|key| (key, key)));
+        way(&map);
+        assert!(map.len() <= 1, "way {number}");
+        // After a panic, the nodes themselves take a view for each 256.
+        (0..1024).for_each(|_| assert_eq!(map.pin().get(&len), None));
+        assert!(map.capacity() < 2000, "room for {} after way {number}", map.capacity());
+        (0..1024).for_each(|_| drop(map.pin()));
+        assert!(meter.kib() < 64, "{} KiB after way {number}", meter.kib());
+    }
 }

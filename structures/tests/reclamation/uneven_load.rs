@@ -12,7 +12,11 @@ use crate::fixtures::{Ledger, NumberMap, TrackedMap, alone, scaled};
 const WRITES_A_VIEW: u64 = 700;
 
 /// Each view follows the last so closely that no write finds the map without one.
-fn beside_a_slow_reader<View>(readers: usize, open: impl Fn() -> View, mut write: impl FnMut(u64)) {
+fn beside_a_slow_reader<View>(
+    readers: usize,
+    (open, look): (impl Fn() -> View, impl Fn(&View)),
+    mut write: impl FnMut(u64),
+) {
     let mut views = VecDeque::from_iter((0..readers).map(|_| open()));
     for id in 0..scaled(150, 20) * WRITES_A_VIEW {
         write(id);
@@ -20,20 +24,21 @@ fn beside_a_slow_reader<View>(readers: usize, open: impl Fn() -> View, mut write
             views.pop_front();
             views.push_back(open());
         }
+        views.iter().for_each(&look);
     }
 }
 
 #[test]
-fn slow_readers_hold_back_at_most_five_views_worth_of_values() {
+fn slow_readers_hold_back_at_most_two_views_worth_of_values() {
     let (_alone, keys) = (alone(), Ledger::new());
     for readers in [1, 2, 7] {
         let (map, values) = (TrackedMap::<Native>::default(), Ledger::new());
         let write = |id| {
             map.pin().insert(keys.make(0), values.make(id));
             let waiting = values.live().cast_unsigned() - 1;
-            assert!(waiting <= 5 * WRITES_A_VIEW, "{waiting} wait for {readers} after {id} writes");
+            assert!(waiting <= 2 * WRITES_A_VIEW, "{waiting} wait for {readers} after {id} writes");
         };
-        beside_a_slow_reader(readers, || map.pin(), write);
+        beside_a_slow_reader(readers, (|| map.pin(), |view| _ = view.get(&0u64)), write);
     }
 }
 
@@ -42,9 +47,9 @@ fn a_slow_reader_holds_back_as_few_values_without_destructors() {
     let (_alone, map, meter) = (alone(), NumberMap::<Native>::default(), Meter::start());
     let write = |id| {
         map.pin().insert(0, id);
-        assert!(meter.blocks() <= 5 * WRITES_A_VIEW as isize, "{} blocks", meter.blocks());
+        assert!(meter.blocks() <= 3 * WRITES_A_VIEW as isize, "{} blocks", meter.blocks());
     };
-    beside_a_slow_reader(1, || map.pin(), write);
+    beside_a_slow_reader(1, (|| map.pin(), |view| _ = view.get(&0)), write);
 }
 
 /// The views that pass after the last one that could see a removed value has ended, until it is dropped.
@@ -61,6 +66,7 @@ fn views_until_dropped(tasks: usize, leavers: usize, earlier_writes: u64) -> usi
         views[0].insert(others.make(1), others.make(id));
         next_turn(&mut views);
     }
+    assert!(views.iter().all(|view| view.contains_key(&0u64)));
     views[0].remove(&0u64);
     views.truncate(tasks);
     (0..tasks).for_each(|_| next_turn(&mut views));
@@ -70,34 +76,13 @@ fn views_until_dropped(tasks: usize, leavers: usize, earlier_writes: u64) -> usi
 #[test]
 fn a_removed_value_goes_soon_among_many_tasks() {
     let _alone = alone();
-    for tasks in [2, 16, 32, 70, 100, 300] {
+    for tasks in [2, 16, 32, 70, 100, 300, 3000] {
         for (leavers, earlier_writes) in [(0, 0), (0, 1), (0, 1000), (15, 1000), (100, 1000)] {
             let views = views_until_dropped(tasks, leavers, earlier_writes);
             let case = format!("{tasks} tasks, {leavers} leavers, {earlier_writes} writes");
             assert!(views <= 1024.max(10 * tasks), "{views} views for {case}");
         }
     }
-}
-
-#[test]
-fn the_collector_goes_once_only_lookups_follow() {
-    let (_alone, map, ledger) = (alone(), TrackedMap::<Native>::default(), Ledger::new());
-    let (mut views, meter) = (VecDeque::from([(); 8].map(|()| map.pin())), Meter::start());
-    let mut take_turns = |turns, writes| {
-        for _ in 0..turns {
-            let view = views.pop_front().unwrap();
-            (0..writes).for_each(|id| _ = view.insert(ledger.make(0), ledger.make(id)));
-            drop(view);
-            views.push_back(map.pin());
-        }
-    };
-    take_turns(100, 1);
-    take_turns(2000, 0);
-    let with_collector = meter.kib();
-    take_turns(8 * 17_000, 0);
-    // Each of its participants takes 2 KiB, or less under a sanitizer.
-    let least = if cfg!(sanitized) { 2 } else { 16 };
-    assert!(meter.kib() <= with_collector - least, "{} of {with_collector} KiB", meter.kib());
 }
 
 /// They share one core, so that it does not matter how busy other programs keep the rest.
@@ -123,7 +108,7 @@ fn writers_that_outnumber_the_cores_take_under_2_mib_each() {
         });
         meter.peak_kib()
     };
-    // The system is free to ignore a yield, so one run in three may be unlucky.
+    // A writer that loses its core while it has the pile makes the others hold more.
     let mut peaks = [0, 1, 2].map(peak_kib);
     peaks.sort_unstable();
     assert!(peaks[1] < 2048 * WRITERS as isize, "{peaks:?} KiB");

@@ -1,7 +1,7 @@
 //! What open views cost their map, and that the cost ends with them.
 
 use crate::allocator::{Meter, allocations};
-use crate::fixtures::{Ledger, MakeTable, Table, Tracked, alone, scaled, together};
+use crate::fixtures::{Access, Ledger, MakeTable, Table, Tracked, alone, scaled, together};
 
 on_every_table!(
     a_view_holds_back_only_its_own_table,
@@ -20,18 +20,29 @@ fn overwrite(table: &dyn Table<Tracked>, ledger: &Ledger, times: u64) -> i64 {
     (0..times).map(once).max().unwrap_or(0)
 }
 
+/// The same, but `holder` looks at each value, and so holds them all back.
+fn overwrite_beside(
+    holder: &dyn Access<Tracked>,
+    table: &dyn Table<Tracked>,
+    ledger: &Ledger,
+    times: u64,
+) -> i64 {
+    let once = |_| (overwrite(table, ledger, 1), assert!(holder.contains(0))).0;
+    (0..times).map(once).max().unwrap_or(0)
+}
+
 fn a_view_holds_back_only_its_own_table(make: MakeTable<Tracked>) {
     let (_alone, viewed, other) = (alone(), make(0), make(0));
-    let (_view, meter) = (viewed.open(), Meter::start());
+    let (view, meter) = (viewed.open(), Meter::start());
     let waiting = overwrite(&*other, &Ledger::new(), 10_000);
     assert!(waiting <= 64 && meter.peak_kib() < 32, "{waiting} values, {} KiB", meter.peak_kib());
-    assert_eq!(overwrite(&*viewed, &Ledger::new(), 1000), 999);
+    assert_eq!(overwrite_beside(&*view, &*viewed, &Ledger::new(), 1000), 999);
 }
 
 fn memory_comes_down_after_a_long_held_view(make: MakeTable<Tracked>) {
     let (_alone, table, ledger, meter) = (alone(), make(0), Ledger::new(), Meter::start());
     let view = table.open();
-    overwrite(&*table, &ledger, 30_000);
+    overwrite_beside(&*view, &*table, &ledger, 30_000);
     assert!(meter.kib() > 1024, "the view held back only {} KiB", meter.kib());
     drop(view);
     overwrite(&*table, &ledger, 2000);
@@ -51,8 +62,8 @@ fn buckets_that_a_view_held_back_go_during_lookups(make: MakeTable) {
     assert!(table.capacity() <= 64, "room for {}", table.capacity());
 }
 
-/// A map that still took itself for crowded would send its garbage through the collector, which
-/// allocates and makes values wait.
+/// A map that still took itself for crowded would gather its garbage, which allocates and makes values
+/// wait.
 fn a_thousand_views_at_once_leave_little_behind(make: MakeTable<Tracked>) {
     let _alone = alone();
     let cost = |table: &dyn Table<Tracked>, ledger: &Ledger| {

@@ -26,9 +26,11 @@ mod hasher_seed;
 mod impossible_answers;
 #[cfg(not(races_only))]
 mod interface;
+mod interning;
 mod iteration;
 #[cfg(not(any(races_only, sanitized)))]
 mod large_entries;
+mod new_starts;
 mod owned_views;
 #[cfg(not(races_only))]
 mod owner;

@@ -2,6 +2,7 @@
 //!
 //! Destructors that panic while garbage is freed are tested in the `reclamation` binary.
 
+use std::cell::Cell;
 use std::panic::resume_unwind;
 
 use cas_core::Backend;
@@ -23,6 +24,7 @@ on_every_backend!(
     a_panic_in_a_source_iterator_keeps_what_came_before,
     a_panicking_destructor_does_not_stop_the_drop_of_take_all,
     compute_refuses_to_remove_an_absent_key,
+    a_panic_in_the_drop_of_a_first_attempt_leaks_no_second,
 );
 
 const LEN: u64 = 6;
@@ -180,4 +182,31 @@ fn compute_refuses_to_remove_an_absent_key<B: Backend>() {
     let remove = || _ = map.pin().compute(ledger.make(LEN), |_| Operation::<_, ()>::Remove);
     assert!(panic_message(remove).contains("absent"));
     assert_unchanged_and_usable(map, &ledger);
+}
+
+fn a_panic_in_the_drop_of_a_first_attempt_leaks_no_second<B: Backend>() {
+    for way in ["update", "update_or_insert_with", "compute", "compute that aborts"] {
+        let (map, keys, values) = (TrackedMap::<B>::default(), Ledger::new(), Ledger::new());
+        let (view, attempts) = (map.pin(), Cell::new(0));
+        view.insert(keys.make(0), keys.make(0));
+        let attempt = || {
+            if attempts.replace(attempts.get() + 1) == 0 {
+                view.insert(keys.make(0), keys.make(1));
+                values.arm(Call::Drop, 0);
+            }
+            values.make(2)
+        };
+        let answer = |_| match way == "compute" || attempts.get() == 0 {
+            true => Operation::Insert(attempt()),
+            false => Operation::Abort(attempt()),
+        };
+        assert!(panics(|| match way {
+            "update" => _ = view.update(keys.make(0), |_| attempt()),
+            "update_or_insert_with" => {
+                view.update_or_insert_with(keys.make(0), |_| attempt(), attempt);
+            }
+            _ => _ = view.compute(keys.make(0), answer),
+        }));
+        assert_eq!((values.live(), view.get(&0u64).map(Tracked::id)), (0, Some(1)), "{way}");
+    }
 }

@@ -17,7 +17,8 @@ use super::node::Node;
 use super::order::Order;
 use super::walk::Walk;
 use crate::map::outcome::{Compute, Operation};
-use crate::reclaim::interval::{LaneHost, Threads};
+use crate::reclaim::machine::LaneHost;
+use crate::reclaim::threads::Threads;
 
 /// `Ok` with the removed entry, if there was one, or `Err` with an entry that was to stay.
 type Removal<'l, N> = Result<Option<&'l N>, &'l N>;

@@ -13,7 +13,7 @@ use super::node::{Next, Node};
 use super::order::Order;
 use super::origin::Origin;
 use crate::link::Link;
-use crate::reclaim::interval::Memory;
+use crate::reclaim::boxes::Memory;
 use crate::reclaim::machine::Machine;
 
 /// Owns a node of which only the value is initialised, and which no other thread has seen.

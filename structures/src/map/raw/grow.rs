@@ -5,8 +5,8 @@ use cas_core::Backend;
 use super::list::List;
 use super::order::{Order, parent};
 use super::shape::buckets_for;
-use crate::reclaim::interval::{LaneHost, Threads};
-use crate::reclaim::machine::Event;
+use crate::reclaim::machine::{Event, LaneHost};
+use crate::reclaim::threads::Threads;
 
 /// Adding up the count is dear, so one insert in so many does it.
 const COUNT_EVERY: usize = 256;

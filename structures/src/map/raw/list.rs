@@ -23,7 +23,9 @@ use super::table::Table;
 use super::walk::Walk;
 use crate::link::turns::Turn;
 use crate::reclaim::Process;
-use crate::reclaim::interval::{LaneHost, Pinned, Reach, Threads};
+use crate::reclaim::interval::{Pinned, Reach};
+use crate::reclaim::machine::LaneHost;
+use crate::reclaim::threads::Threads;
 
 /// A view's hold on a list. Entries that it finds live as long as they borrow from it.
 pub(crate) struct List<'a, K, V, B: Backend, M: Threads, H: LaneHost = Process> {

@@ -11,8 +11,8 @@ use super::origin::Origin;
 use super::shape::HeadId;
 use crate::link::{Bits, Link};
 use crate::platform::prefetch;
-use crate::reclaim::interval::{LaneHost, Reach};
-use crate::reclaim::machine::{Event, Machine};
+use crate::reclaim::interval::Reach;
+use crate::reclaim::machine::{Event, LaneHost, Machine};
 
 /// Only `next` ever changes. The alignment leaves three bits of its address free on every target.
 #[repr(C, align(8))]

@@ -9,7 +9,8 @@ use super::node::Node;
 use super::order::Order;
 use super::table::Table;
 use super::walk::Walk;
-use crate::reclaim::interval::{OneThread, Owned};
+use crate::reclaim::boxes::Owned;
+use crate::reclaim::threads::OneThread;
 
 impl<K, V, B: Backend> Table<K, V, B> {
     pub(crate) fn get_mut(&mut self, order: Order, matches: impl Fn(&K) -> bool) -> Option<&mut V> {

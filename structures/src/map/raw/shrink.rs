@@ -22,7 +22,7 @@ use super::order::Order;
 use super::shape::{HeadId, MIN_BUCKETS, Segment, Shape, buckets_for};
 use crate::reclaim::interval::{Client, Pool};
 use crate::reclaim::machine::{Event, Machine};
-use crate::sync::TryLock;
+use crate::sync::{SharedWord, TryLock};
 
 /// A table this small is not worth shrinking unasked.
 const SMALL_BUCKETS: usize = 64;
@@ -92,9 +92,10 @@ impl<H: Machine> Shrinking<H> {
         unlink: impl Fn(Shape, HeadId),
     ) -> bool {
         let job = self.job.try_lock();
-        pool.set_chores(true);
+        set_chores(pool, true);
         let Some(mut job) = job else { return false };
-        for (segment, _) in job.dead.extract_if(.., |&mut (_, era)| pool.is_past(era)) {
+        let horizon = pool.horizon.load(SeqCst);
+        for (segment, _) in job.dead.extract_if(.., |&mut (_, era)| era < horizon) {
             // SAFETY: it had left the shape and the list in that era.
             unsafe { buckets.free(segment) };
         }
@@ -115,7 +116,7 @@ impl<H: Machine> Shrinking<H> {
                 job.dying = None;
             }
             // Before the last look at the count, so that no passer-by's request is lost.
-            pool.set_chores(!job.dead.is_empty());
+            set_chores(pool, !job.dead.is_empty());
             let shape = buckets.shape();
             // SAFETY: we are pinned and have the job, and a table that is too large has several levels.
             if !is_too_large(shape) || !unsafe { buckets.try_halve(shape) } {
@@ -123,13 +124,24 @@ impl<H: Machine> Shrinking<H> {
             }
             job.dying = Some((shape.top_segment(), 0..shape.top_segment().len()));
             H::observe(Event::Halved, 0);
-            pool.set_chores(true);
+            set_chores(pool, true);
             // A `reserve` may have found the table large enough just before.
             // SAFETY: we are pinned.
             if unsafe { buckets.grow_to(self.floor.load(SeqCst)) } {
                 H::observe(Event::Grown, 0);
             }
         }
+    }
+}
+
+pub(super) fn has_chores(pool: &Pool<impl Client>) -> bool {
+    pool.chores.load(SeqCst) != 0
+}
+
+pub(super) fn set_chores(pool: &Pool<impl Client>, any: bool) {
+    // Every view reads that cache line.
+    if has_chores(pool) != any {
+        pool.chores.store(any.into(), SeqCst);
     }
 }
 

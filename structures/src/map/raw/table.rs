@@ -2,6 +2,7 @@
 
 use alloc::boxed::Box;
 use core::marker::PhantomData;
+use core::panic::AssertUnwindSafe;
 use core::ptr::NonNull;
 use core::{hint, mem};
 
@@ -15,14 +16,17 @@ use super::shape::{LEVELS, Segment, buckets_for, capacity_of};
 use super::shrink::Shrinking;
 use crate::link::turns::Turns;
 use crate::reclaim::Process;
+use crate::reclaim::boxes::Owned;
 use crate::reclaim::drop_each::drop_each;
-use crate::reclaim::interval::{Client, LaneHost, Owned, Pool, Reach};
+use crate::reclaim::interval::{Client, Pool, Reach};
+use crate::reclaim::machine::LaneHost;
 
 /// `Send` if keys and values are, and `Sync` if they are both `Send` and `Sync`: threads share
 /// references to them, and any thread may drop them.
 pub(crate) struct Table<K, V, B: Backend, H: LaneHost = Process> {
     pub(super) buckets: Buckets<Node<K, V, B>, B>,
-    pub(super) pool: Pool<Self>,
+    /// A panic in a user's code never leaves it half changed.
+    pub(super) pool: AssertUnwindSafe<Pool<Self>>,
     pub(super) shrinking: Shrinking<H>,
     shares: PhantomData<Box<(K, V)>>,
     taken: Taken<Node<K, V, B>>,
@@ -47,7 +51,7 @@ impl<K, V, B: Backend, H: LaneHost> Table<K, V, B, H> {
     pub(crate) const fn new() -> Self {
         Self {
             buckets: Buckets::new(),
-            pool: Pool::new(),
+            pool: AssertUnwindSafe(Pool::new()),
             shrinking: Shrinking::new(),
             shares: PhantomData,
             taken: Taken { segment: 0, offset: 0, rest: Next::END },

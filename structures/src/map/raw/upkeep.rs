@@ -4,10 +4,11 @@ use cas_core::Backend;
 
 use super::list::List;
 use super::shape::{Shape, buckets_for};
-use super::shrink::Aim;
+use super::shrink::{Aim, has_chores, set_chores};
 use super::table::Table;
 use crate::platform::is_panicking;
-use crate::reclaim::interval::{LaneHost, Threads};
+use crate::reclaim::machine::LaneHost;
+use crate::reclaim::threads::Threads;
 
 /// One removal in so many adds up the count.
 const COUNT_EVERY: usize = 64;
@@ -28,7 +29,7 @@ impl<K, V, B: Backend, M: Threads, H: LaneHost> List<'_, K, V, B, M, H> {
     #[inline(never)]
     fn collect(&mut self) {
         self.pinned.collect(|| self.table.len());
-        if self.table.pool.has_chores() {
+        if has_chores(&self.table.pool) {
             self.shrink_for(0);
         }
     }
@@ -59,7 +60,7 @@ impl<K, V, B: Backend, M: Threads, H: LaneHost> List<'_, K, V, B, M, H> {
         // Twice, for the same reason as `reclaim`.
         for _ in 0..2 {
             self.shrink_to_fit();
-            self.pinned.raise_horizon(|| self.table.len());
+            self.pinned.work(true, 0, || self.table.len());
         }
         self.shrink_for(0);
     }
@@ -90,10 +91,10 @@ impl<K, V, B: Backend, M: Threads, H: LaneHost> List<'_, K, V, B, M, H> {
     pub(super) fn leave_shrinking_to_others(&self, count: usize) {
         let Table { buckets, pool, .. } = self.table;
         if count.is_multiple_of(COUNT_EVERY)
-            && !pool.has_chores()
+            && !has_chores(pool)
             && self.is_too_large(buckets.shape(), Aim::Roomy)
         {
-            pool.set_chores(true);
+            set_chores(pool, true);
         }
     }
 
@@ -106,7 +107,7 @@ impl<K, V, B: Backend, M: Threads, H: LaneHost> List<'_, K, V, B, M, H> {
     fn shrink(&self, aim: Aim, most_heads: usize) {
         let Table { buckets, pool, shrinking, .. } = self.table;
         let is_too_large = |shape| self.is_too_large(shape, aim);
-        if pool.has_chores() || is_too_large(buckets.shape()) {
+        if has_chores(pool) || is_too_large(buckets.shape()) {
             let unlink = |shape, id| _ = self.search_for_head(shape, id);
             // SAFETY: we are pinned, a search unlinks the dead head that it is for, and no floor is lower
             // than a single level.

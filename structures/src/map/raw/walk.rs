@@ -24,8 +24,8 @@ use super::node::{AHEAD, Next, Node, Target};
 use super::order::Order;
 use super::shape::{Shape, buckets_for};
 use crate::reclaim::Process;
-use crate::reclaim::interval::{LaneHost, Reach};
-use crate::reclaim::machine::Event;
+use crate::reclaim::interval::Reach;
+use crate::reclaim::machine::{Event, LaneHost};
 
 pub(crate) struct Walk<'l, K, V, B: Backend, H: LaneHost = Process> {
     buckets: &'l Buckets<Node<K, V, B>, B>,

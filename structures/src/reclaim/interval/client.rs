@@ -1,28 +1,12 @@
-//! What a pool needs to know of its map, and of the machine.
+//! What a pool knows of its map.
 
-use crate::reclaim::machine::Machine;
-use crate::sync::SharedWord;
+use super::span::Span;
+use crate::reclaim::boxes::{Memory, Owned};
+use crate::reclaim::machine::{LaneHost, Machine};
 
-/// A machine on which maps run.
-///
-/// # Safety
-///
-/// An `Era` behaves as std's `AtomicU64` does.
-pub unsafe trait LaneHost: Machine {
-    /// A word that never wraps.
-    type Era: SharedWord<u64>;
-
-    /// The lane that the running thread tries first, in every map. Any number will do.
-    fn favourite_lane() -> usize;
-
-    /// Changes that number, if the machine can keep one.
-    fn set_favourite_lane(index: usize);
-}
-
-/// A structure that has a pool.
 pub(crate) trait Client {
     type Node;
-    /// What it keeps in each lane, for all threads to see.
+    /// What the map keeps in each lane, for all threads to see.
     type Note: Default + Sync;
     type Host: LaneHost;
 
@@ -32,3 +16,10 @@ pub(crate) trait Client {
 
 pub(super) type Word<C> = <<C as Client>::Host as Machine>::Word;
 pub(super) type Era<C> = <<C as Client>::Host as LaneHost>::Era;
+pub(super) type Vacant<C> = Memory<<C as Client>::Node, <C as Client>::Host>;
+
+/// A node that has left the map.
+pub(super) struct Dead<C: Client> {
+    pub(super) life: Span,
+    pub(super) node: Owned<C::Node, C::Host>,
+}

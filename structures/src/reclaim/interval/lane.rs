@@ -4,8 +4,7 @@ use alloc::vec::Vec;
 use core::cell::UnsafeCell;
 use core::sync::atomic::Ordering::{Relaxed, SeqCst};
 
-use super::client::{Client, Era, Word};
-use super::node::{Dead, Vacant};
+use super::client::{Client, Dead, Era, Vacant, Word};
 use super::span::{OpenViews, Span};
 use crate::sync::SharedWord;
 
@@ -38,15 +37,12 @@ pub(super) struct State<C: Client> {
     /// The lane looks for work once it has retired so many more nodes. It may fall below 0.
     pub(super) room: isize,
     pub(super) is_awake: bool,
-    /// Whether it has cause to scan, besides its nodes.
-    pub(super) is_keen: bool,
-    /// The length of `retired` that calls for a scan.
+    /// The length of `retired` that calls for a scan. It is 0 if there is other cause for one.
     pub(super) due_at: usize,
     /// Since the lane last looked for work, while garbage waited.
     pub(super) views: usize,
-    /// Since the lane last moved the era.
-    pub(super) births: usize,
-    pub(super) deaths: usize,
+    /// The births and deaths since the lane last moved the era.
+    pub(super) changes: usize,
     pub(super) retired: Vec<Dead<C>>,
     pub(super) spares: Vec<Vacant<C>>,
     pub(super) open: OpenViews,
@@ -55,8 +51,7 @@ pub(super) struct State<C: Client> {
 impl<C: Client> State<C> {
     pub(super) fn new() -> Self {
         let (retired, spares, open) = Default::default();
-        let (is_awake, is_keen, views, births, deaths) = Default::default();
-        Self { room: 1, is_awake, is_keen, due_at: 1, views, births, deaths, retired, spares, open }
+        Self { room: 1, is_awake: false, due_at: 1, views: 0, changes: 0, retired, spares, open }
     }
 }
 
@@ -69,22 +64,18 @@ impl<C: Client> Lane<C> {
     }
 
     /// Wait-free. It acquires from `Lanes::give_back`.
-    #[inline(always)]
     pub(super) fn try_take(&self) -> bool {
         self.taken.fetch_or(1, SeqCst) & 1 == 0
     }
 
-    #[inline]
     pub(super) fn is_taken(&self) -> bool {
         self.taken.load(SeqCst) != 0
     }
 
-    #[inline]
     pub(super) fn span(&self) -> Span {
         Span { first: self.first.load(SeqCst), last: self.last.load(SeqCst) }
     }
 
-    #[inline]
     pub(super) fn is_overdue(&self, now: u64) -> bool {
         (1..=now).contains(&self.overdue_at.load(Relaxed))
     }

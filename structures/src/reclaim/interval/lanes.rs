@@ -5,13 +5,15 @@ use core::sync::atomic::Ordering::{Release, SeqCst};
 use core::{hint, iter, slice};
 
 use super::client::{Client, Word};
-use super::lane::Lane;
-use crate::reclaim::bits::ones;
+use super::lane::{Lane, State};
+use crate::reclaim::{bits::ones, machine::LaneHost};
 use crate::sync::{OnceBox, SharedWord};
 
 pub(super) const BLOCK: usize = 32;
 
 pub(super) struct Lanes<C: Client> {
+    /// The lanes that are not parked. A view counts its own before it reads anything.
+    crowd: Word<C>,
     first: Block<C>,
     more: OnceBox<Chunk<C>>,
 }
@@ -40,7 +42,7 @@ impl<C: Client> Block<C> {
 
 impl<C: Client> Lanes<C> {
     pub(super) const fn new() -> Self {
-        Self { first: Block::new(), more: OnceBox::new() }
+        Self { crowd: SharedWord::ZERO, first: Block::new(), more: OnceBox::new() }
     }
 
     fn blocks(&self) -> impl Iterator<Item = &Block<C>> {
@@ -48,9 +50,10 @@ impl<C: Client> Lanes<C> {
         iter::once(&self.first).chain(chunks.flat_map(|chunk| &chunk.blocks))
     }
 
+    /// The block of a lane that exists, and its bit there.
     #[inline(never)]
-    fn block_of(&self, index: usize) -> Option<&Block<C>> {
-        self.blocks().nth(index / BLOCK)
+    fn place_of(&self, index: usize) -> (&Block<C>, usize) {
+        (self.blocks().nth(index / BLOCK).expect("the lane exists"), 1 << (index % BLOCK))
     }
 
     /// The lanes of the first block are made in order, and before all others.
@@ -60,11 +63,14 @@ impl<C: Client> Lanes<C> {
             return self.first.lanes[index].get();
         }
         hint::cold_path();
-        self.block_of(index)?.lanes[index % BLOCK].get()
+        self.blocks().nth(index / BLOCK)?.lanes[index % BLOCK].get()
     }
 
     /// Takes the lowest free lane. Lock-free: it passes over one only because another borrower has it.
-    pub(super) fn take_any(&self) -> &Lane<C> {
+    #[cold]
+    #[inline(never)]
+    pub(super) fn take_any(&self, prepare: impl FnOnce()) -> &Lane<C> {
+        prepare();
         let (mut blocks, mut more, mut number) = (slice::from_ref(&self.first), &self.more, 0);
         loop {
             for block in blocks {
@@ -75,15 +81,17 @@ impl<C: Client> Lanes<C> {
                         block.tried.fetch_or(1 << at, SeqCst);
                     }
                     if !lane.is_taken() && lane.try_take() {
+                        // A map that lacks a thread's favourite says nothing about those that have it.
+                        if lane.index > 0 || self.get(C::Host::favourite_lane()).is_some() {
+                            C::Host::set_favourite_lane(lane.index);
+                        }
                         return lane;
                     }
                 }
                 number += 1;
             }
-            let chunk = more.get_or_init(|| Chunk {
-                blocks: (0..number).map(|_| Block::new()).collect(),
-                more: OnceBox::new(),
-            });
+            let empty = || (0..number).map(|_| Block::new()).collect();
+            let chunk = more.get_or_init(|| Chunk { blocks: empty(), more: OnceBox::new() });
             (blocks, more) = (&chunk.blocks, &chunk.more);
         }
     }
@@ -96,19 +104,23 @@ impl<C: Client> Lanes<C> {
         }
         hint::cold_path();
         lane.taken.store(0, SeqCst);
-        let bit = 1 << (lane.index % BLOCK);
-        if let Some(block) = self.block_of(lane.index)
-            && block.tried.load(SeqCst) & bit != 0
-        {
-            block.tried.and(!bit, SeqCst);
+        let (Block { tried, .. }, bit) = self.place_of(lane.index);
+        if tried.load(SeqCst) & bit != 0 {
+            tried.and(!bit, SeqCst);
         }
     }
 
-    /// For the holder of the lane `index`.
-    pub(super) fn set_awake(&self, index: usize, awake: bool) {
-        let bit = 1_usize << (index % BLOCK);
-        let block = self.block_of(index).expect("the lane exists");
-        block.awake.add(if awake { bit } else { bit.wrapping_neg() }, SeqCst);
+    /// Wakes or parks the lane `index`, whose `state` has no nodes.
+    #[cold]
+    pub(super) fn set_awake(&self, index: usize, state: &mut State<C>, is_awake: bool) {
+        *state = State { is_awake, ..State::new() };
+        let ((block, bit), sign) = (self.place_of(index), if is_awake { 1 } else { usize::MAX });
+        block.awake.add(bit.wrapping_mul(sign), SeqCst);
+        self.crowd.add(sign, SeqCst);
+    }
+
+    pub(super) fn crowd(&self) -> usize {
+        self.crowd.load(SeqCst)
     }
 
     /// The lanes that are awake, from the index `from` on.

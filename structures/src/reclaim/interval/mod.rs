@@ -32,25 +32,20 @@
 //! | [`pool`] | what a map calls: pin, allocate, retire |
 //! | [`common`], [`lanes`] | what lanes share; their table |
 //! | [`pile`], [`lane`] | nodes that wait outside the lanes; one lane |
-//! | [`pace`], [`node`], [`reach`] | how much and how often; who owns a node; how far a search may go |
-//! | [`span`], [`client`], [`threads`] | who holds what; the map and the machine; who may use a view |
+//! | [`pace`], then [`client`] | how much and how often; what is known of the map |
+//! | [`span`], [`reach`] | who holds what; how far a search may go |
 
 mod client;
 mod collect;
 mod common;
 mod lane;
 mod lanes;
-mod node;
 mod pace;
 mod pile;
 mod pool;
 mod reach;
 mod span;
-mod threads;
 
 pub(crate) use client::Client;
-pub use client::LaneHost;
-pub(crate) use node::{Memory, Owned};
 pub(crate) use pool::{Pinned, Pool};
 pub(crate) use reach::Reach;
-pub use threads::{AnyThread, OneThread, Threads};

@@ -22,26 +22,23 @@ pub(super) const IDLE_ERAS: u64 = 16;
 
 /// Whether the lane `index` should report its `views` and look for work, while garbage waits. The higher
 /// a lane, the more views are open, and the faster theirs add up.
-#[inline(always)]
 pub(super) fn is_time_to_look<C: Client>(views: usize, index: usize) -> bool {
     if C::HAS_DESTRUCTORS { views * (index + 1) >= 64 } else { views >= 256 }
 }
 
 /// `most`, or fewer if so many nodes would take more than `bytes`.
-#[inline(always)]
 fn within<C: Client>(most: usize, bytes: usize) -> usize {
     most.min(bytes.div_ceil(size_of::<C::Node>()))
 }
 
 /// The nodes that share the cost of a scan. Those with destructors may own far more than their size.
-#[inline(always)]
 pub(super) fn batch<C: Client>() -> usize {
     let most = if C::HAS_DESTRUCTORS { 32 } else { 128 };
     within::<C>(most, C::Host::limits().retired_bytes.min(16 << 10))
 }
 
-/// The batch of a map's only lane, which needs no scan, and keeps a small map small.
-pub(super) fn lone_batch<C: Client>(entries: usize) -> usize {
+/// A batch that keeps a small map small. It suits a map's only lane, which needs no scan.
+pub(super) fn small_batch<C: Client>(entries: usize) -> usize {
     (entries / 16).max(4).min(batch::<C>())
 }
 
@@ -50,9 +47,10 @@ pub(super) fn spares<C: Client>(batch: usize) -> usize {
     within::<C>(4 * batch, C::Host::limits().spare_bytes.min(32 << 10))
 }
 
-/// The spares that the depot keeps: enough to replace all that a stalled view can hold.
+/// The spares that the depot keeps: enough to replace what a stalled view holds, and in a small map two.
 pub(super) fn depot<C: Client>(entries: usize) -> usize {
-    if C::Host::limits().spare_bytes == 0 || entries < 2 * batch::<C>() { 0 } else { entries }
+    let is_wanted = C::Host::limits().spare_bytes > 0 && entries >= 2 * batch::<C>();
+    if is_wanted { entries + entries.min(1 << 16) } else { 0 }
 }
 
 /// Whether so many nodes should go even if only lookups follow. A few batches without destructors can
@@ -62,7 +60,6 @@ pub(super) fn are_urgent<C: Client>(nodes: usize) -> bool {
 }
 
 /// Gives back the room that a list once needed, if that is far more than for `usual` more items.
-#[inline]
 pub(super) fn trim<T>(list: &mut Vec<T>, usual: usize) {
     if list.capacity() > 4 * (list.len() + usual) {
         list.shrink_to(list.len() + usual);

@@ -5,13 +5,12 @@
 
 use alloc::vec::Vec;
 
-use super::client::Client;
-use super::node::Dead;
+use super::client::{Client, Dead};
 use super::pace::{self, ALLOWANCE};
 use super::span::{OpenViews, Span};
 
 pub(super) struct Pile<C: Client> {
-    ripe: Vec<Dead<C>>,
+    pub(super) ripe: Vec<Dead<C>>,
     /// Lists of nodes that may be ripe. None is empty.
     loose: Vec<Vec<Dead<C>>>,
     /// Sorted by `holder`.
@@ -30,20 +29,15 @@ impl<C: Client> Pile<C> {
         Self { ripe: Vec::new(), loose: Vec::new(), held: Vec::new() }
     }
 
-    pub(super) fn has_ripe(&self) -> bool {
-        !self.ripe.is_empty()
-    }
-
     pub(super) fn is_empty(&self) -> bool {
         self.ripe.is_empty() && self.loose.is_empty() && self.held.is_empty()
     }
 
-    /// Takes the first `count` of `nodes`, which no scan has judged.
-    pub(super) fn hand_in(&mut self, nodes: &mut Vec<Dead<C>>, count: usize) {
+    /// Takes nodes that no scan has judged.
+    pub(super) fn hand_in(&mut self, nodes: &mut Vec<Dead<C>>) {
         match self.loose.last_mut() {
-            Some(list) => list.extend(nodes.drain(..count)),
-            None if count > 0 => self.loose.push(nodes.drain(..count).collect()),
-            None => {}
+            Some(list) => list.append(nodes),
+            None => self.loose.extend((!nodes.is_empty()).then(|| nodes.split_off(0))),
         }
     }
 
@@ -63,14 +57,8 @@ impl<C: Client> Pile<C> {
         }
     }
 
-    /// Adds to `nodes` some that may be ripe, so that there are `most` with those that are known to be.
-    /// Tells whether more are left.
-    pub(super) fn offer(
-        &mut self,
-        nodes: &mut Vec<Dead<C>>,
-        most: usize,
-        open: &OpenViews,
-    ) -> bool {
+    /// Adds nodes that may be ripe to `to`: `most`, less those known to be. Tells whether more are left.
+    pub(super) fn offer(&mut self, to: &mut Vec<Dead<C>>, most: usize, open: &OpenViews) -> bool {
         let released = self.held.extract_if(.., |heap| open.holder(heap.common).is_none());
         self.loose.extend(released.map(|heap| heap.nodes));
         let mut wanted = most.saturating_sub(self.ripe.len());
@@ -78,22 +66,24 @@ impl<C: Client> Pile<C> {
             && let Some(list) = self.loose.last_mut()
         {
             let count = wanted.min(list.len());
-            nodes.extend(list.drain(list.len() - count..));
+            to.extend(list.drain(list.len() - count..));
             wanted -= count;
             self.loose.pop_if(|list| list.is_empty());
         }
-        pace::trim(&mut self.held, 4);
-        pace::trim(&mut self.loose, 4);
+        pace::trim(&mut self.held, 1);
+        pace::trim(&mut self.loose, 1);
         !self.loose.is_empty()
     }
 
     /// Moves ripe nodes to or from the end of `nodes`, until it has `len` or there are no more. All that
-    /// it has beyond `len` are ripe.
-    pub(super) fn share_ripe(&mut self, nodes: &mut Vec<Dead<C>>, len: usize) {
+    /// it has beyond `len` are ripe. Tells whether some are left.
+    pub(super) fn share_ripe(&mut self, nodes: &mut Vec<Dead<C>>, len: usize) -> bool {
         match len.checked_sub(nodes.len()) {
             Some(wanted) => nodes.extend(self.ripe.drain(self.ripe.len().saturating_sub(wanted)..)),
             None => self.ripe.extend(nodes.drain(len..)),
         }
-        pace::trim(&mut self.ripe, ALLOWANCE);
+        let usual = if self.is_empty() { 0 } else { ALLOWANCE };
+        pace::trim(&mut self.ripe, usual);
+        !self.ripe.is_empty()
     }
 }

@@ -13,7 +13,7 @@ pub(super) struct Span {
 ///
 /// Only views that hold something of their own are kept, so both ends rise from each to the next.
 #[derive(Default)]
-pub(super) struct OpenViews(Vec<Span>);
+pub(super) struct OpenViews(pub(super) Vec<Span>);
 
 impl OpenViews {
     /// Begins a scan, once the era has reached `now`.
@@ -32,22 +32,26 @@ impl OpenViews {
     }
 
     /// When the oldest view that holds `life` opened, if any holds it.
-    #[inline]
     pub(super) fn holder(&self, life: Span) -> Option<u64> {
         let oldest = self.0.get(self.0.partition_point(|view| view.last < life.first))?;
         (oldest.first <= life.last).then_some(oldest.first)
     }
 
+    /// Moves the items that are held to the front, in their order, and returns how many those are.
+    pub(super) fn move_held_first<T>(&self, items: &mut [T], life: impl Fn(&T) -> Span) -> usize {
+        let mut held = 0;
+        for at in 0..items.len() {
+            if self.holder(life(&items[at])).is_some() {
+                items.swap(held, at);
+                held += 1;
+            }
+        }
+        held
+    }
+
     /// Every view from before this era has ended.
     pub(super) fn horizon(&self) -> u64 {
         self.0[0].first
-    }
-
-    /// Gives back the room that a crowd needed.
-    pub(super) fn forget_crowd(&mut self) {
-        if self.0.capacity() > 16 {
-            self.0 = Vec::new();
-        }
     }
 }
 

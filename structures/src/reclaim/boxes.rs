@@ -1,13 +1,11 @@
-//! The owners of a node that is not in its map, and of the memory for one.
+//! Boxes on a machine's allocator: for a map's node, and for the memory of one.
 
 use core::alloc::Layout;
 use core::marker::PhantomData;
 use core::mem::ManuallyDrop;
 use core::ptr::NonNull;
 
-use super::client::Client;
-use super::span::Span;
-use crate::reclaim::machine::{Event, Machine};
+use super::machine::{Event, Machine};
 
 /// Owns room for an `N`, and nothing in it.
 pub(crate) struct Memory<N, H: Machine>(NonNull<N>, PhantomData<fn() -> H>);
@@ -99,12 +97,4 @@ impl<N, H: Machine> Drop for Owned<N, H> {
     fn drop(&mut self) {
         Self(self.0, PhantomData).empty();
     }
-}
-
-pub(super) type Vacant<C> = Memory<<C as Client>::Node, <C as Client>::Host>;
-
-/// A node that has left its map.
-pub(super) struct Dead<C: Client> {
-    pub(super) life: Span,
-    pub(super) node: Owned<C::Node, C::Host>,
 }
