@@ -70,12 +70,18 @@ impl Meter {
         Self(std::array::from_fn(|index| now[index] + now[index].saturating_sub(self.0[index])))
     }
 
+    /// What has grown by `limit` bytes or more, if anything has.
+    pub fn excess(&self, limit: usize) -> Option<(&'static str, usize)> {
+        let now = Self::start();
+        let growth = (0..3).map(|index| now.0[index].saturating_sub(self.0[index]));
+        let names = ["the heap", "the system's heap", "the slots"];
+        names.into_iter().zip(growth).find(|&(_, growth)| growth >= limit)
+    }
+
     #[track_caller]
     pub fn assert_grew_less_than(&self, limit: usize) {
-        let now = Self::start();
-        for (index, name) in ["the heap", "the system's heap", "the slots"].iter().enumerate() {
-            let growth = now.0[index].saturating_sub(self.0[index]);
-            assert!(growth < limit, "{name} grew by {growth} bytes");
+        if let Some((name, growth)) = self.excess(limit) {
+            panic!("{name} grew by {growth} bytes");
         }
     }
 }

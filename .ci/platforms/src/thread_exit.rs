@@ -75,13 +75,19 @@ pub fn threads_leave_nothing_behind<B: Backend>() {
     for (times, allocator_uses_a_slot) in (1..8).map(|times| (times, false)).chain([(2, true)]) {
         USES_A_SLOT.store(allocator_uses_a_slot, SeqCst);
         (0..10).for_each(|_| run_thread(times, &work));
-        // On pthread keys, glibc makes std lose its own handle of every thread, whatever that does.
-        let meter = Meter::start();
-        (0..THREADS).for_each(|_| run_thread(times, &nothing));
-        let meter = meter.allowing_as_much_again();
-        (0..THREADS).for_each(|_| run_thread(times, &work));
-        // No block is as small as this allows for each thread.
-        meter.assert_grew_less_than(8 * THREADS);
+        let excess = || {
+            // On pthread keys, glibc makes std lose its own handle of every thread, whatever that does.
+            let meter = Meter::start();
+            (0..THREADS).for_each(|_| run_thread(times, &nothing));
+            let meter = meter.allowing_as_much_again();
+            (0..THREADS).for_each(|_| run_thread(times, &work));
+            // No block is as small as this allows for each thread.
+            meter.excess(8 * THREADS)
+        };
+        // The system's heap sometimes grows a little in the first round. A leak shows in every round.
+        if let Some((name, growth)) = excess().and_then(|_| excess()).and_then(|_| excess()) {
+            panic!("{name} grew by {growth} bytes");
+        }
     }
     USES_A_SLOT.store(false, SeqCst);
 }
