@@ -47,6 +47,9 @@ pub(crate) enum Peer {
     /// The bounded queue of crossbeam-queue
     #[value(alias = "array-queue", alias = "array_queue")]
     Arrayqueue,
+    /// Its chained map
+    #[value(alias = "kovan_map", alias = "kovan")]
+    KovanMap,
     /// Its map
     Papaya,
     /// Its map
@@ -72,6 +75,7 @@ impl Peer {
     /// Returns the version that the workspace's manifest pins.
     pub(crate) fn version(self) -> &'static str {
         match self {
+            Self::KovanMap => "0.2.0",
             Self::Papaya => "0.2.5",
             Self::Dashmap => "6.2.1",
             Self::Scc => "3.9.8",

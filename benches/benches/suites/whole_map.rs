@@ -1,4 +1,4 @@
-//! Work on all entries of a map, beside papaya. The keys count up from 0.
+//! Work on all entries of a map, beside papaya and kovan-map. The keys count up from 0.
 //!
 //! We aim for at most 1.1 times papaya's time to fill, 3 to sum, 1.2 to clear and 1.5 to drain.
 
@@ -19,12 +19,14 @@ const MILLION: u64 = 1_000_000;
 const DRAINED: u64 = 20_000;
 
 type Papaya = papaya::HashMap<u64, u64, DefaultHashBuilder>;
+type KovanMap = kovan_map::HashMap<u64, u64, DefaultHashBuilder>;
 
 pub(crate) fn suite(criterion: &mut Criterion) {
     tasks::<HashMap<u64, u64, Native>>(criterion, "native");
     tasks::<HashMap<u64, u64, Simulated>>(criterion, "simulated");
     tasks::<HashMap<u64, u64, MaxOr>>(criterion, "max-or");
     tasks::<Papaya>(criterion, "papaya");
+    tasks::<KovanMap>(criterion, "kovan-map");
 }
 
 fn tasks<M: WholeMap>(criterion: &mut Criterion, name: &str) {
@@ -48,7 +50,7 @@ trait WholeMap: Map<Key = u64, Value = u64> {
     fn remove_first(&self) -> Option<Option<u64>>;
 }
 
-/// One text for both crates, so that they cannot be called in different ways.
+/// One text for our map and papaya's, so that they cannot be called in different ways.
 macro_rules! whole_map_methods {
     (|$this:ident| $map:expr) => {
         fn len(&$this) -> usize {
@@ -78,6 +80,27 @@ impl<B: Backend> WholeMap for HashMap<u64, u64, B> {
 
 impl WholeMap for Papaya {
     whole_map_methods!(|self| self);
+}
+
+/// It has no views: each call pins by itself.
+impl WholeMap for KovanMap {
+    fn len(&self) -> usize {
+        self.len()
+    }
+
+    fn sum(&self) -> u64 {
+        self.values().sum()
+    }
+
+    fn clear(&self) {
+        self.clear();
+    }
+
+    #[inline]
+    fn remove_first(&self) -> Option<Option<u64>> {
+        let (key, _) = self.iter().next()?;
+        Some(self.remove(&key))
+    }
 }
 
 /// Inserts the keys into a map with no capacity reserved, with a view for each. Two threads insert

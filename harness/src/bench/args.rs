@@ -49,8 +49,8 @@ pub struct Args {
     #[arg(default_value = "native,simulated,lock")]
     pub(super) backend: Vec<BackendKind>,
 
-    /// Other crates to run too, separated by commas: papaya, dashmap, scc, segqueue, arrayqueue,
-    /// lockfree, or all
+    /// Other crates to run too, separated by commas: papaya, dashmap, scc, kovan-map, segqueue,
+    /// arrayqueue, lockfree, or all
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = against)]
     pub(super) against: Vec<Against>,
 

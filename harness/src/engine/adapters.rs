@@ -15,6 +15,8 @@ use super::{BoundedCollection, Collection, Key, Map, Payload};
 pub(super) type LockedMap<K, V> = RwLock<hashbrown::HashMap<K, V, DefaultHashBuilder>>;
 pub(super) type Papaya<K, V> = papaya::HashMap<K, V, DefaultHashBuilder>;
 pub(super) type DashMap<K, V> = dashmap::DashMap<K, V, DefaultHashBuilder>;
+/// Lends no values: each call that returns one clones it, and so copies a payload on the heap.
+pub(super) type KovanMap<K, V> = kovan_map::HashMap<K, V, DefaultHashBuilder>;
 pub(super) type SccMap<K, V> = scc::HashMap<K, V, DefaultHashBuilder>;
 
 pub(super) struct Cell<B: Backend>(B::Cell);
@@ -178,7 +180,7 @@ macro_rules! map {
     (
         $type:ty $(where $backend:ident)?, $view_type:ty,
         |$map:ident, $key:ident, $value:ident, $change:ident, $first:ident, $visit:ident|
-        view: $view:expr, get: $get:expr, insert: $insert:expr, add: $add:expr,
+        new: $new:expr, view: $view:expr, get: $get:expr, insert: $insert:expr, add: $add:expr,
         remove: $remove:expr, update: $update:expr, upsert: $upsert:expr, for_each: $for_each:expr,
     ) => {
         impl<K: Key, V: Payload $(, $backend: Backend)?> Map for $type {
@@ -187,7 +189,7 @@ macro_rules! map {
             type View<'a> = $view_type;
 
             fn new() -> Self {
-                Self::default()
+                $new
             }
 
             #[inline(always)]
@@ -245,6 +247,7 @@ macro_rules! map {
 macro_rules! pinning_map {
     ($type:ty $(where $backend:ident)?, $view_type:ty) => {
         map!($type $(where $backend)?, $view_type, |map, key, value, change, first, visit|
+            new: Self::default(),
             view: map.pin(),
             get: map.get(key).map(V::word),
             insert: map.insert(key, value).map(V::word),
@@ -261,6 +264,7 @@ pinning_map!(HashMap<K, V, B> where B, cas_structures::map::View<'a, K, V, B>);
 pinning_map!(Papaya<K, V>, papaya::HashMapRef<'a, K, V, DefaultHashBuilder, papaya::LocalGuard<'a>>);
 
 map!(LockedMap<K, V>, &'a Self, |map, key, value, change, first, visit|
+    new: Self::default(),
     view: map,
     get: map.read().get(key).map(V::word),
     // The braces release the lock before the old value is dropped.
@@ -279,6 +283,7 @@ map!(LockedMap<K, V>, &'a Self, |map, key, value, change, first, visit|
 );
 
 map!(DashMap<K, V>, &'a Self, |map, key, value, change, first, visit|
+    new: Self::default(),
     view: map,
     get: map.get(key).map(|value| value.word()),
     insert: map.insert(key, value).map(|old| old.word()),
@@ -294,6 +299,7 @@ map!(DashMap<K, V>, &'a Self, |map, key, value, change, first, visit|
 );
 
 map!(SccMap<K, V>, &'a Self, |map, key, value, change, first, visit|
+    new: Self::default(),
     view: map,
     get: map.read_sync(key, |_, value| value.word()),
     insert: map.upsert_sync(key, value).map(|old| old.word()),
@@ -305,4 +311,17 @@ map!(SccMap<K, V>, &'a Self, |map, key, value, change, first, visit|
         visit(key, value);
         true
     }),
+);
+
+map!(KovanMap<K, V>, &'a Self, |map, key, value, change, first, visit|
+    // Its default reserves 524,288 buckets, where the other maps have to grow.
+    new: Self::with_capacity_and_hasher(0, DefaultHashBuilder::default()),
+    view: map,
+    get: map.get(key).map(|value| value.word()),
+    insert: map.insert(key, value).map(|old| old.word()),
+    add: map.insert_if_absent(key, value).is_none(),
+    remove: map.remove(key).map(|old| old.word()),
+    update: map.compute(key.clone(), |old| old.map(change)).is_some(),
+    upsert: map.compute(key.clone(), |old| Some(old.map_or_else(first, change))),
+    for_each: map.iter().for_each(|(key, value)| visit(&key, &value)),
 );

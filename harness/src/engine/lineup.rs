@@ -10,7 +10,7 @@ use crossbeam_queue::{ArrayQueue, SegQueue};
 use parking_lot::Mutex;
 use serde::{Deserialize, Serialize};
 
-use super::adapters::{Cell, DashMap, LockedMap, LockedRing, Papaya, SccMap};
+use super::adapters::{Cell, DashMap, KovanMap, LockedMap, LockedRing, Papaya, SccMap};
 use super::register::RegisterTrial;
 use super::{Payload, Plan, Trial};
 use crate::backends::with_backend;
@@ -86,6 +86,7 @@ structures! { |plan, V, B|
     Map(runs: Map, bounded: false) {
         ours: plan.either_map::<HashMap<u64, V, B>, HashMap<String, V, B>>(),
         lock: plan.either_map::<LockedMap<u64, V>, LockedMap<String, V>>(),
+        KovanMap: plan.either_map::<KovanMap<u64, V>, KovanMap<String, V>>(),
         Papaya: plan.either_map::<Papaya<u64, V>, Papaya<String, V>>(),
         Dashmap: plan.either_map::<DashMap<u64, V>, DashMap<String, V>>(),
         Scc: plan.either_map::<SccMap<u64, V>, SccMap<String, V>>(),

@@ -18,7 +18,12 @@ fn each_crate_runs_the_structures_that_it_has_and_gives_its_version() {
     };
     assert_eq!(
         ["register", "stack", "queue", "map"].map(of),
-        ["lock", "lock scc lockfree", "lock scc segqueue lockfree", "lock scc papaya dashmap"]
+        [
+            "lock",
+            "lock scc lockfree",
+            "lock scc segqueue lockfree",
+            "lock scc kovan-map papaya dashmap"
+        ]
     );
     assert_eq!(json["complete"], true);
     for row in rows(&json) {
@@ -55,12 +60,12 @@ fn a_trace_runs_on_every_map_and_is_the_same_in_either_format() {
         "0,a,1,0,1,gets,0\n0,b,1,100,1,set,9\n1,b,1,9,2,add,9\n1,b,1,0,2,delete,0",
     );
     let json = desk.json("--trace log.csv --trace cluster --threads 2 --against all");
-    let maps = ["native", "simulated", "lock", "papaya", "dashmap", "scc"];
+    let maps = ["native", "simulated", "lock", "kovan-map", "papaya", "dashmap", "scc"];
     assert_eq!(column(&json, "backend"), json!(maps.repeat(2)));
     assert_eq!(json["workloads"]["log"], json["workloads"]["cluster"]);
     assert_eq!(json["workloads"]["log"]["trace"]["lines"], 4);
     let mix = json!({"get": 25.0, "insert": 25.0, "add": 25.0, "remove": 25.0, "update": 0.0, "upsert": 0.0});
-    assert_eq!(column(&json, "mix"), Value::from(vec![mix; 12]));
+    assert_eq!(column(&json, "mix"), Value::from(vec![mix; 14]));
 }
 
 #[cfg(unix)]

@@ -72,7 +72,7 @@ fn peak_memory_does_not_depend_on_the_rows_before() {
     let orders = [
         "register,stack,queue,map --backend native,simulated,paper,max-or,lock --against all",
         "map,queue,stack,register --backend lock,max-or,paper,simulated,native \
-         --against lockfree,segqueue,scc,dashmap,papaya",
+         --against lockfree,segqueue,scc,dashmap,papaya,kovan-map",
     ];
     // A run that was cut off from its core ends below its level, so each row's highest counts.
     let mut peaks = [BTreeMap::new(), BTreeMap::new()];

@@ -6,7 +6,7 @@ use plotters::{coord::Shift, prelude::*};
 
 use crate::BackendKind::{Lock, MaxOr, Native, Paper, Simulated};
 use crate::names::Contender::{self, Backend, Peer};
-use crate::names::Peer::{Arrayqueue, Dashmap, Lockfree, Papaya, Scc, Segqueue};
+use crate::names::Peer::{Arrayqueue, Dashmap, KovanMap, Lockfree, Papaya, Scc, Segqueue};
 
 pub(super) type Canvas<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 pub(super) type Drawn = Result<(), DrawingAreaErrorKind<io::Error>>;
@@ -35,6 +35,7 @@ pub(super) fn colour(backend: Contender) -> RGBColor {
         Peer(Papaya | Segqueue | Arrayqueue) => RGBColor(0xe0, 0xb4, 0x00),
         Peer(Dashmap | Lockfree) => RGBColor(0xa6, 0xa6, 0xa6),
         Peer(Scc) => RGBColor(0x94, 0x15, 0x3f),
+        Peer(KovanMap) => RGBColor(0x6a, 0x3d, 0xc8),
     }
 }
 
@@ -55,6 +56,7 @@ pub(super) fn marker(backend: Contender, (x, y): Pixel) -> Vec<Pixel> {
         Peer(Papaya | Segqueue | Arrayqueue) => &[(6, 0), (-4, -5), (-4, 5)],
         Peer(Dashmap | Lockfree) => &[(-6, 0), (4, -5), (4, 5)],
         Peer(Scc) => &[(-5, -5), (5, -5), (-5, 5), (5, 5)],
+        Peer(KovanMap) => &[(-5, -5), (-5, 5), (5, -5), (5, 5)],
     };
     corners.iter().map(|(dx, dy)| (x + dx, y + dy)).collect()
 }
