@@ -3,25 +3,28 @@
 //! Words on the command line choose among the backends and the groups of rows that `measure` names,
 //! as `native`, `churn` and `native/churn` do. `--save` writes the rows to `results/memory.json`.
 
+mod calls;
 mod churn;
 mod collections;
+mod held;
 mod maps;
 mod metering;
 mod report;
+mod steady;
 
 use std::process::ExitCode;
 use std::{env, fs};
 
 use cas_core::{Backend, MaxOr, Native, Paper, Simulated};
-use cas_harness::allocator::CountingAllocator;
 use cas_structures::{HashMap, Queue, Stack};
 
+use crate::calls::CallCounter;
 use crate::collections::Large;
 use crate::metering::{KIB, boxed_size, on_new_thread};
 use crate::report::Report;
 
 #[global_allocator]
-static ALLOCATOR: CountingAllocator = CountingAllocator;
+static ALLOCATOR: CallCounter = CallCounter;
 
 fn main() -> ExitCode {
     let mut report = Report::new();
@@ -67,6 +70,15 @@ fn measure<B: Backend>(report: &mut Report, backend: &'static str, entry_bound: 
     });
     group("shrink", &maps::shrink::<B>);
     group("overwrite", &maps::overwrite::<B>);
+    group("held", &|report| {
+        held::stalled::<B>(report);
+        held::leaked::<B>(report);
+        held::writers::<B>(report);
+        if backend == "native" {
+            held::writers_on_a_large_map::<B>(report);
+        }
+        steady::allocator_calls::<B>(report);
+    });
     group("used", &|report| {
         collections::after_use::<Stack<u64, B>>(report, "stack");
         collections::after_use::<Queue<u64, B>>(report, "queue");

@@ -1,5 +1,7 @@
 //! The table of results, and whether all of them kept their bounds.
 
+use std::fmt::Display;
+
 use cas_harness::output::{Cell, Table};
 use serde_json::json;
 
@@ -16,6 +18,21 @@ impl Report {
     pub(crate) fn new() -> Self {
         let table = Table::new(["what", "backend", "result", "at most", "unit", ""]);
         Self { rows: Vec::new(), table, backend: "", within_bounds: true }
+    }
+
+    /// Adds a row for the worst of the named results, and one for each that misses the bound.
+    pub(crate) fn worst(
+        &mut self,
+        what: &str,
+        cases: &[(impl Display, f64)],
+        unit: &str,
+        at_most: f64,
+    ) {
+        let worst = cases.iter().map(|case| case.1).reduce(f64::max).expect("there are cases");
+        self.row(what, worst, unit, Some(at_most));
+        for (case, result) in cases.iter().filter(|case| case.1 > at_most) {
+            self.row(&format!("{what}: {case}"), *result, unit, Some(at_most));
+        }
     }
 
     pub(crate) fn row(&mut self, what: &str, result: f64, unit: &str, at_most: Option<f64>) {
