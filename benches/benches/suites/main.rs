@@ -12,6 +12,8 @@ mod batches;
 mod beside;
 mod heap;
 mod idle;
+mod open_views;
+mod readers;
 mod relay;
 mod turns;
 mod whole_map;
@@ -28,6 +30,7 @@ criterion_group! {
         .warm_up_time(Duration::from_millis(500))
         .measurement_time(Duration::from_secs(1));
     // `idle` is last, since its crowds may leave traces in what all structures share.
-    targets = workloads::suite, relay::suite, batches::suite, beside::suite, whole_map::suite, idle::suite
+    targets = workloads::suite, relay::suite, batches::suite, beside::suite, whole_map::suite,
+        open_views::suite, readers::suite, idle::suite
 }
 criterion_main!(suites);
