@@ -31,14 +31,19 @@ const HEADLINES: [(&str, &str); 7] = [
     ("map/grow", "map, growing"),
 ];
 
-const MEMORY: [(&str, &str); 7] = [
-    ("empty queue", "bytes"),
-    ("map, never used", "bytes"),
-    ("map, one entry on one thread", "bytes"),
-    ("map of 1 million", "bytes an entry"),
-    ("queue, peak of 64 threads", "MiB"),
-    ("queue of 16 KiB elements, peak of 8 threads", "MiB"),
-    ("map, peak in late churn", "KiB"),
+/// Rows of the memory benchmark, each with its unit and the backends that it is measured on.
+const MEMORY: [(&str, &str, &[&str]); 11] = [
+    ("empty queue", "bytes", &OURS),
+    ("map, never used", "bytes", &OURS),
+    ("map, one entry on one thread", "bytes", &OURS),
+    ("map of 1 million", "bytes an entry", &OURS),
+    ("queue, peak of 64 threads", "MiB", &OURS),
+    ("queue of 16 KiB elements, peak of 8 threads", "MiB", &OURS),
+    ("map, peak in late churn", "KiB", &OURS),
+    ("map of 1 MiB, beside a stalled view", "MiB more", &OURS),
+    ("map of 1 MiB, 8 writers", "MiB more", &OURS),
+    ("map of 200 MiB, 8 writers", "MiB more", &["native"]),
+    ("steady map, allocator calls", "in 1,000 writes", &OURS),
 ];
 
 /// Returns the text for each place in `docs/performance.md`.
@@ -174,8 +179,8 @@ fn latency(run: &Run) -> Grid {
 
 fn memory(saved: &Saved) -> Grid {
     let mut grid = Grid::new(&["what", "unit"]);
-    for (what, unit) in MEMORY {
-        for backend in OURS {
+    for (what, unit, backends) in MEMORY {
+        for &backend in backends {
             let mut rows = saved.memory.iter();
             let row =
                 rows.find(|row| [&row.what, &row.unit, &row.backend] == [what, unit, backend]);
