@@ -14,6 +14,12 @@ pub enum Operation<V, T> {
     Abort(T),
 }
 
+impl<V, T> Operation<V, T> {
+    pub(super) fn into_insert(self) -> Option<V> {
+        if let Self::Insert(value) = self { Some(value) } else { None }
+    }
+}
+
 /// What [`compute`](crate::map::View::compute) did.
 #[derive(Debug, PartialEq, Eq)]
 pub enum Compute<'v, K, V, T> {

@@ -121,6 +121,13 @@ unsafe impl LaneHost for Process {
     fn set_favourite_lane(index: usize) {
         FAVOURITE_LANE.set(index);
     }
+
+    /// Here an `or` that has a result takes 2 ns longer.
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    #[inline(always)]
+    fn try_set(flag: &Self::Word, order: std::sync::atomic::Ordering) -> bool {
+        flag.swap(1, order) == 0
+    }
 }
 
 /// Marks a thread as running one map's destructors, so that those cannot set off ever more.

@@ -1,5 +1,6 @@
-//! Boxes on a machine's allocator: for a map's node, and for the memory of one.
+//! Boxes on a machine's allocator, for a map's node and for the memory of one, and lists of them.
 
+use alloc::vec::Vec;
 use core::alloc::Layout;
 use core::marker::PhantomData;
 use core::mem::ManuallyDrop;
@@ -96,5 +97,12 @@ impl<N, H: Machine> Drop for Owned<N, H> {
     #[inline]
     fn drop(&mut self) {
         Self(self.0, PhantomData).empty();
+    }
+}
+
+/// Gives back the room that a list once needed, if that is far more than for `usual` more items.
+pub(crate) fn trim<T>(list: &mut Vec<T>, usual: usize) {
+    if list.capacity() > 4 * (list.len() + usual) {
+        list.shrink_to(list.len() + usual);
     }
 }

@@ -2,6 +2,7 @@
 
 use core::alloc::Layout;
 use core::ptr::NonNull;
+use core::sync::atomic::Ordering;
 
 use crate::sync::SharedWord;
 
@@ -85,4 +86,11 @@ pub unsafe trait LaneHost: Machine + Copy {
 
     /// Changes that number, if the machine can keep one.
     fn set_favourite_lane(index: usize);
+
+    /// Sets a word that is 0 or 1, and tells whether it was 0.
+    #[inline(always)]
+    #[track_caller]
+    fn try_set(flag: &Self::Word, order: Ordering) -> bool {
+        flag.fetch_or(1, order) & 1 == 0
+    }
 }

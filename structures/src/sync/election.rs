@@ -34,10 +34,21 @@ impl<T> Election<T> {
     /// The winner, or null if there is none yet.
     #[inline(always)]
     pub(crate) fn winner(&self) -> *mut T {
-        let mut word = self.0.load(SeqCst);
-        if word & (OPEN | HIGH) != 0 {
+        let word = self.0.load(SeqCst);
+        if word > 0 { Self::decode(word) } else { ptr::null_mut() }
+    }
+
+    /// The winner, for a caller who knows that there is one.
+    #[inline(always)]
+    pub(crate) fn known_winner(&self) -> *mut T {
+        Self::decode(self.0.load(SeqCst))
+    }
+
+    #[inline(always)]
+    fn decode(mut word: isize) -> *mut T {
+        if word & HIGH != 0 {
             hint::cold_path();
-            word = if word < 0 { 0 } else { word & !HIGH | isize::MIN };
+            word ^= HIGH | isize::MIN;
         }
         ptr::with_exposed_provenance_mut(word.cast_unsigned())
     }

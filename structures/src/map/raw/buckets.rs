@@ -83,7 +83,7 @@ impl<N, B: Backend> Buckets<N, B> {
         let segment = id.segment();
         // SAFETY: by the invariant the segment exists, and the index lies within it.
         unsafe {
-            let heads = self.segments.get_unchecked(segment.0).winner();
+            let heads = self.segments.get_unchecked(segment.0).known_winner();
             &*heads.add(id.index() - segment.first_index())
         }
     }

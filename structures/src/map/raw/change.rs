@@ -46,8 +46,8 @@ impl<K, V, B: Backend, M: Threads, H: LaneHost> List<'_, K, V, B, M, H> {
             let old = at.entry().map(Node::pair);
             let operation = match earlier.take() {
                 Some((entry, operation)) if at.is_at(entry) => operation,
-                Some((_, Operation::Insert(unused))) => decide(old, Some(unused)),
-                _ => decide(old, None),
+                // One call, so that it is inlined.
+                earlier => decide(old, earlier.and_then(|it| Operation::into_insert(it.1))),
             };
             let failed = match operation {
                 Operation::Abort(result) => {

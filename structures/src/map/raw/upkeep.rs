@@ -18,18 +18,13 @@ const HEADS_PER_REMOVAL: usize = 16;
 impl<K, V, B: Backend, M: Threads, H: LaneHost> List<'_, K, V, B, M, H> {
     /// Ends the view and begins another.
     pub(crate) fn refresh(&mut self) {
-        if self.pinned.count_view() {
-            self.collect();
-        } else {
-            self.pinned.begin();
-        }
+        if self.pinned.is_calm() { self.pinned.begin() } else { self.collect() }
     }
 
     #[cold]
     #[inline(never)]
     fn collect(&mut self) {
-        self.pinned.collect(|| self.table.len());
-        if has_chores(&self.table.pool) {
+        if self.pinned.collect(|| self.table.len()) && has_chores(&self.table.pool) {
             self.shrink_for(0);
         }
     }
@@ -121,7 +116,7 @@ impl<K, V, B: Backend, M: Threads, H: LaneHost> List<'_, K, V, B, M, H> {
 impl<K, V, B: Backend, M: Threads, H: LaneHost> Drop for List<'_, K, V, B, M, H> {
     #[inline(always)]
     fn drop(&mut self) {
-        if self.pinned.count_view() {
+        if !self.pinned.is_calm() {
             self.collect();
         }
     }

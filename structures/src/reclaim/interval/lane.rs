@@ -6,7 +6,7 @@ use core::sync::atomic::Ordering::{Relaxed, SeqCst};
 
 use super::client::{Client, Dead, Era, Vacant, Word};
 use super::span::{OpenViews, Span};
-use crate::sync::SharedWord;
+use crate::{reclaim::machine::LaneHost, sync::SharedWord};
 
 /// A lookup writes only to the first cache line, and a scan reads only that.
 #[repr(C, align(128))]
@@ -65,7 +65,7 @@ impl<C: Client> Lane<C> {
 
     /// Wait-free. It acquires from `Lanes::give_back`.
     pub(super) fn try_take(&self) -> bool {
-        self.taken.fetch_or(1, SeqCst) & 1 == 0
+        C::Host::try_set(&self.taken, SeqCst)
     }
 
     pub(super) fn is_taken(&self) -> bool {

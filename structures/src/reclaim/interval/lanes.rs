@@ -2,7 +2,7 @@
 
 use alloc::boxed::Box;
 use core::sync::atomic::Ordering::{Release, SeqCst};
-use core::{hint, iter, slice};
+use core::{iter, slice};
 
 use super::client::{Client, Word};
 use super::lane::{Lane, State};
@@ -33,16 +33,13 @@ struct Block<C: Client> {
     lanes: [OnceBox<Lane<C>>; BLOCK],
 }
 
-impl<C: Client> Block<C> {
-    const fn new() -> Self {
-        let lanes = [const { OnceBox::new() }; BLOCK];
-        Self { awake: SharedWord::ZERO, tried: SharedWord::ZERO, lanes }
-    }
+const fn empty_block<C: Client>() -> Block<C> {
+    Block { awake: SharedWord::ZERO, tried: SharedWord::ZERO, lanes: [const { OnceBox::new() }; _] }
 }
 
 impl<C: Client> Lanes<C> {
     pub(super) const fn new() -> Self {
-        Self { crowd: SharedWord::ZERO, first: Block::new(), more: OnceBox::new() }
+        Self { crowd: SharedWord::ZERO, first: empty_block(), more: OnceBox::new() }
     }
 
     fn blocks(&self) -> impl Iterator<Item = &Block<C>> {
@@ -50,47 +47,54 @@ impl<C: Client> Lanes<C> {
         iter::once(&self.first).chain(chunks.flat_map(|chunk| &chunk.blocks))
     }
 
-    /// The block of a lane that exists, and its bit there.
-    #[inline(never)]
-    fn place_of(&self, index: usize) -> (&Block<C>, usize) {
-        (self.blocks().nth(index / BLOCK).expect("the lane exists"), 1 << (index % BLOCK))
+    fn block_of(&self, index: usize) -> Option<&Block<C>> {
+        self.blocks().nth(index / BLOCK)
     }
 
     /// The lanes of the first block are made in order, and before all others.
-    #[inline(always)]
-    pub(super) fn get(&self, index: usize) -> Option<&Lane<C>> {
-        if index < BLOCK {
-            return self.first.lanes[index].get();
-        }
-        hint::cold_path();
-        self.blocks().nth(index / BLOCK)?.lanes[index % BLOCK].get()
+    pub(super) fn near(&self, index: usize) -> Option<&Lane<C>> {
+        self.first.lanes.get(index)?.get()
     }
 
-    /// Takes the lowest free lane. Lock-free: it passes over one only because another borrower has it.
+    /// Takes the thread's favourite lane, or else calls `prepare` and takes the lowest that is free.
+    #[inline(always)]
+    pub(super) fn take(&self, prepare: impl FnOnce()) -> &Lane<C> {
+        let favourite = self.near(C::Host::favourite_lane()).filter(|lane| lane.try_take());
+        favourite.unwrap_or_else(|| self.take_other(prepare))
+    }
+
     #[cold]
     #[inline(never)]
-    pub(super) fn take_any(&self, prepare: impl FnOnce()) -> &Lane<C> {
-        prepare();
+    fn take_other(&self, prepare: impl FnOnce()) -> &Lane<C> {
+        let index = C::Host::favourite_lane();
+        let favourite = self.block_of(index).and_then(|block| block.lanes[index % BLOCK].get());
+        favourite.filter(|lane| index >= BLOCK && lane.try_take()).unwrap_or_else(|| {
+            prepare();
+            let lane = self.take_lowest();
+            // A map that lacks a thread's favourite says nothing about those that have it.
+            if lane.index > 0 || favourite.is_some() {
+                C::Host::set_favourite_lane(lane.index);
+            }
+            lane
+        })
+    }
+
+    /// Lock-free: it passes over a lane only because another borrower has it.
+    fn take_lowest(&self) -> &Lane<C> {
         let (mut blocks, mut more, mut number) = (slice::from_ref(&self.first), &self.more, 0);
         loop {
             for block in blocks {
                 for at in ones(!block.tried.load(SeqCst) & u32::MAX as usize) {
                     let lane = block.lanes[at].get_or_init(|| Lane::new(number * BLOCK + at));
-                    if number > 0 {
-                        // First, so that a holder who is in the way finds the bit.
-                        block.tried.fetch_or(1 << at, SeqCst);
-                    }
+                    // First, so that a holder who is in the way finds the bit.
+                    (number > 0).then(|| block.tried.fetch_or(1 << at, SeqCst));
                     if !lane.is_taken() && lane.try_take() {
-                        // A map that lacks a thread's favourite says nothing about those that have it.
-                        if lane.index > 0 || self.get(C::Host::favourite_lane()).is_some() {
-                            C::Host::set_favourite_lane(lane.index);
-                        }
                         return lane;
                     }
                 }
                 number += 1;
             }
-            let empty = || (0..number).map(|_| Block::new()).collect();
+            let empty = || (0..number).map(|_| empty_block()).collect();
             let chunk = more.get_or_init(|| Chunk { blocks: empty(), more: OnceBox::new() });
             (blocks, more) = (&chunk.blocks, &chunk.more);
         }
@@ -98,15 +102,17 @@ impl<C: Client> Lanes<C> {
 
     #[inline(always)]
     pub(super) fn give_back(&self, lane: &Lane<C>) {
-        if lane.index < BLOCK {
-            // Release pairs with `Lane::try_take` and `Lane::is_taken`.
-            return lane.taken.store(0, Release);
-        }
-        hint::cold_path();
+        // Release pairs with `Lane::try_take` and `Lane::is_taken`.
+        if lane.index < BLOCK { lane.taken.store(0, Release) } else { self.give_back_far(lane) }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn give_back_far(&self, lane: &Lane<C>) {
         lane.taken.store(0, SeqCst);
-        let (Block { tried, .. }, bit) = self.place_of(lane.index);
-        if tried.load(SeqCst) & bit != 0 {
-            tried.and(!bit, SeqCst);
+        let (block, bit) = (self.block_of(lane.index), 1 << (lane.index % BLOCK));
+        if let Some(block) = block.filter(|block| block.tried.load(SeqCst) & bit != 0) {
+            block.tried.and(!bit, SeqCst);
         }
     }
 
@@ -114,8 +120,8 @@ impl<C: Client> Lanes<C> {
     #[cold]
     pub(super) fn set_awake(&self, index: usize, state: &mut State<C>, is_awake: bool) {
         *state = State { is_awake, ..State::new() };
-        let ((block, bit), sign) = (self.place_of(index), if is_awake { 1 } else { usize::MAX });
-        block.awake.add(bit.wrapping_mul(sign), SeqCst);
+        let sign = if is_awake { 1 } else { usize::MAX };
+        self.block_of(index).expect("the lane exists").awake.add(sign << (index % BLOCK), SeqCst);
         self.crowd.add(sign, SeqCst);
     }
 

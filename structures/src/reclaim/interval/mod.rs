@@ -16,7 +16,7 @@
 //! All of that is SeqCst but the store to `first`, where an older value only holds more. A search that
 //! follows a link has seen that the node was in the list after `last` was raised, and was born no later.
 //! A scan that judges the node began after its death, or else holds it for the added view. So it sees
-//! that `last`. Births and deaths move the era too, so that only a batch or two from each lane share one.
+//! that `last`. Births and deaths move the era too, so that only a few batches from each lane share one.
 //!
 //! ```text
 //! map -> lane's retired nodes -> (scan) -> dropped as a view ends -> lane's spares -> map
@@ -24,28 +24,17 @@
 //! ```
 //!
 //! Nothing waits, yields or runs a CAS. The pile and the depot have locks that are only tried, and a lane
-//! that is turned away goes on without them. Each file uses only those in the rows below its own.
-//!
-//! | files | job |
-//! |---|---|
-//! | [`collect`] | the work at the end of a view |
-//! | [`pool`] | what a map calls: pin, allocate, retire |
-//! | [`common`], [`lanes`] | what lanes share; their table |
-//! | [`pile`], [`lane`] | nodes that wait outside the lanes; one lane |
-//! | [`pace`], then [`client`] | how much and how often; what is known of the map |
-//! | [`span`], [`reach`] | who holds what; how far a search may go |
+//! that is turned away goes on without them. Read [`reach`] and [`span`] for why it is safe, [`pool`] for
+//! what a map calls, and [`collect`] for the end of a view.
 
 mod client;
 mod collect;
 mod common;
 mod lane;
 mod lanes;
-mod pace;
 mod pile;
 mod pool;
 mod reach;
 mod span;
 
-pub(crate) use client::Client;
-pub(crate) use pool::{Pinned, Pool};
-pub(crate) use reach::Reach;
+pub(crate) use {client::Client, pool::Pinned, pool::Pool, reach::Reach};

@@ -1,13 +1,11 @@
 //! Dead nodes that wait outside the lanes, where the next view of a lane cannot hold them up.
-//!
-//! Held nodes lie in heaps, by their holder. A scan checks a whole heap in one step, so what a stalled
-//! view holds adds nothing to its cost.
+//! Held ones lie in heaps by holder, each checked in one step, so a stall adds nothing to a scan's cost.
 
 use alloc::vec::Vec;
 
-use super::client::{Client, Dead};
-use super::pace::{self, ALLOWANCE};
+use super::client::{ALLOWANCE, Client, Dead};
 use super::span::{OpenViews, Span};
+use crate::reclaim::boxes::trim;
 
 pub(super) struct Pile<C: Client> {
     pub(super) ripe: Vec<Dead<C>>,
@@ -25,7 +23,7 @@ struct Heap<C: Client> {
 }
 
 impl<C: Client> Pile<C> {
-    pub(super) const fn new() -> Self {
+    pub(super) fn new() -> Self {
         Self { ripe: Vec::new(), loose: Vec::new(), held: Vec::new() }
     }
 
@@ -70,8 +68,8 @@ impl<C: Client> Pile<C> {
             wanted -= count;
             self.loose.pop_if(|list| list.is_empty());
         }
-        pace::trim(&mut self.held, 1);
-        pace::trim(&mut self.loose, 1);
+        trim(&mut self.held, 1);
+        trim(&mut self.loose, 1);
         !self.loose.is_empty()
     }
 
@@ -83,7 +81,7 @@ impl<C: Client> Pile<C> {
             None => self.ripe.extend(nodes.drain(len..)),
         }
         let usual = if self.is_empty() { 0 } else { ALLOWANCE };
-        pace::trim(&mut self.ripe, usual);
+        trim(&mut self.ripe, usual);
         !self.ripe.is_empty()
     }
 }

@@ -5,13 +5,11 @@ use core::ptr::NonNull;
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release, SeqCst};
 
 use super::client::{Client, Dead, Era, Vacant, Word};
-use super::common::Common;
 use super::lane::{Lane, State};
 use super::lanes::{BLOCK, Lanes};
-use super::{pace, reach::Reach, span::Span};
+use super::{common::Common, reach::Reach, span::Span};
 use crate::reclaim::boxes::{Memory, Owned};
-use crate::reclaim::machine::LaneHost;
-use crate::reclaim::threads::{OneThread, Threads};
+use crate::reclaim::{machine::LaneHost, threads::OneThread, threads::Threads};
 use crate::sync::{OnceBox, SharedWord};
 
 /// All the nodes of one map that are not in it. It is `Send` and `Sync` if they are `Send`.
@@ -43,8 +41,7 @@ impl<C: Client> Pool<C> {
     /// Opens a view. None opens before some call of `prepare` has returned. Lock-free.
     #[inline(always)]
     pub(crate) fn pin<M: Threads>(&self, prepare: impl FnOnce()) -> Pinned<'_, C, M> {
-        let favourite = self.lanes.get(C::Host::favourite_lane()).filter(|lane| lane.try_take());
-        let lane = favourite.unwrap_or_else(|| self.lanes.take_any(prepare));
+        let lane = self.lanes.take(prepare);
         let mut pinned = Pinned { pool: self, lane, threads: PhantomData };
         if !pinned.state().is_awake {
             self.lanes.set_awake(lane.index, pinned.state(), true);
@@ -59,7 +56,7 @@ impl<C: Client> Pool<C> {
 
     /// Every note that a view has been given.
     pub(crate) fn notes(&self) -> impl Iterator<Item = &C::Note> {
-        (0..BLOCK).map_while(|index| Some(&self.lanes.get(index)?.note))
+        (0..BLOCK).map_while(|index| Some(&self.lanes.near(index)?.note))
     }
 
     /// For the map's owner, beside whom nothing is freed.
@@ -98,14 +95,14 @@ impl<C: Client, M: Threads> Pinned<'_, C, M> {
 
     /// Only the first block's notes are used, so that reading them all stays cheap.
     pub(crate) fn note(&self) -> &C::Note {
-        &self.pool.lanes.get(self.lane.index % BLOCK).expect("it was made earlier").note
+        &self.pool.lanes.near(self.lane.index % BLOCK).expect("it was made earlier").note
     }
 
     /// Runs `f`, which runs no code of the user's, on the state of some lane.
     #[inline(always)]
     fn with_state<R>(&self, f: impl FnOnce(&mut State<C>) -> R) -> R {
         // Acquire pairs with the Release below.
-        if M::SHARED && self.lane.busy.fetch_or(1, Acquire) & 1 != 0 {
+        if M::SHARED && !C::Host::try_set(&self.lane.busy, Acquire) {
             return self.with_other_state(f);
         }
         // SAFETY: `busy` keeps other threads out, or else `self` is not `Sync`. `f` does not come back.
@@ -123,7 +120,7 @@ impl<C: Client, M: Threads> Pinned<'_, C, M> {
         let (before, result) = (other.state().retired.len(), f(other.state()));
         let retired = &mut other.state().retired;
         self.lane.retired_elsewhere.add(retired.len() - before, Relaxed);
-        if pace::are_urgent::<C>(retired.len()) {
+        if C::are_urgent(retired.len()) {
             pool.common().with_pile(&pool.debts, |pile| pile.hand_in(retired));
         }
         other.plan(None);
@@ -133,7 +130,7 @@ impl<C: Client, M: Threads> Pinned<'_, C, M> {
     /// Counts a birth or a death. A lane that scans for each batch never gets as far as moving the era.
     fn tick(&self, state: &mut State<C>) {
         state.changes += 1;
-        if state.changes > 3 * pace::batch::<C>() {
+        if state.changes > 3 * C::batch() {
             state.changes = 0;
             self.pool.era.add(1, SeqCst);
         }
@@ -155,8 +152,8 @@ impl<C: Client, M: Threads> Pinned<'_, C, M> {
 
     /// Takes back memory that no view has a use for.
     pub(crate) fn recycle(&self, memory: Vacant<C>) {
-        let most = pace::spares::<C>(pace::batch::<C>());
-        if self.with_state(|state| (state.spares.push(memory), state.spares.len() > most).1) {
+        let len = self.with_state(|state| (state.spares.push(memory), state.spares.len()).1);
+        if len > C::spares(C::batch()) {
             self.collect_soon();
         }
     }

@@ -2,8 +2,7 @@
 
 use core::sync::atomic::Ordering::SeqCst;
 
-use crate::reclaim::machine::LaneHost;
-use crate::sync::SharedWord;
+use crate::{reclaim::machine::LaneHost, sync::SharedWord};
 
 type Era<H> = <H as LaneHost>::Era;
 

@@ -10,7 +10,6 @@ pub(super) struct Span {
 }
 
 /// What a scan found. It stays true, since it counts all later views as one that never ends.
-///
 /// Only views that hold something of their own are kept, so both ends rise from each to the next.
 #[derive(Default)]
 pub(super) struct OpenViews(pub(super) Vec<Span>);
@@ -32,6 +31,7 @@ impl OpenViews {
     }
 
     /// When the oldest view that holds `life` opened, if any holds it.
+    #[inline]
     pub(super) fn holder(&self, life: Span) -> Option<u64> {
         let oldest = self.0.get(self.0.partition_point(|view| view.last < life.first))?;
         (oldest.first <= life.last).then_some(oldest.first)
@@ -39,9 +39,9 @@ impl OpenViews {
 
     /// Moves the items that are held to the front, in their order, and returns how many those are.
     pub(super) fn move_held_first<T>(&self, items: &mut [T], life: impl Fn(&T) -> Span) -> usize {
-        let mut held = 0;
+        let (mut held, horizon) = (0, self.horizon());
         for at in 0..items.len() {
-            if self.holder(life(&items[at])).is_some() {
+            if life(&items[at]).last >= horizon && self.holder(life(&items[at])).is_some() {
                 items.swap(held, at);
                 held += 1;
             }
