@@ -36,7 +36,7 @@ thread_local! {
 }
 
 /// Returns how often this thread has allocated, resized or freed a block while a meter existed.
-pub(crate) fn calls_of_this_thread() -> u64 {
+pub fn calls_of_this_thread() -> u64 {
     CALLS.get()
 }
 

@@ -3,7 +3,6 @@
 //! Words on the command line choose among the backends and the groups of rows that `measure` names,
 //! as `native`, `churn` and `native/churn` do. `--save` writes the rows to `results/memory.json`.
 
-mod calls;
 mod churn;
 mod collections;
 mod held;
@@ -16,15 +15,15 @@ use std::process::ExitCode;
 use std::{env, fs};
 
 use cas_core::{Backend, MaxOr, Native, Paper, Simulated};
+use cas_harness::allocator::CountingAllocator;
 use cas_structures::{HashMap, Queue, Stack};
 
-use crate::calls::CallCounter;
 use crate::collections::Large;
 use crate::metering::{KIB, boxed_size, on_new_thread};
 use crate::report::Report;
 
 #[global_allocator]
-static ALLOCATOR: CallCounter = CallCounter;
+static ALLOCATOR: CountingAllocator = CountingAllocator;
 
 fn main() -> ExitCode {
     let mut report = Report::new();

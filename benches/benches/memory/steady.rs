@@ -6,10 +6,10 @@ use std::sync::atomic::Ordering::SeqCst;
 use std::thread;
 
 use cas_core::Backend;
+use cas_harness::allocator::calls_of_this_thread;
 use cas_structures::HashMap;
 
-use crate::calls::calls_of_this_thread;
-use crate::metering::on_threads;
+use crate::metering::{meter, on_threads};
 use crate::report::Report;
 
 const KEYS: u64 = 5_000;
@@ -68,7 +68,7 @@ fn beside_held_views<B: Backend>() -> f64 {
 
 /// Gives `write` the number of the thread and of its step.
 fn in_1000_writes(threads: u64, write: impl Fn(u64, u64) + Sync) -> f64 {
-    let calls = AtomicU64::new(0);
+    let (_counting, calls) = (meter(), AtomicU64::new(0));
     on_threads(threads, |thread| {
         (0..WRITES).for_each(|step| write(thread, step));
         let before = calls_of_this_thread();
