@@ -42,7 +42,7 @@ pub use {cas_core::Backend, hashbrown::Equivalent};
 #[doc(hidden)]
 pub mod checking {
     pub use crate::link::marked::Mark;
-    pub use crate::map::hosted::{HostedMap, is_dead};
+    pub use crate::map::hosted::{HostedMap, is_dead, revived};
     pub use crate::queue::bounded::Bounded;
     pub use crate::queue::michael_scott::MichaelScott;
     pub use crate::reclaim::Process;

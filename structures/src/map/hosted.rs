@@ -71,3 +71,8 @@ impl<K, V, B: Backend, S, H: LaneHost> fmt::Debug for HostedMap<K, V, B, S, H> {
 pub fn is_dead(bits: u64) -> bool {
     Next::<()>::from_bits(bits).is_dead()
 }
+
+/// What that link would hold if its owner were live.
+pub fn revived(bits: u64) -> u64 {
+    Next::<()>::from_bits(bits).live().into_bits()
+}

@@ -26,7 +26,7 @@ impl Limits {
     }
 }
 
-/// What happens to a node, or to a table.
+/// What happens to a node, or in a map.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Event {
@@ -40,6 +40,10 @@ pub enum Event {
     Grown,
     /// A map's table has been halved. There is no node.
     Halved,
+    /// A map's view is about to raise its `last`, whose address this is. A search then starts again.
+    Extending,
+    /// A map's scan is about to read the era, whose address this is.
+    Scanning,
 }
 
 /// Shared memory and an allocator.
@@ -67,7 +71,7 @@ pub unsafe trait Machine: Sized + 'static {
     /// It came from [`allocate`](Self::allocate) with this layout, and is not used again.
     unsafe fn deallocate(node: NonNull<u8>, layout: Layout);
 
-    /// Hears of an event in the life of the node at `address`.
+    /// Hears of an event, as a rule in the life of the node at `address`.
     #[inline(always)]
     fn observe(_event: Event, _address: usize) {}
 }

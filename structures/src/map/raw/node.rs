@@ -98,7 +98,7 @@ impl<N> Next<N> {
 
     /// The same target, for an owner that is live.
     #[inline]
-    pub(super) fn live(self) -> Self {
+    pub(crate) fn live(self) -> Self {
         Self::from_bits(self.0 & !DEAD | LIVE)
     }
 

@@ -8,8 +8,8 @@ use core::{mem, ptr};
 use super::client::{ALLOWANCE, Client, IDLE_ERAS, OVERDUE_ERAS, PERIOD};
 use super::{lane::State, lanes::BLOCK, pool::Pinned};
 use crate::platform::{Dropping, prefetch};
-use crate::reclaim::{boxes::trim, machine::LaneHost, threads::Threads};
-use crate::sync::SharedWord;
+use crate::reclaim::machine::{Event, LaneHost, Machine};
+use crate::{reclaim::boxes::trim, reclaim::threads::Threads, sync::SharedWord};
 
 impl<C: Client, M: Threads> Pinned<'_, C, M> {
     /// Whether the view can end without a call of `collect`.
@@ -115,6 +115,7 @@ impl<C: Client, M: Threads> Pinned<'_, C, M> {
     /// Finds the other open views. It takes over about `budget` nodes at most from lanes that have fallen
     /// idle, and tells whether there may be more.
     fn scan(&mut self, parks_all: bool, mut budget: usize) -> bool {
+        C::Host::observe(Event::Scanning, ptr::from_ref(&self.pool.era).addr());
         let (pool, ours, now) = (self.pool, self.lane, self.pool.now() + 1);
         pool.era.max(now, SeqCst);
         let state = self.state();

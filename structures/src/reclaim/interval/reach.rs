@@ -2,7 +2,7 @@
 
 use core::sync::atomic::Ordering::SeqCst;
 
-use crate::{reclaim::machine::LaneHost, sync::SharedWord};
+use crate::{reclaim::machine::Event, reclaim::machine::LaneHost, sync::SharedWord};
 
 type Era<H> = <H as LaneHost>::Era;
 
@@ -36,6 +36,7 @@ impl<'a, H: LaneHost> Reach<'a, H> {
     /// to a node that was freed.
     #[inline(always)]
     pub(crate) fn extend(&mut self) {
+        H::observe(Event::Extending, core::ptr::from_ref(self.last).addr());
         (self.up_to, self.slack) = (self.era.load(SeqCst) + self.slack, 16.min(2 * self.slack));
         // Not a store: threads share even a plain view, through its iterators.
         self.last.max(self.up_to, SeqCst);
