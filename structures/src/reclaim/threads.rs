@@ -1,6 +1,6 @@
 //! Which threads may use a view.
 
-use std::marker::PhantomData;
+use core::marker::PhantomData;
 
 /// The last parameter of a [`View`](crate::map::View): [`OneThread`] or [`AnyThread`]. It is sealed.
 pub trait Threads: sealed::Sealed {}
