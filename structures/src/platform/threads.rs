@@ -118,6 +118,8 @@ unsafe impl LaneHost for Process {
         FAVOURITE_LANE.get()
     }
 
+    // Out of line, it could ask the dynamic linker for the thread-local.
+    #[inline]
     fn set_favourite_lane(index: usize) {
         FAVOURITE_LANE.set(index);
     }
