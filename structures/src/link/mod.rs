@@ -33,8 +33,8 @@ impl<T> Bits for *mut T {
     }
 }
 
-/// A backend's register that holds a `T`.
-#[repr(transparent)]
+/// A backend's register that holds a `T`. Its address is even, as an election needs.
+#[repr(C, align(2))]
 pub(crate) struct Link<T, B: Backend>(B::Cell, PhantomData<fn(T) -> T>);
 
 impl<T: Bits, B: Backend> Link<T, B> {
@@ -47,10 +47,10 @@ impl<T: Bits, B: Backend> Link<T, B> {
     pub(crate) fn zeroed(len: usize) -> Box<[Self]> {
         let cells = B::zeroed_cells(len);
         // A backend's contract does not cover the length, and memory safety depends on it.
-        if cells.len() != len {
+        if cells.len() != len || align_of::<B::Cell>() < align_of::<Self>() {
             return (0..len).map(|_| Self::zero()).collect();
         }
-        // SAFETY: a link is a transparent wrapper of a cell.
+        // SAFETY: a link is a cell, with the same alignment and so the same size.
         unsafe { Box::from_raw(Box::into_raw(cells) as *mut [Self]) }
     }
 

@@ -22,10 +22,10 @@ impl<T> Election<T> {
         Self(AtomicIsize::new(VACANT), PhantomData)
     }
 
-    /// Offers a pointer that is even and not null, and returns the winner.
+    /// Offers a pointer that is aligned and not null, and returns the winner.
     pub(crate) fn offer(&self, pointer: *mut T) -> *mut T {
+        const { assert!(align_of::<T>() > 1) };
         let address = pointer.expose_provenance().cast_signed();
-        assert!(address != 0 && address & HIGH == 0, "an allocation has an odd address");
         self.0.fetch_max(address | isize::from(address < 0) | OPEN, SeqCst);
         self.0.fetch_and(!OPEN, SeqCst);
         self.winner()

@@ -14,6 +14,7 @@ mod panicking;
 mod panicking_epoch;
 mod panicking_sequences;
 mod panicking_tables;
+mod unaligned;
 mod wrong_lengths;
 
 // SAFETY: LeakSanitizer asks for this very function, and nothing else has its name.

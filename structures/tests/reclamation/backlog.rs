@@ -1,10 +1,14 @@
 //! What is removed from a map or a set goes soon, and no one call pays for much of it.
 
+use std::mem;
 use std::sync::mpsc::{self, Receiver, TryRecvError};
 use std::thread;
 
 use crate::allocator::Meter;
-use crate::fixtures::{Helper, Ledger, MakeTable, Table, Tracked, alone, scaled, together};
+use crate::fixtures::{
+    Helper, Hooked, Ledger, MakeTable, Table, Tracked, TrackedSet, alone, interrupt, scaled,
+    together,
+};
 
 on_every_table!(
     what_was_cleared_under_a_view_goes_in_small_shares_during_a_refill,
@@ -15,6 +19,7 @@ on_every_table!(
     one_reclaim_drops_what_threads_that_have_exited_removed,
     one_reclaim_drops_what_an_idle_thread_removed,
     a_past_crowd_of_views_delays_no_destructor,
+    after_a_crowd_a_lone_view_still_drops_its_values_as_it_ends,
 );
 
 /// What the end of a view drops at most, besides as many entries as it removed itself.
@@ -181,5 +186,41 @@ fn a_past_crowd_of_views_delays_no_destructor(make: MakeTable<Tracked>) {
         drop((stalled, crowd));
         finish(&*table);
         assert_eq!(receiver.try_recv(), Err(TryRecvError::Disconnected));
+    }
+}
+
+fn after_a_crowd_a_lone_view_still_drops_its_values_as_it_ends(make: MakeTable<Tracked>) {
+    let (_alone, ledger) = (alone(), Ledger::new());
+    for crowd in [2, 100] {
+        let table = make(0);
+        drop(Vec::from_iter((0..crowd).map(|_| table.open())));
+        for id in 0..100 {
+            table.insert(ledger.make(id));
+            assert!(table.remove(id) && ledger.live() == 0, "round {id} after a crowd of {crowd}");
+        }
+    }
+}
+
+/// A removal stalls, and a thread that shrinks the table as its last view ends may unlink the element.
+#[test]
+fn an_element_that_a_shrink_unlinks_goes_though_that_thread_falls_idle() {
+    let _alone = alone();
+    for (id, step) in (1000..1008).flat_map(|id| (0..12).map(move |step| (id, step))) {
+        let (others, watched) = (Ledger::new(), Ledger::new());
+        let set = &TrackedSet::<Hooked>::from_iter((0..300).map(|id| others.make(id)));
+        let (view, capacity) = (set.pin(), set.capacity());
+        let mut drain = view.drain();
+        drain.nth(280);
+        mem::forget(drain);
+        view.insert(watched.make(id));
+        thread::scope(|scope| {
+            let helper = Helper::start(scope);
+            let shrink = move || (0..SOON).any(|_| (drop(set.pin()), set.capacity() < capacity).1);
+            let mut meanwhile = || helper.run(move || assert!(shrink()));
+            interrupt(step, &mut meanwhile, &mut || assert!(view.remove(&id)));
+        });
+        drop(view);
+        (0..SOON).for_each(|_| drop(set.pin()));
+        assert_eq!(watched.live(), 0, "element {id}, step {step}");
     }
 }

@@ -5,9 +5,10 @@
 use std::collections::VecDeque;
 
 use cas_core::Native;
+use rand::Rng;
 
 use crate::allocator::Meter;
-use crate::fixtures::{Ledger, NumberMap, TrackedMap, alone, scaled};
+use crate::fixtures::{Ledger, NumberMap, TrackedMap, alone, scaled, seeded};
 
 const WRITES_A_VIEW: u64 = 700;
 
@@ -81,6 +82,26 @@ fn a_removed_value_goes_soon_among_many_tasks() {
             let views = views_until_dropped(tasks, leavers, earlier_writes);
             let case = format!("{tasks} tasks, {leavers} leavers, {earlier_writes} writes");
             assert!(views <= 1024.max(10 * tasks), "{views} views for {case}");
+        }
+    }
+}
+
+#[test]
+fn garbage_follows_the_open_views_when_each_of_a_crowd_writes() {
+    const KEYS: u64 = 10_000;
+    let (_alone, keys) = (alone(), Ledger::new());
+    for (tasks, writes, in_order) in [(170, 5, true), (600, 4, true), (170, 20, false)] {
+        let (mut rng, map, values) = (seeded(1), TrackedMap::<Native>::default(), Ledger::new());
+        (&map).extend((0..KEYS).map(|id| (keys.make(id), values.make(id))));
+        let mut views = Vec::from_iter((0..tasks).map(|_| map.pin_owned()));
+        for step in 0..scaled(150_000, 30_000) / writes {
+            let view = map.pin_owned();
+            for id in step * writes..(step + 1) * writes {
+                view.insert(keys.make(id % KEYS), values.make(id));
+            }
+            views[if in_order { step % tasks } else { rng.random_range(0..tasks) } as usize] = view;
+            let waiting = values.live().cast_unsigned() - KEYS;
+            assert!(waiting < 10 * tasks * writes, "{waiting} wait for {tasks} tasks, step {step}");
         }
     }
 }

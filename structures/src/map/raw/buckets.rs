@@ -93,7 +93,8 @@ impl<N, B: Backend> Buckets<N, B> {
     ///
     /// # Safety
     ///
-    /// As for [`live_head_for`](Self::live_head_for).
+    /// As for [`live_head_for`](Self::live_head_for). The caller's view holds the owner of `link`, which
+    /// the search has come to already.
     #[cold]
     #[inline(never)]
     pub(super) unsafe fn start_again<'l>(

@@ -227,6 +227,9 @@ impl<'a, K, V, B: Backend, M: Threads, H: LaneHost> List<'a, K, V, B, M, H> {
     }
 
     /// Ends the life of an entry, with `successor` behind it.
+    ///
+    /// The view may not hold the node that the entry's link named. That address is only copied, so it does
+    /// no harm if another node has taken it, and the same place in the list.
     #[inline]
     fn try_kill(found: &Found<Node<K, V, B>>, successor: Next<Node<K, V, B>>) -> bool {
         // SAFETY: its position borrows the pin under which the entry was reached.

@@ -96,7 +96,8 @@ impl<H: Machine> Shrinking<H> {
         let Some(mut job) = job else { return false };
         let horizon = pool.horizon.load(SeqCst);
         for (segment, _) in job.dead.extract_if(.., |&mut (_, era)| era < horizon) {
-            // SAFETY: it had left the shape and the list in that era.
+            // SAFETY: it had left the shape and the list in that era. Whoever offered memory for it was
+            // pinned from before that.
             unsafe { buckets.free(segment) };
         }
         let mut removed = 0;

@@ -26,6 +26,8 @@ impl<K, V, B: Backend, M: Threads, H: LaneHost> List<'_, K, V, B, M, H> {
     fn collect(&mut self) {
         if self.pinned.collect(|| self.table.len()) && has_chores(&self.table.pool) {
             self.shrink_for(0);
+            // That may have unlinked entries that others had removed.
+            self.pinned.plan(false);
         }
     }
 

@@ -54,67 +54,69 @@ impl<C: Client, M: Threads> Pinned<'_, C, M> {
     /// Like `collect`, but it drops at most `quota` nodes. If it is `thorough`, it is sure to scan while
     /// work waits, and parks all the free lanes.
     pub(crate) fn work(&mut self, thorough: bool, quota: usize, entries: impl Fn() -> usize) {
-        let (pool, len, usual) = (self.pool, self.state().retired.len(), C::batch());
-        let dropping = C::HAS_DESTRUCTORS.then(|| Dropping::begin(ptr::from_ref(pool).addr()));
+        let dropping = C::HAS_DESTRUCTORS.then(|| Dropping::begin(ptr::from_ref(self.pool).addr()));
         let quota = if matches!(dropping, Some(None)) { 0 } else { quota };
-        let is_due = thorough || len >= self.state().due_at;
+        let (lanes, state) = (&self.pool.lanes, self.state());
+        let (len, views) = (state.retired.len(), mem::take(&mut state.views));
+        let is_due = mem::take(&mut state.is_behind) || thorough || len >= state.due_at;
         // A lone lane needs no scan: every other view has ended, or will begin after these deaths.
-        let is_lone = pool.lanes.crowd() == 1 && !self.is_work_waiting() && len <= quota;
-        let sorted = if is_lone { Some((0, false)) } else { self.meet(thorough, is_due, quota) };
-        self.state().views = 0;
+        let is_lone = lanes.crowd() == 1 && !self.is_work_waiting() && len <= quota;
+        let unripe = if is_lone { Some(0) } else { self.meet(thorough, is_due, views, quota) };
         self.begin();
-        let Some((unripe, mut has_more)) = sorted else { return self.plan(None) };
+        let Some(unripe) = unripe else { return self.plan(false) };
 
-        let (is_alone, state) = (pool.lanes.crowd() == 1, self.state());
+        let (is_alone, usual, state) = (lanes.crowd() == 1, C::batch(), self.state());
         let is_busy = is_due && len > 0 && !is_alone;
         // Counting the entries reads other lanes, and matters only to a lane that may keep too much.
         let has_many = state.spares.len() + state.retired.len() > C::spares(usual);
-        let entries = if is_due || is_alone || has_many { entries() } else { usize::MAX / 2 };
+        let entries = (is_due || is_alone || has_many).then(entries);
         // A small map stays small, but for the lanes that write beside others.
-        let batch = if is_busy { usual } else { (entries / 16).max(4).min(usual) };
-        has_more |= self.drop_ripe(unripe, batch, C::depot(entries), quota);
-        // A lane that could not hand its nodes in judges them again, so it must do that less often.
+        let batch = entries.filter(|_| !is_busy).map_or(usual, |it| (it / 16).max(4).min(usual));
+        // A lane that met no view runs each destructor at once. One that keeps many judges them seldom.
+        let is_prompt = C::HAS_DESTRUCTORS && (is_alone || state.open.0.len() == 1);
         let more = if is_alone { batch } else { usual.max(unripe / 4) };
-        self.state().due_at = if has_more { 0 } else { unripe + more };
-        trim(&mut self.state().retired, if is_busy || has_more { ALLOWANCE } else { batch });
-        // Only a lane in debt may gather nodes with destructors, so one that is writing stays in debt.
-        self.plan(Some(has_more || C::HAS_DESTRUCTORS && is_busy));
+        state.due_at = unripe + if is_prompt { 1 } else { more };
+        state.gathers = C::HAS_DESTRUCTORS && is_busy && !is_prompt;
+        state.open.0.clear();
+        trim(&mut state.open.0, 4);
+        self.drop_ripe(unripe, batch, entries.map(C::depot), quota);
+        let State { retired, is_behind, .. } = self.state();
+        trim(retired, if is_busy || *is_behind { ALLOWANCE } else { batch });
+        self.plan(true);
     }
 
     /// Scans if that is worth its cost, and then sorts the lane's nodes, unless nothing presses.
-    fn meet(&mut self, thorough: bool, is_due: bool, quota: usize) -> Option<(usize, bool)> {
+    fn meet(&mut self, thorough: bool, is_due: bool, views: usize, quota: usize) -> Option<usize> {
         let (pool, common, crowd) = (self.pool, self.pool.common(), self.pool.lanes.crowd());
-        let (len, views) = (self.state().retired.len(), self.state().views);
+        let len = self.state().retired.len();
+        let presses = is_due || self.lane.is_overdue(pool.now()) || common.has_ripe();
         let is_keen = crowd == 1 || (is_due || self.was_long()) && crowd <= PERIOD.max(len);
-        let credit = if is_due { views + len } else { views };
+        // Nodes that are handed in pay too, or they would outrun the scans.
+        let credit = if presses { views + len } else { views };
         let scans = thorough || is_keen || common.pay(credit, &pool.lanes);
-        (scans || is_due || self.lane.is_overdue(pool.now()) || common.has_ripe()).then(|| {
-            let budget = scans.then_some(quota.max(ALLOWANCE).max(2 * crowd));
-            let has_left_some = budget.is_some_and(|budget| self.scan(thorough, budget));
-            let (unripe, has_more) = self.sort(budget, quota);
-            (unripe, has_more || has_left_some)
-        })
+        let budget = scans.then_some(quota.max(ALLOWANCE).max(2 * crowd));
+        budget.inspect(|&budget| self.scan(thorough, budget));
+        (scans || presses).then(|| self.sort(budget, quota))
     }
 
-    /// Sets when the lane next looks for work. It is in debt until then if its nodes are urgent, or it
-    /// `owes` for another reason. With `None` a debt goes on as it was, and else it is due anew.
-    pub(super) fn plan(&mut self, owes: Option<bool>) {
-        let (owed, state) = (self.lane.overdue_at.load(Relaxed) != 0, self.state());
-        let is_in_debt = owes.unwrap_or(owed) || C::are_urgent(state.retired.len());
-        let room = state.due_at.saturating_sub(state.retired.len()).cast_signed();
-        state.room = if C::HAS_DESTRUCTORS && !is_in_debt { 1 } else { room };
-        if is_in_debt != owed {
+    /// Sets when the lane next looks for work, and whether it is in debt. That may be due anew.
+    pub(crate) fn plan(&mut self, renew: bool) {
+        let (overdue_at, state) = (&self.lane.overdue_at, self.state());
+        let (len, owed) = (state.retired.len(), overdue_at.load(Relaxed) != 0);
+        let owes = state.is_behind || state.gathers || C::are_urgent(len);
+        let room = if state.is_behind { 0 } else { state.due_at.saturating_sub(len) };
+        // Only a lane in debt may gather nodes with destructors.
+        state.room = if C::HAS_DESTRUCTORS && !owes { 1 } else { room.cast_signed() };
+        if owes != owed {
             self.pool.debts.add(if owed { usize::MAX } else { 1 }, Relaxed);
         }
-        if is_in_debt != owed || owed && owes.is_some() {
-            let due = if is_in_debt { self.pool.now() + OVERDUE_ERAS } else { 0 };
-            self.lane.overdue_at.store(due, Relaxed);
+        if owes != owed || owes && renew {
+            overdue_at.store(if owes { self.pool.now() + OVERDUE_ERAS } else { 0 }, Relaxed);
         }
     }
 
-    /// Finds the other open views. It takes over about `budget` nodes at most from lanes that have fallen
-    /// idle, and tells whether there may be more.
-    fn scan(&mut self, parks_all: bool, mut budget: usize) -> bool {
+    /// Finds the other open views, and takes over about `budget` nodes at most from lanes that are idle.
+    fn scan(&mut self, parks_all: bool, mut budget: usize) {
         C::Host::observe(Event::Scanning, ptr::from_ref(&self.pool.era).addr());
         let (pool, ours, now) = (self.pool, self.lane, self.pool.now() + 1);
         pool.era.max(now, SeqCst);
@@ -134,7 +136,8 @@ impl<C: Client, M: Threads> Pinned<'_, C, M> {
                     state.spares.append(&mut theirs.spares);
                     pool.lanes.set_awake(lane.index, theirs, false);
                 }
-                idle.plan(Some(false));
+                (theirs.is_behind, theirs.gathers) = (false, false);
+                idle.plan(true);
             }
         }
         if pool.chores.load(Relaxed) != 0 {
@@ -144,19 +147,18 @@ impl<C: Client, M: Threads> Pinned<'_, C, M> {
         if ours.index >= BLOCK.max(2 * pool.lanes.crowd()) {
             C::Host::set_favourite_lane(0);
         }
-        budget == 0
+        state.is_behind = budget == 0;
     }
 
     /// After a scan, it judges the lane's nodes with up to `budget` of the pile's. Without one, it hands them
-    /// in. The lane is left with a few that stay, and then at most `quota` that are ripe. Returns how many
-    /// stay, and whether more work is left.
-    fn sort(&mut self, budget: Option<usize>, quota: usize) -> (usize, bool) {
+    /// in. The lane is left with a few that stay, and then at most `quota` that are ripe. Returns how many stay.
+    fn sort(&mut self, budget: Option<usize>, quota: usize) -> usize {
         let (common, debts) = (self.pool.common(), &self.pool.debts);
-        let State { retired, open, .. } = self.state();
-        let (mut unripe, mut surplus, mut has_more) = (retired.len(), retired.len(), false);
+        let State { retired, open, is_behind, .. } = self.state();
+        let (mut unripe, mut surplus) = (retired.len(), retired.len());
         if let Some(budget) = budget {
             if common.piled.load(Relaxed) > 0 {
-                common.with_pile(debts, |pile| has_more = pile.offer(retired, budget, open));
+                common.with_pile(debts, |pile| *is_behind |= pile.offer(retired, budget, open));
             }
             unripe = open.move_held_first(retired, |dead| dead.life);
             // The latest to die are held by brief views as a rule, and not worth a heap.
@@ -169,33 +171,31 @@ impl<C: Client, M: Threads> Pinned<'_, C, M> {
                     None => pile.hand_in(retired),
                 }
                 unripe -= surplus;
-                has_more |= pile.share_ripe(retired, quota.saturating_add(unripe));
+                *is_behind |= pile.share_ripe(retired, quota.saturating_add(unripe));
             });
         }
-        open.0.clear();
-        trim(&mut open.0, 4);
-        let kept = unripe.max(retired.len().saturating_sub(quota));
-        (kept, has_more || kept > unripe)
+        *is_behind |= retired.len() - unripe > quota;
+        unripe.max(retired.len().saturating_sub(quota))
     }
 
-    /// Drops all nodes but the first `unripe`. Their memory goes to the lane, and to the depot until that
-    /// has `stock`. Tells whether the depot still has more.
+    /// Drops all nodes but the first `unripe`. Their memory goes to the lane, and to a depot of `stock`.
     #[inline(never)]
-    fn drop_ripe(&mut self, unripe: usize, batch: usize, stock: usize, quota: usize) -> bool {
+    fn drop_ripe(&mut self, unripe: usize, batch: usize, stock: Option<usize>, quota: usize) {
         /// After a destructor's panic, the nodes that are left are simply judged again.
         struct Interrupted<'p, 'a, C: Client, M: Threads>(&'p mut Pinned<'a, C, M>);
 
         impl<C: Client, M: Threads> Drop for Interrupted<'_, '_, C, M> {
             fn drop(&mut self) {
-                self.0.state().due_at = 0;
-                self.0.plan(Some(true));
+                self.0.state().is_behind = true;
+                self.0.plan(true);
             }
         }
 
         let (pool, most, guard) = (self.pool, C::spares(batch), Interrupted(self));
         let stocked = pool.common.get().map_or(0, |common| common.stocked.load(Relaxed));
         let State { retired, spares, .. } = guard.0.state();
-        let (count, room) = (retired.len() - unripe, most + stock.saturating_sub(stocked));
+        let (count, room) =
+            (retired.len() - unripe, most + stock.unwrap_or(0).saturating_sub(stocked));
         let mut ripe = (0..count).map_while(|_| {
             retired.get(retired.len().wrapping_sub(8)).inspect(|it| prefetch(it.node.as_ptr()));
             Some(retired.pop()?.node.empty())
@@ -203,10 +203,10 @@ impl<C: Client, M: Threads> Pinned<'_, C, M> {
         spares.extend(ripe.by_ref().take(room.saturating_sub(spares.len())));
         ripe.for_each(drop);
         mem::forget(guard);
-        let spares = &mut self.state().spares;
-        let has_more = (spares.len() > most || stocked > stock)
-            && pool.common().restock(spares, [most / 2, stock, quota]);
+        let State { spares, is_behind, .. } = self.state();
+        if let Some(stock) = stock.filter(|&stock| spares.len() > most || stocked > stock) {
+            *is_behind |= pool.common().restock(spares, [most / 2, stock, quota]);
+        }
         trim(spares, most);
-        has_more
     }
 }

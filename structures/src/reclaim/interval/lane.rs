@@ -23,8 +23,7 @@ pub(super) struct Lane<C: Client> {
     pub(super) index: usize,
     /// Whether one of the threads that share the lane's view is using its state.
     pub(super) busy: Word<C>,
-    /// The nodes that those threads have retired into other lanes meanwhile. It is read once the view
-    /// is no longer shared, so it is Relaxed and pairs with nothing.
+    /// What they retire into other lanes meanwhile. It is read after the sharing, so pairs with nothing.
     pub(super) retired_elsewhere: Word<C>,
 }
 
@@ -37,7 +36,11 @@ pub(super) struct State<C: Client> {
     /// The lane looks for work once it has retired so many more nodes. It may fall below 0.
     pub(super) room: isize,
     pub(super) is_awake: bool,
-    /// The length of `retired` that calls for a scan. It is 0 if there is other cause for one.
+    /// Whether work is left over for the end of the next view.
+    pub(super) is_behind: bool,
+    /// Whether it expects more nodes with destructors, and so stays in debt.
+    pub(super) gathers: bool,
+    /// The length of `retired` that calls for a scan.
     pub(super) due_at: usize,
     /// Since the lane last looked for work, while garbage waited.
     pub(super) views: usize,
@@ -49,9 +52,10 @@ pub(super) struct State<C: Client> {
 }
 
 impl<C: Client> State<C> {
-    pub(super) fn new() -> Self {
+    pub(super) fn new(is_awake: bool) -> Self {
+        let (is_behind, gathers, due_at, views, changes, room) = (false, false, 1, 0, 0, 1);
         let (retired, spares, open) = Default::default();
-        Self { room: 1, is_awake: false, due_at: 1, views: 0, changes: 0, retired, spares, open }
+        Self { room, is_awake, is_behind, gathers, due_at, views, changes, retired, spares, open }
     }
 }
 
@@ -59,7 +63,7 @@ impl<C: Client> Lane<C> {
     pub(super) fn new(index: usize) -> Self {
         let [first, last, overdue_at] = [SharedWord::ZERO; 3];
         let [taken, busy, retired_elsewhere] = [SharedWord::ZERO; 3];
-        let (note, state) = (C::Note::default(), UnsafeCell::new(State::new()));
+        let (note, state) = (C::Note::default(), UnsafeCell::new(State::new(false)));
         Self { taken, first, last, overdue_at, note, state, index, busy, retired_elsewhere }
     }
 

@@ -27,8 +27,7 @@ struct Chunk<C: Client> {
 struct Block<C: Client> {
     /// The lanes that are not parked. Only the holder of a lane changes its bit.
     awake: Word<C>,
-    /// The lanes that a search has tried since they were last given back. The first block has none, so
-    /// that giving its lanes back is one store.
+    /// The lanes that a search has tried since they were given back. The first block does without.
     tried: Word<C>,
     lanes: [OnceBox<Lane<C>>; BLOCK],
 }
@@ -119,7 +118,7 @@ impl<C: Client> Lanes<C> {
     /// Wakes or parks the lane `index`, whose `state` has no nodes.
     #[cold]
     pub(super) fn set_awake(&self, index: usize, state: &mut State<C>, is_awake: bool) {
-        *state = State { is_awake, ..State::new() };
+        *state = State::new(is_awake);
         let sign = if is_awake { 1 } else { usize::MAX };
         self.block_of(index).expect("the lane exists").awake.add(sign << (index % BLOCK), SeqCst);
         self.crowd.add(sign, SeqCst);

@@ -13,8 +13,8 @@
 //! scan:     raise era;  read the span of every other view;  add one for the views that open from now on
 //! ```
 //!
-//! All of that is SeqCst but the store to `first`, where an older value only holds more. A search that
-//! follows a link has seen that the node was in the list after `last` was raised, and was born no later.
+//! All of that is SeqCst, but for storing `first` and giving a lane back, where an older value only holds
+//! more. A search follows a link if its node was in the list after `last` was raised, and born no later.
 //! A scan that judges the node began after its death, or else holds it for the added view. So it sees
 //! that `last`. Births and deaths move the era too, so that only a few batches from each lane share one.
 //!

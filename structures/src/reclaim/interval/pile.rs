@@ -9,7 +9,7 @@ use crate::reclaim::boxes::trim;
 
 pub(super) struct Pile<C: Client> {
     pub(super) ripe: Vec<Dead<C>>,
-    /// Lists of nodes that may be ripe. None is empty.
+    /// Lists of nodes that may be ripe. None is empty, and the oldest is judged first and never grows.
     loose: Vec<Vec<Dead<C>>>,
     /// Sorted by `holder`.
     held: Vec<Heap<C>>,
@@ -33,9 +33,9 @@ impl<C: Client> Pile<C> {
 
     /// Takes nodes that no scan has judged.
     pub(super) fn hand_in(&mut self, nodes: &mut Vec<Dead<C>>) {
-        match self.loose.last_mut() {
-            Some(list) => list.append(nodes),
-            None => self.loose.extend((!nodes.is_empty()).then(|| nodes.split_off(0))),
+        match &mut self.loose[..] {
+            [_, .., newest] => newest.append(nodes),
+            _ => self.loose.extend((!nodes.is_empty()).then(|| nodes.split_off(0))),
         }
     }
 
@@ -61,20 +61,19 @@ impl<C: Client> Pile<C> {
         self.loose.extend(released.map(|heap| heap.nodes));
         let mut wanted = most.saturating_sub(self.ripe.len());
         while wanted > 0
-            && let Some(list) = self.loose.last_mut()
+            && let Some(list) = self.loose.first_mut()
         {
             let count = wanted.min(list.len());
             to.extend(list.drain(list.len() - count..));
             wanted -= count;
-            self.loose.pop_if(|list| list.is_empty());
+            list.is_empty().then(|| self.loose.remove(0));
         }
         trim(&mut self.held, 1);
         trim(&mut self.loose, 1);
         !self.loose.is_empty()
     }
 
-    /// Moves ripe nodes to or from the end of `nodes`, until it has `len` or there are no more. All that
-    /// it has beyond `len` are ripe. Tells whether some are left.
+    /// Brings `nodes` towards `len`, by taking or adding ripe ones at its end. Tells whether any are left.
     pub(super) fn share_ripe(&mut self, nodes: &mut Vec<Dead<C>>, len: usize) -> bool {
         match len.checked_sub(nodes.len()) {
             Some(wanted) => nodes.extend(self.ripe.drain(self.ripe.len().saturating_sub(wanted)..)),

@@ -123,7 +123,7 @@ impl<C: Client, M: Threads> Pinned<'_, C, M> {
         if C::are_urgent(retired.len()) {
             pool.common().with_pile(&pool.debts, |pile| pile.hand_in(retired));
         }
-        other.plan(None);
+        other.plan(false);
         result
     }
 
@@ -178,7 +178,7 @@ impl<C: Client, M: Threads> Pinned<'_, C, M> {
 
     /// Has the view scan as it ends.
     pub(crate) fn collect_soon(&self) {
-        self.with_state(|state| (state.due_at, state.room) = (0, state.room.min(0)));
+        self.with_state(|state| (state.is_behind, state.room) = (true, state.room.min(0)));
     }
 }
 
