@@ -53,7 +53,7 @@ struct Node {
 
 /// One life of one node, as a thread that read it has seen it.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Sighting {
+pub(crate) struct Sighting {
     node: usize,
     life: u64,
 }
@@ -70,6 +70,8 @@ pub(crate) struct Usage {
 /// Serves nodes of one layout. An error describes a misuse.
 #[derive(Debug, Default)]
 pub(super) struct Arena {
+    /// Whether memory that was given back is never given out again.
+    pub(super) is_wasteful: bool,
     layout: Option<Layout>,
     /// Not boxes, since moving one would invalidate the pointers into it.
     chunks: Vec<Rc<[UnsafeCell<Grain>]>>,
@@ -111,7 +113,7 @@ impl Arena {
 
     pub(super) fn deallocate(&mut self, address: usize, layout: Layout) -> Result<(), String> {
         let node = self.change(address, State::Spare, State::Vacant, "deallocated")?;
-        self.vacant.push(node);
+        self.vacant.extend((!self.is_wasteful).then_some(node));
         self.usage.allocated -= 1;
         match self.layout == Some(layout) {
             true => Ok(()),
@@ -136,23 +138,25 @@ impl Arena {
     }
 
     pub(super) fn read(&self, address: usize) -> Result<Sighting, String> {
-        let node = self.node_at(address)?;
-        match self.nodes[node].state {
-            State::Live => Ok(Sighting { node, life: self.nodes[node].lives }),
-            _ => Err(self.touched(node, "read")),
-        }
+        self.sight(self.node_at(address)?, None, "read")
+    }
+
+    /// Checks a reference to a part of a node.
+    pub(super) fn lend(&self, address: usize) -> Result<Sighting, String> {
+        let (node, _) = self.locate(address).ok_or("got a reference that leads to no node")?;
+        self.sight(node, None, "got a reference into")
+    }
+
+    /// Checks that reference again, later.
+    pub(super) fn revisit(&self, seen: Sighting) -> Result<Sighting, String> {
+        self.sight(seen.node, Some(seen), "still had a reference into")
     }
 
     /// Checks a step on the register at `address`, which may lie outside the arena. A thread reads a
     /// node before it uses its link, so `seen` shows if the node has been freed and made again since.
     pub(super) fn step(&self, address: usize, seen: Option<Sighting>) -> Result<(), String> {
         let Some((node, _)) = self.locate(address) else { return Ok(()) };
-        let Node { state, lives, .. } = self.nodes[node];
-        let reused = seen.is_some_and(|seen| seen.node == node && seen.life != lives);
-        match state == State::Live && !reused {
-            true => Ok(()),
-            false => Err(self.touched(node, "took a step on the link in")),
-        }
+        self.sight(node, seen, "took a step on the link in").map(drop)
     }
 
     pub(super) fn contains(&self, address: usize) -> bool {
@@ -202,9 +206,13 @@ impl Arena {
         Err(format!("{verb} node {node}, which was already {found}"))
     }
 
-    fn touched(&self, node: usize, verb: &str) -> String {
+    fn sight(&self, node: usize, seen: Option<Sighting>, verb: &str) -> Result<Sighting, String> {
+        let Node { state, lives: life, .. } = self.nodes[node];
+        if state == State::Live && seen.is_none_or(|seen| seen.node != node || seen.life == life) {
+            return Ok(Sighting { node, life });
+        }
         let by = self.nodes[node].freed_by.map_or("nobody".to_owned(), |actor| actor.to_string());
-        format!("touched a freed node: it {verb} node {node}, which {by} had freed")
+        Err(format!("touched a freed node: it {verb} node {node}, which {by} had freed"))
     }
 }
 
@@ -227,14 +235,16 @@ mod tests {
         let address = (0..=CHUNK_NODES).map(|_| make(arena)).last().unwrap();
         let seen = arena.read(address).ok();
         assert_eq!(arena.step(address + 16, seen), Ok(()));
+        let lent = arena.lend(address + 8).unwrap();
+        assert!(arena.revisit(lent).is_ok());
 
         arena.free(address, ACTOR).unwrap();
         assert!(arena.read(address).unwrap_err().contains("node 16, which thread 1 had freed"));
-        assert!(arena.step(address + 16, None).is_err());
+        assert!(arena.step(address + 16, None).is_err() && arena.lend(address + 8).is_err());
 
         arena.deallocate(address, LAYOUT).unwrap();
         assert_eq!(make(arena), address);
-        assert!(arena.step(address + 16, seen).is_err());
+        assert!(arena.step(address + 16, seen).is_err() && arena.revisit(lent).is_err());
         assert_eq!(arena.step(address + 16, arena.read(address).ok()), Ok(()));
     }
 

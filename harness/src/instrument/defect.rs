@@ -4,16 +4,11 @@
 use std::ops::Range;
 use std::sync::atomic::Ordering;
 
-use cas_structures::checking::Limits;
+use cas_structures::checking::{Limits, Mark, is_dead, revived};
 use hashbrown::HashSet;
 
-use super::resizing::marks_dead;
-
-// These restate the marks in a queue's links. Should they change, `verify` misses its faults and fails.
-const MARK: u64 = 0b11;
-const BATCHED: u64 = 1;
-const POPPED: u64 = 2;
-const EVICTED: u64 = 3;
+/// Later than any era of a run.
+const FAR_AHEAD: u64 = 1 << 40;
 
 /// A line that seems to be missing, or wrong.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,9 +34,17 @@ pub(crate) enum Defect {
     NoHelp,
     /// The limit on retired bytes is never reached.
     NoLimitOnRetiredBytes,
-    /// The CAS that marks a map's bucket head dead succeeds whatever the head holds. That can bring a
-    /// retired entry back, so the map must never free anything.
+    /// The CAS that marks a map's bucket head dead succeeds whatever the head holds.
     BlindMarkOfHeads,
+    /// A dead node's link seems live to the load right after a view's `last` is raised.
+    NoNewStart,
+    /// The `max` that raises a view's `last` is a store.
+    StoreForMax,
+    /// That `max` raises it past all eras to come.
+    EndlessReach,
+    /// A scan reads the era as far ahead, though it moves it as usual. So it allows for no view that
+    /// opens once it has begun.
+    NoLaterViews,
 }
 
 /// What becomes of a CAS.
@@ -63,6 +66,10 @@ struct Conduct {
     last_load: Option<(usize, u64)>,
     /// The old value and the new one.
     last_change: Option<(u64, u64)>,
+    /// The address of the `last` that it is raising, until it loads a link.
+    extending: Option<usize>,
+    /// The address of the era, until its scan has read that.
+    scanning: Option<usize>,
 }
 
 /// Hears of what the threads do, and bends the outcome for a thread that has a defect.
@@ -90,22 +97,32 @@ impl Saboteur {
         self.threads[thread].last_change = Some((old, new));
     }
 
+    pub(super) fn extending(&mut self, thread: usize, last: usize) {
+        self.threads[thread].extending = Some(last);
+    }
+
+    pub(super) fn scanning(&mut self, thread: usize, era: usize) {
+        self.threads[thread].scanning = Some(era);
+    }
+
     /// What becomes of a CAS on the cell at `address`.
     pub(super) fn cas(&self, thread: usize, address: usize, expected: u64, new: u64) -> Cas {
         let in_array = self.arrays.iter().any(|array| array.contains(&address));
-        let (last, mark) = (self.threads[thread].last_change, new & MARK);
+        let (last, mark) = (self.threads[thread].last_change, Mark::of(new));
         match self.defects[thread] {
             Some(Defect::NoTailStep) if last == Some((expected, new)) => Cas::Skipped,
-            Some(Defect::BlindTailStep) if last.is_some_and(|(_, new)| new & MARK == BATCHED) => {
+            Some(Defect::BlindTailStep)
+                if last.is_some_and(|(_, new)| Mark::of(new) == Mark::Batched) =>
+            {
                 Cas::Blind
             }
             Some(Defect::NoRetry) => Cas::Boasts,
-            Some(Defect::NoLostClaim) if mark == POPPED => Cas::Boasts,
-            Some(Defect::WrongClaim) if last.is_none() && mark == EVICTED => {
-                Cas::Writes(new & !MARK | POPPED)
+            Some(Defect::NoLostClaim) if mark == Mark::Popped => Cas::Boasts,
+            Some(Defect::WrongClaim) if last.is_none() && mark == Mark::Evicted => {
+                Cas::Writes(Mark::Popped.put_on(new))
             }
-            Some(Defect::NoHelp) if last.is_none() && mark != POPPED => Cas::Skipped,
-            Some(Defect::BlindMarkOfHeads) if in_array && marks_dead(new) => Cas::Blind,
+            Some(Defect::NoHelp) if last.is_none() && mark != Mark::Popped => Cas::Skipped,
+            Some(Defect::BlindMarkOfHeads) if in_array && is_dead(new) => Cas::Blind,
             _ => Cas::Writes(new),
         }
     }
@@ -118,9 +135,35 @@ impl Saboteur {
         }
     }
 
-    /// Whether a load is to find 0. `in_node` tells whether it is of a node's link.
-    pub(super) fn hides(&mut self, thread: usize, in_node: impl FnOnce() -> bool) -> bool {
-        self.defects[thread].take_if(|it| *it == Defect::NoLookPastTail && in_node()).is_some()
+    /// What a load that found `value` is to find instead. `in_node` tells whether it is of a node's link.
+    pub(super) fn forge(&mut self, thread: usize, value: u64, in_node: bool) -> Option<u64> {
+        let (defect, extending) =
+            (&mut self.defects[thread], self.threads[thread].extending.take());
+        match defect {
+            Some(Defect::NoLookPastTail) if in_node => defect.take().map(|_| 0),
+            Some(Defect::NoNewStart) if in_node => extending.map(|_| revived(value)),
+            _ => None,
+        }
+    }
+
+    /// What a load of the era at `address` returns, given that it found `value`.
+    pub(super) fn load_era(&mut self, thread: usize, address: usize, value: u64) -> u64 {
+        let scans = self.threads[thread].scanning.take_if(|era| *era == address).is_some();
+        match self.defects[thread] {
+            Some(Defect::NoLaterViews) if scans => value + FAR_AHEAD,
+            _ => value,
+        }
+    }
+
+    /// What a `max` with `value` leaves in the era at `address`, which held `old`.
+    pub(super) fn max_era(&self, thread: usize, address: usize, old: u64, value: u64) -> u64 {
+        let is_last = self.threads[thread].extending == Some(address);
+        match self.defects[thread] {
+            Some(Defect::StoreForMax) if is_last => value,
+            Some(Defect::EndlessReach) if is_last => FAR_AHEAD,
+            Some(Defect::NoLaterViews) => old.max(value % FAR_AHEAD),
+            _ => old.max(value),
+        }
     }
 
     pub(super) fn store_word(&mut self, thread: usize, address: usize, order: Ordering) {

@@ -1,9 +1,6 @@
-//! Maps that behave the same in every run, so that a seed fixes their every step.
+//! Hashes that are the same in every run, so that a seed fixes a map's every step.
 
 use std::hash::{BuildHasher, DefaultHasher, Hasher};
-
-use cas_core::{Backend, Native};
-use cas_structures::HashMap;
 
 /// How a map's keys are hashed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,13 +12,9 @@ pub(crate) enum Hashing {
 }
 
 impl Hashing {
-    /// Returns an empty map, whose steps do not depend on what this system thread did before.
-    pub(crate) fn new_map<B: Backend>(self) -> HashMap<u64, u64, B, Self> {
-        // A thread remembers which lane of a map it tries first, and a lane's counts decide when the
-        // table is resized. Two nested views of a new map always leave it with the second lane.
-        let scratch = HashMap::<u64, u64, Native, _>::with_hasher(self);
-        drop((scratch.pin(), scratch.pin()));
-        HashMap::with_hasher(self)
+    pub(crate) fn salt(self) -> u64 {
+        let (Self::Spread(salt) | Self::Colliding(salt)) = self;
+        salt
     }
 }
 
@@ -35,9 +28,8 @@ impl BuildHasher for Hashing {
     type Hasher = SaltedHasher;
 
     fn build_hasher(&self) -> SaltedHasher {
-        let (Self::Spread(salt) | Self::Colliding(salt)) = *self;
         let mut inner = DefaultHasher::new();
-        inner.write_u64(salt);
+        inner.write_u64(self.salt());
         SaltedHasher { hashing: *self, inner }
     }
 }

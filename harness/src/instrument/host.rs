@@ -1,4 +1,4 @@
-//! Simulated threads and memory for the hazard pointers of the shipping stack and queue.
+//! Simulated threads and memory for the reclamation of the shipping structures.
 
 use std::alloc::Layout;
 use std::ptr::{self, NonNull};
@@ -15,7 +15,7 @@ use super::monitor::{Monitor, actor, blame};
 use super::settings::{Point, Settings};
 
 /// Lets other threads run, then counts the word operation or fence that the caller is about to make.
-fn step<T>(operation: impl FnOnce(&Monitor, &Simulation) -> T) -> T {
+pub(super) fn step<T>(operation: impl FnOnce(&Monitor, &Simulation) -> T) -> T {
     Monitor::with(|monitor, simulation| {
         let counted = !monitor.members.threads[simulation.running()].in_transit.get();
         monitor.reach(simulation, if counted { Point::Step } else { Point::Uncounted });
@@ -102,7 +102,7 @@ unsafe impl Machine for SteppedHost {
 
     fn observe(event: Event, address: usize) {
         Monitor::with(|monitor, simulation| {
-            let arena = &monitor.arena;
+            let (arena, thread) = (&monitor.arena, simulation.running());
             match event {
                 Event::Made => {
                     let reused = blame(simulation, arena.borrow_mut().make(address)) == Some(true);
@@ -116,6 +116,15 @@ unsafe impl Machine for SteppedHost {
                 Event::Freed => {
                     blame(simulation, arena.borrow_mut().free(address, actor(simulation)));
                 }
+                Event::Grown | Event::Halved => monitor.count(simulation, |tally| {
+                    let halved = event == Event::Halved;
+                    monitor.calls.borrow_mut().resized(thread, halved, &mut tally.resizes);
+                }),
+                Event::Extending => {
+                    monitor.thread(simulation).extensions.update(|count| count + 1);
+                    monitor.saboteur.borrow_mut().extending(thread, address);
+                }
+                Event::Scanning => monitor.saboteur.borrow_mut().scanning(thread, address),
                 _ => unimplemented!("the arena does not know the event {event:?}"),
             }
             simulation.unwind_if_failed();

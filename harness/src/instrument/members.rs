@@ -8,7 +8,7 @@ use cas_structures::checking::{Domain, Local};
 /// The host whose every word operation and fence is a step. A structure on it works only inside
 /// [`run_schedules`](super::run_schedules), and only in the run that first used it. After a failure
 /// its links may be wrong, so it must not be dropped then.
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) enum SteppedHost {}
 
 /// One run's domain, and its threads' shares of it.

@@ -1,13 +1,14 @@
 //! Fits the simulator of `cas-checker` to our own structures.
 //!
-//! The simulator steps their links. [`SteppedHost`] does the same for the hazard pointers of the stack
-//! and the queues, and fails a run that touches a freed node, frees one twice or leaks one. A run's
-//! [`Monitor`](monitor::Monitor) keeps the state for that, and follows a map's resizing.
+//! The simulator steps their links. [`SteppedHost`] does the same for their reclamation, and fails a run
+//! that touches a freed node, frees one twice or leaks one. A run's [`Monitor`](monitor::Monitor) keeps
+//! the state for that, and follows a map's resizing.
 
 mod arena;
 mod defect;
 mod hashing;
 mod host;
+mod lanes;
 mod members;
 mod monitor;
 mod resizing;
@@ -16,7 +17,7 @@ mod settings;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use arena::Usage;
+pub(crate) use arena::{Sighting, Usage};
 pub(crate) use defect::Defect;
 pub(crate) use hashing::Hashing;
 pub(crate) use host::Conditions;

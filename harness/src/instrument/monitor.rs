@@ -19,7 +19,7 @@ const STACK_BYTES: usize = 256 << 10;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Tally {
     pub(crate) counts: Counts,
-    /// The word operations and fences of hazard pointers, but for those with which a thread takes its
+    /// The word operations and fences of reclamation, but for those with which a thread takes its
     /// record and exits. They are not among the other steps.
     pub(crate) hazard_steps: u64,
     /// Of a map, in the calls that were made [`with_purpose`].
@@ -69,6 +69,9 @@ pub(super) struct Thread {
     /// Whether it has loaded nothing since its last fence.
     pub(super) fenced: Cell<bool>,
     pub(super) last_read: Cell<Option<Sighting>>,
+    pub(super) favourite_lane: Cell<usize>,
+    /// How often it has extended a view's reach.
+    pub(super) extensions: Cell<u64>,
 }
 
 /// The observer of a run. It lets threads switch where the settings say.
@@ -77,7 +80,7 @@ pub(super) struct Monitor {
     pub(super) members: Members,
     pub(super) arena: RefCell<Arena>,
     pub(super) saboteur: RefCell<Saboteur>,
-    calls: RefCell<Calls>,
+    pub(super) calls: RefCell<Calls>,
     threads: Vec<Thread>,
     /// Of the registers outside the arena.
     addresses: RefCell<HashSet<usize>>,
@@ -146,7 +149,7 @@ pub(super) fn blame<T>(simulation: &Simulation, outcome: Result<T, String>) -> O
 // SAFETY: `step` and `accessed` use no cell and do not panic: no borrow lasts across a pause.
 unsafe impl Observer for Monitor {
     fn step(&self, simulation: &Simulation, address: usize) {
-        self.reach(simulation, Point::Step);
+        self.reach(simulation, Point::Link);
         let last_read = self.thread(simulation).last_read.get();
         blame(simulation, self.arena.borrow().step(address, last_read));
     }
@@ -154,13 +157,7 @@ unsafe impl Observer for Monitor {
     fn accessed(&self, simulation: &Simulation, access: Access) {
         match access {
             Access::Load => self.loaded(simulation),
-            Access::Change { old, new } => {
-                let thread = simulation.running();
-                self.count(simulation, |tally| {
-                    self.calls.borrow_mut().changed(thread, old, new, &mut tally.resizes);
-                });
-                self.reach(simulation, Point::Changed);
-            }
+            Access::Change { .. } => self.reach(simulation, Point::Changed),
             Access::Refusal => {}
         }
     }

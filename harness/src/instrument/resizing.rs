@@ -1,19 +1,4 @@
-//! Tells from a map's CASes when its table grows or shrinks, and which calls are under way then.
-//!
-//! This restates two facts about the map's bits. Should either change, `verify` fails: it then counts
-//! no halving, or misses its fault in shrinking.
-
-/// The top six bits of the table's shape count the leading zeros of its mask. Those of a link are all
-/// alike: 0 for an entry or a head, and 1 for the end of the list.
-const ZEROS_SHIFT: u32 = 58;
-
-/// Set in the link of an entry or a head that has been removed.
-const DEAD: u64 = 4;
-
-/// Whether a CAS that puts `new` into a bucket head marks it dead.
-pub(super) fn marks_dead(new: u64) -> bool {
-    new & DEAD != 0
-}
+//! Counts how often a map's table grows or shrinks, and which calls are under way then.
 
 /// What a call is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,15 +60,11 @@ impl Calls {
         resizes.scans_across += u64::from(self.0[thread].take().is_some_and(across));
     }
 
-    /// Hears that a CAS by `thread` has changed a register from `old` to `new`.
-    pub(super) fn changed(&mut self, thread: usize, old: u64, new: u64, resizes: &mut Resizes) {
-        let (before, after) = (old >> ZEROS_SHIFT, new >> ZEROS_SHIFT);
-        if before == 0 || after == 0 || before == after {
-            return;
-        }
+    /// Hears that `thread` has halved the table, or else grown it.
+    pub(super) fn resized(&mut self, thread: usize, halved: bool, resizes: &mut Resizes) {
         let Some(mut own) = self.0[thread].take() else { return };
         let others = self.0.iter_mut().flatten();
-        if after > before {
+        if halved {
             own.has_halved = true;
             others.for_each(|other| other.met_halving = true);
             resizes.asked += u64::from(own.purpose == Purpose::Shrink);

@@ -42,10 +42,8 @@ unsafe impl Backend for Sabotaged {
             let fenced = monitor.thread(simulation).fenced.get();
             let value = Honest::load(cell, order);
             let mut saboteur = monitor.saboteur.borrow_mut();
-            if saboteur.hides(thread, || monitor.arena.borrow().contains(address)) {
-                return 0;
-            }
-            saboteur.load(thread, address, value, fenced)
+            let forged = saboteur.forge(thread, value, monitor.arena.borrow().contains(address));
+            forged.unwrap_or_else(|| saboteur.load(thread, address, value, fenced))
         })
     }
 

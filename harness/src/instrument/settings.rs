@@ -20,6 +20,8 @@ pub(crate) enum Switches {
     CountedSteps,
     /// At every [`Point`] that no other stands for.
     Everywhere,
+    /// Before each step on a link and after each change of one, but never within reclamation.
+    Links,
     /// Only where a thread has just learnt or changed something and is yet to act on it. A call has so few
     /// such places that their combinations in several threads can all be tried.
     Sparse,
@@ -28,7 +30,9 @@ pub(crate) enum Switches {
 /// A kind of place in a thread's run.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Point {
-    /// Before a step that is counted.
+    /// Before a step on a link.
+    Link,
+    /// Before a step of reclamation that is counted.
     Step,
     /// Before a step of taking or giving back a record, a read of a node, or a call of the allocator.
     Uncounted,
@@ -42,14 +46,15 @@ pub(super) enum Point {
 impl Switches {
     pub(super) fn include(self, point: Point) -> bool {
         match self {
-            Self::CountedSteps => matches!(point, Point::Step),
+            Self::CountedSteps => matches!(point, Point::Link | Point::Step),
+            Self::Links => matches!(point, Point::Link | Point::Changed),
             Self::Everywhere => !matches!(point, Point::Looked),
             Self::Sparse => matches!(point, Point::Changed | Point::Looked),
         }
     }
 }
 
-/// When a stack or queue scans the hazard pointers, and how many spare nodes it keeps.
+/// When a structure scans for nodes that it can free, and how many spare nodes it keeps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Scans {
     /// As it does for users.

@@ -6,7 +6,8 @@ use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::SeqCst;
 
 use cas_checker::simulator;
-use cas_core::Backend;
+use cas_core::{Backend, Native};
+use cas_structures::HashMap;
 use cas_structures::checking::{Bounded, MichaelScott, Treiber};
 
 use super::experiment::{Algorithm, Experiment, Threads};
@@ -129,7 +130,7 @@ fn sum_taken_out<B: Backend>(structure: Counted, threads: Threads<'_>) -> u64 {
             })
         }
         Counted::Map => {
-            let map = Hashing::Spread(0).new_map::<B>();
+            let map = new_map::<B>();
             let taken = sum_of_rounds(&|number| {
                 let view = map.pin();
                 let replaced = view.insert(number % KEYS, number).copied();
@@ -140,6 +141,15 @@ fn sum_taken_out<B: Backend>(structure: Counted, threads: Threads<'_>) -> u64 {
             taken + map.pin().values().sum::<u64>()
         }
     }
+}
+
+/// Returns an empty map, whose steps do not depend on what this system thread did before.
+fn new_map<B: Backend>() -> HashMap<u64, u64, B, Hashing> {
+    // A thread remembers which lane of a map it tries first, and a lane's counts decide when the
+    // table is resized. Two nested views of a new map always leave it with the second lane.
+    let scratch = HashMap::<u64, u64, Native, _>::with_hasher(Hashing::Spread(0));
+    drop((scratch.pin(), scratch.pin()));
+    HashMap::with_hasher(Hashing::Spread(0))
 }
 
 /// Does not drop the structure if the run fails, since its links may then be wrong.

@@ -204,6 +204,16 @@ mod tests {
     }
 
     #[test]
+    fn the_steps_of_a_map_do_not_depend_on_what_its_thread_did_before() {
+        let steps = |views| {
+            let other = cas_structures::native::HashMap::<u64, u64>::new();
+            drop(Vec::from_iter((0..views).map(|_| other.pin())));
+            counted(Counted::Map, BackendKind::Native, 4).steps
+        };
+        assert_eq!(steps(2), steps(4));
+    }
+
+    #[test]
     fn the_seed_decides_a_random_schedule() {
         let row = |seed| {
             count::count(Counted::Map, BackendKind::Simulated, Schedule::Random, 4, seed).unwrap()

@@ -4,17 +4,20 @@
 //! their mistakes give wrong answers and not undefined behaviour.
 
 use std::collections::VecDeque;
-use std::mem::{self, ManuallyDrop};
+use std::hash::BuildHasher;
+use std::mem;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicU64, AtomicUsize};
 
 use cas_core::Backend;
-use cas_structures::HashMap;
+use cas_structures::map::OneThread;
 use parking_lot::Mutex;
 
 use super::call::{Call, Reply};
+use super::maker::stepped_map;
+use super::map::Map;
 use super::subject::Subject;
-use crate::instrument::{Defect, Hashing, Sabotaged, SteppedHost};
+use crate::instrument::{Hashing, Sabotaged, SteppedHost};
 
 /// The backend beneath every broken structure.
 type B = Sabotaged;
@@ -237,22 +240,39 @@ pub(super) fn drain_in_two_steps(map: &dyn Subject, call: Call) -> Reply {
     Reply::Entries(seen)
 }
 
-/// The shipping map with [`Defect::BlindMarkOfHeads`]. One of its views never ends and it is never
-/// dropped, so it frees nothing.
-pub(super) struct BlindlyShrinkingMap(ManuallyDrop<HashMap<u64, u64, B, Hashing>>);
+/// The shipping map, for a defect that frees nodes too early or links them wrongly. All that a thread can
+/// then reach stays allocated: nodes lie in the arena, and own no memory if their hashes differ, and a
+/// view that never ends holds every part of the table.
+pub(super) fn contained_map(hashing: Hashing) -> Box<dyn Subject> {
+    let map = stepped_map::<B>(Hashing::Spread(hashing.salt()));
+    mem::forget(map.pin::<OneThread>());
+    Box::new(map)
+}
 
-impl BlindlyShrinkingMap {
+/// The shipping map, with hashes that collide.
+pub(super) struct RunSplittingMap(Map<B, SteppedHost>, Hashing);
+
+impl RunSplittingMap {
     pub(super) fn new(hashing: Hashing) -> Self {
-        let map = ManuallyDrop::new(hashing.new_map());
-        mem::forget(map.pin());
-        Self(map)
+        let hashing = Hashing::Colliding(hashing.salt());
+        Self(stepped_map(hashing), hashing)
     }
 }
 
-impl Subject for BlindlyShrinkingMap {
+impl Subject for RunSplittingMap {
     fn call(&self, call: Call) -> Reply {
-        SteppedHost::inject(Some(Defect::BlindMarkOfHeads));
-        self.0.call(call)
+        if call != Call::Iterate {
+            return self.0.call(call);
+        }
+        let (view, mut latest) = (self.0.pin::<OneThread>(), None);
+        let entries = view.entries().filter(|&(key, _)| {
+            let (hash, starts) = (self.1.hash_one(key), SteppedHost::extensions());
+            // The mistake: after a new start it skips all of the hash that it last yielded.
+            let skips = latest.is_some_and(|(old, then)| old == hash && then != starts);
+            latest = if skips { latest } else { Some((hash, starts)) };
+            !skips
+        });
+        Reply::Entries(entries.collect())
     }
 
     fn len(&self) -> usize {

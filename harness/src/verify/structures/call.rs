@@ -46,6 +46,15 @@ pub(super) enum Call {
     OwnedInsert(u64, u64),
     OwnedRemove(u64),
     OwnedShrinkToFit,
+    // The same through a view that all threads share, and that stays open between their calls.
+    SharedGet(u64),
+    SharedInsert(u64, u64),
+    SharedRemove(u64),
+    SharedIterate,
+    /// That view ends with the calls that are under way in it, and the next call opens another.
+    EndShared,
+    /// Goes on to refresh its view and to look the key up, but replies as the insert does.
+    InsertAndRefresh(u64, u64),
     /// One removal within a [`Retain`](Self::Retain): of this key, if it still has this value.
     Discard(u64, u64),
 }
@@ -69,6 +78,8 @@ impl Call {
             Self::TakeAll | Self::BeginTakeAll => None,
             Self::Iterate | Self::Retain | Self::Drain | Self::Reserve(_) => None,
             Self::ShrinkToFit | Self::OwnedShrinkToFit => None,
+            Self::SharedIterate | Self::EndShared => None,
+            Self::SharedGet(key) | Self::SharedRemove(key) => Some(key),
             Self::Get(key) | Self::Remove(key) | Self::RemoveIf(key) | Self::OwnedRemove(key) => {
                 Some(key)
             }
@@ -76,6 +87,8 @@ impl Call {
             | Self::TryInsert(key, _)
             | Self::TryInsertWith(key, _)
             | Self::OwnedInsert(key, _)
+            | Self::SharedInsert(key, _)
+            | Self::InsertAndRefresh(key, _)
             | Self::GetOrInsert(key, _)
             | Self::Update(key, _)
             | Self::UpdateOrInsert(key, _)
@@ -96,7 +109,7 @@ impl Call {
     pub(super) fn purpose(self) -> Purpose {
         match self {
             Self::ShrinkToFit | Self::OwnedShrinkToFit => Purpose::Shrink,
-            Self::Iterate => Purpose::Scan,
+            Self::Iterate | Self::SharedIterate => Purpose::Scan,
             _ => Purpose::Other,
         }
     }
@@ -132,6 +145,12 @@ impl fmt::Display for Call {
             Self::OwnedInsert(key, value) => write!(f, "pin_owned().insert({key}, {value})"),
             Self::OwnedRemove(key) => write!(f, "pin_owned().remove({key})"),
             Self::OwnedShrinkToFit => write!(f, "pin_owned().shrink_to_fit()"),
+            Self::SharedGet(key) => write!(f, "shared.get({key})"),
+            Self::SharedInsert(key, value) => write!(f, "shared.insert({key}, {value})"),
+            Self::SharedRemove(key) => write!(f, "shared.remove({key})"),
+            Self::SharedIterate => write!(f, "shared.iter()"),
+            Self::EndShared => write!(f, "drop(shared)"),
+            Self::InsertAndRefresh(key, value) => write!(f, "insert({key}, {value}), refresh()"),
             Self::Discard(key, value) => write!(f, "discard({key}, {value})"),
         }
     }

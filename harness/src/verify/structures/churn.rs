@@ -1,10 +1,10 @@
-//! Pushes and pops far more nodes than may lie outside a structure, beside a frozen thread.
+//! Adds and removes far more nodes than may lie outside a structure, beside a frozen thread.
 
 use std::mem::ManuallyDrop;
 
 use cas_checker::simulator::{pause, race, without_switches};
 
-use super::bound::bound;
+use super::bound::{MapLoad, bound, check_peak, map_bound};
 use super::call::Call;
 use super::kind::Kind;
 use super::maker::Maker;
@@ -15,7 +15,7 @@ use crate::instrument::SteppedHost;
 /// The threads together pass this many times the bound through the structure.
 const TIMES_THE_BOUND: usize = 4;
 
-/// The longest burst of pushes. It is more than a thread and the depot keep under eager scans.
+/// The longest burst of pushes or inserts. It is more than a thread and the depot keep under eager scans.
 const LONGEST_BURST: usize = 8;
 
 /// Runs `program`, after which all threads but the first churn. It records no history: the run fails
@@ -52,5 +52,45 @@ fn churn(kind: Kind, subject: &dyn Subject, mut nodes: usize) {
         }
         let Some(left) = nodes.checked_sub(burst) else { return };
         nodes = left;
+    }
+}
+
+/// Runs the first two threads of a map's `program`. The second then churns without a switch, since a
+/// view that takes a step may rightly hold all that has been in the map until then.
+pub(super) fn run_map(maker: Maker, program: &Program) -> Result<(), String> {
+    // After a failure its links may be wrong.
+    let map = ManuallyDrop::new(maker.make(program.hashing));
+    let call_all = |calls: &[Call]| calls.iter().for_each(|&call| drop(map.call(call)));
+    call_all(&program.setup);
+    let threads = &program.threads[..2];
+    // A call adds an entry at most.
+    let met = program.setup.len() + threads.concat().len();
+    race(&|thread| {
+        call_all(threads.get(thread).map_or(&[], Vec::as_slice));
+        if thread == 1 {
+            // Each thread has a view, and they may share another.
+            let load = MapLoad { lanes: 3, writers: 1, entries: map.len() + LONGEST_BURST, met };
+            without_switches(|| churn_map(&**map, load));
+        }
+    });
+    drop(ManuallyDrop::into_inner(map));
+    Ok(())
+}
+
+/// Inserts and replaces entries in bursts, and removes them after every other.
+fn churn_map(map: &dyn Subject, load: MapLoad) {
+    let (mut nodes, most) = (0, |conditions| map_bound(load, conditions));
+    for burst in (1..=LONGEST_BURST as u64).cycle() {
+        let (insert, remove): (fn(_, _) -> _, fn(_) -> _) = match burst % 3 {
+            0 => (Call::OwnedInsert, Call::OwnedRemove),
+            _ => (Call::Insert, Call::Remove),
+        };
+        (0..burst).for_each(|key| drop(map.call(insert(key, 0))));
+        (0..burst * (burst % 2)).for_each(|key| drop(map.call(remove(key))));
+        check_peak(load.entries, most);
+        nodes += burst as usize;
+        if nodes >= TIMES_THE_BOUND * most(SteppedHost::conditions()).allocated {
+            return;
+        }
     }
 }

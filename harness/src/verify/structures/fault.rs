@@ -5,7 +5,7 @@ use std::fmt;
 
 use clap::ValueEnum;
 
-use super::broken::{self, AbaStack, Alteration, Altered, BlindlyShrinkingMap, WaitingQueue};
+use super::broken::{self, AbaStack, Alteration, Altered, RunSplittingMap, WaitingQueue};
 use super::call::Call;
 use super::kind::Kind::{self, Bounded, Map, Queue, Stack};
 use super::maker::{Make, Maker};
@@ -52,6 +52,16 @@ pub(in crate::verify) enum Fault {
     PopWaitsForClaimant,
     /// A map whose drain yields the value that it saw, not the one that it removed
     MapDrainsInTwoSteps,
+    /// A map whose search extends its reach, and goes on from a dead entry's link
+    NoNewStart,
+    /// A map whose views extend their reach by a store, not a max
+    LastSetByStore,
+    /// A map whose scan judges nodes that it takes over late as if it had had them from the start
+    TakenOverAfterScan,
+    /// A map whose iteration, when it starts again, skips the rest of a run of equal hashes
+    WalkSplitsRun,
+    /// A map whose stalled view holds all that is removed later, as with epochs
+    ViewHoldsLaterNodes,
 }
 
 /// The check that is meant to catch a fault.
@@ -60,6 +70,8 @@ pub(super) enum Catcher {
     Schedules,
     Stagger,
     Freeze,
+    /// Only in the rounds that freeze this call.
+    FreezeIn(Call),
     Churn,
 }
 
@@ -74,7 +86,10 @@ impl Fault {
         match self {
             Self::QueueWaitsForTail | Self::PopWaitsForClaimant => Catcher::Freeze,
             Self::PopLeavesTailBehind => Catcher::Stagger,
-            Self::ScanOverdue => Catcher::Churn,
+            Self::ScanOverdue | Self::ViewHoldsLaterNodes => Catcher::Churn,
+            Self::NoNewStart => Catcher::FreezeIn(Call::Get(1)),
+            Self::LastSetByStore => Catcher::FreezeIn(Call::SharedGet(1)),
+            Self::TakenOverAfterScan => Catcher::FreezeIn(Call::Remove(1)),
             _ => Catcher::Schedules,
         }
     }
@@ -91,6 +106,17 @@ impl Fault {
                 }
             };
         }
+        /// A map with a defect that could do harm outside the arena.
+        macro_rules! contained {
+            ($defect:ident) => {
+                |_, hashing| {
+                    Box::new(Altered(broken::contained_map(hashing), |map, call| {
+                        SteppedHost::inject(Some(Defect::$defect));
+                        map.call(call)
+                    }))
+                }
+            };
+        }
         let (kind, make): (_, Make) = match self {
             Self::StackReusesNodesAtOnce => (Stack, |_, _| Box::new(AbaStack::new())),
             Self::QueuePopsInTwoSteps => {
@@ -104,9 +130,7 @@ impl Fault {
             Self::OneHazardForBothNodes => (Queue, defect!(OneHazard in _)),
             Self::PopLeavesTailBehind => (Queue, defect!(NoTailStep in Call::Pop)),
             Self::ScanOverdue => (Stack, defect!(NoLimitOnRetiredBytes in _)),
-            Self::ShrinkMarksHeadsBlindly => {
-                (Map, |_, hashing| Box::new(BlindlyShrinkingMap::new(hashing)))
-            }
+            Self::ShrinkMarksHeadsBlindly => (Map, contained!(BlindMarkOfHeads)),
             Self::BatchPushedOneByOne => {
                 (Queue, |kind, hashing| altered(kind, hashing, broken::push_one_by_one))
             }
@@ -120,8 +144,15 @@ impl Fault {
             Self::MapDrainsInTwoSteps => {
                 (Map, |kind, hashing| altered(kind, hashing, broken::drain_in_two_steps))
             }
+            Self::NoNewStart => (Map, contained!(NoNewStart)),
+            Self::LastSetByStore => (Map, contained!(StoreForMax)),
+            Self::TakenOverAfterScan => (Map, contained!(NoLaterViews)),
+            Self::WalkSplitsRun => (Map, |_, hashing| Box::new(RunSplittingMap::new(hashing))),
+            Self::ViewHoldsLaterNodes => (Map, defect!(EndlessReach in _)),
         };
-        Maker { kind, make }
+        // A map's other faults lie within its reclamation.
+        let maker = Maker::new(kind, make);
+        if self.catcher() == Catcher::Schedules { maker.coarse() } else { maker }
     }
 }
 

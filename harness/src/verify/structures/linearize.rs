@@ -88,14 +88,17 @@ fn on_key(old: Option<u64>, call: Call) -> (Reply, Option<u64>) {
     let with_new = |new| (Reply::Value(new), new);
     let with_both = |new| (Reply::Change(old, new), new);
     match call {
-        Call::Get(_) => with_old(old),
-        Call::Insert(_, value) | Call::OwnedInsert(_, value) => with_old(Some(value)),
+        Call::Get(_) | Call::SharedGet(_) => with_old(old),
+        Call::Insert(_, value)
+        | Call::OwnedInsert(_, value)
+        | Call::SharedInsert(_, value)
+        | Call::InsertAndRefresh(_, value) => with_old(Some(value)),
         Call::TryInsert(_, value) | Call::TryInsertWith(_, value) => with_old(old.or(Some(value))),
         Call::GetOrInsert(_, value) => with_new(old.or(Some(value))),
         Call::Update(_, value) => with_new(old.map(|old| old + value)),
         Call::UpdateOrInsert(_, value) => with_new(Some(old.unwrap_or(0) + value)),
         Call::Compute(_, value) => with_both(computed(old, value)),
-        Call::Remove(_) | Call::OwnedRemove(_) => with_old(None),
+        Call::Remove(_) | Call::OwnedRemove(_) | Call::SharedRemove(_) => with_old(None),
         Call::RemoveIf(_) => with_both(old.filter(|old| old % 2 == 1)),
         Call::Discard(_, value) => (Reply::Nothing, old.filter(|&old| old != value)),
         _ => unreachable!("{call} is not about one key"),

@@ -9,7 +9,7 @@
 //! | short ([`schedules`]) | all | 2 to 4 threads x 3 to 12 calls | 6 random, 10 PCT of depth 2 to 5 |
 //! | [`stagger`] (not the map) | 1 in 4 | up to 5 of 3 threads x 1 call | 1 for each way to stall all three |
 //! | [`freeze`] | all | 1 frozen call; 2 threads that make every call between them | 1 for each step of the frozen call |
-//! | [`churn`] (not the map) | 2 in 200 for each frozen call | the same, and the 2 go on to 4 times the memory bound | the same |
+//! | [`churn`] | 2 in 200 for each frozen call | the same, and the others go on to 4 times the memory bound | the same; for the map 1 for every 17th |
 //! | long ([`schedules`]) | 1 in 41 | 2 to 4 threads x 1,200 calls, so that nodes are reused | 1 random, 2 PCT |
 //! | [`real_threads`] | 1 in 10 | 4 threads x 1,000 calls, on the shipping backend | the system's |
 //!
@@ -18,9 +18,10 @@
 //! must agree with that. A simulated run also fails if it panics, passes its limit of steps, or
 //! reuses a register while a load or CAS on it is under way.
 //!
-//! A simulated stack or queue runs on the stepped host, mostly with a scan after every retire. There
-//! threads also switch at every step of the hazard pointers, and a run also fails if it touches a
-//! freed node, frees one twice, leaks one or passes the memory [`bound`].
+//! A simulated structure runs on the stepped host, mostly with a scan after every retire. There threads
+//! also switch at every step of reclamation, and a run also fails if it touches a freed node, frees one
+//! twice, leaks one or passes the memory [`bound`]. The map's backends take turns at those switches and
+//! at the churn, and only the churn checks its bound.
 //!
 //! The calls are those of [`call::Call`], and [`program`] says how they are drawn. `iter`, `retain` and
 //! `drain` count as separate calls on each key, so a key that stays must be yielded exactly once. The run
@@ -38,6 +39,7 @@ mod history;
 mod kind;
 mod linearize;
 mod maker;
+mod map;
 mod program;
 mod real_threads;
 mod schedules;
@@ -118,16 +120,18 @@ impl Target {
     /// The part of a round that may run beside others: all that is simulated.
     fn start_round(&self, seed: u64) -> Result<[Tally; 5], String> {
         let long = seed.is_multiple_of(LONG_EVERY);
-        // No staggered thread stalls within a load or CAS, so all backends would have the same
-        // schedules. They share the rounds out, and in the next `ROUNDS` each has another share.
+        // No staggered thread stalls within a load or CAS, and a map's reclamation uses no backend. So
+        // the backends share those rounds out, and in the next `ROUNDS` each has another share.
         let share = seed.wrapping_add(seed / ROUNDS) % BACKENDS.len() as u64;
-        let staggers = BACKENDS[share as usize] == self.backend;
+        let has_share = BACKENDS[share as usize] == self.backend;
+        let maker = if has_share { self.stepped } else { self.stepped.coarse() };
+        let churns = has_share || maker.kind != Kind::Map;
         Ok([
-            schedules::check(self.stepped, SHORT, seed)?,
-            if staggers { stagger::check(self.stepped, seed)? } else { Tally::default() },
-            freeze::check(self.stepped, seed)?,
-            freeze::check_memory(self.stepped, seed)?,
-            if long { schedules::check(self.stepped, LONG, seed)? } else { Tally::default() },
+            schedules::check(maker, SHORT, seed)?,
+            if has_share { stagger::check(maker, seed)? } else { Tally::default() },
+            freeze::check(maker, seed)?,
+            if churns { freeze::check_memory(maker, seed)? } else { Tally::default() },
+            if long { schedules::check(maker, LONG, seed)? } else { Tally::default() },
         ])
     }
 
@@ -173,7 +177,7 @@ pub(super) fn check(thorough: bool, first_seed: u64, out: &mut impl Write) -> Re
     writeln!(out, "\n{linearizable}")?;
     writeln!(
         out,
-        "reused: nodes, or a map's links, made in the memory of earlier ones in the long runs"
+        "reused: nodes, or a map's heads, made in the memory of earlier ones in the long runs"
     )?;
     writeln!(out, "overlaps: calls on real threads that began during another\n")?;
 
@@ -188,12 +192,9 @@ pub(super) fn check(thorough: bool, first_seed: u64, out: &mut impl Write) -> Re
     writeln!(out, "\n{progress}")?;
     writeln!(
         out,
-        "with churn: more freezes, in which the others pushed and popped far past the memory bound\n"
+        "with churn: more freezes, in which the others added and removed far past the memory bound\n"
     )?;
-    writeln!(
-        out,
-        "No stack or queue touched a freed node, leaked one or passed its memory bound\n"
-    )?;
+    writeln!(out, "No structure touched a freed node, leaked one or passed its memory bound\n")?;
 
     check_resizes(&targets, out)?;
 
@@ -276,7 +277,8 @@ fn catch(fault: Fault, first_seed: u64) -> Result<(u64, String), Error> {
     let check = |seed| match fault.catcher() {
         Catcher::Schedules => schedules::check(fault.maker(), SHORT, seed),
         Catcher::Stagger => stagger::check(fault.maker(), seed),
-        Catcher::Freeze => freeze::check(fault.maker(), seed),
+        Catcher::FreezeIn(call) if freeze::case(Kind::Map, seed).1 != call => Ok(Tally::default()),
+        Catcher::Freeze | Catcher::FreezeIn(_) => freeze::check(fault.maker(), seed),
         Catcher::Churn => freeze::check_memory(fault.maker(), seed),
     };
     seeds(first_seed, FAULT_ROUNDS)

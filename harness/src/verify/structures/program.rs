@@ -28,6 +28,12 @@ const BRINK: Start = Start::once(KEYS, 9);
 /// A map in which every kind of call is frozen.
 const ORDINARY: Start = Start::once(5, 5);
 
+/// The same, with the shared view open for some eras already. So a call has to scan, or to extend its reach.
+const AGED: Start = Start { aged: true, ..ORDINARY };
+
+/// So many writes beside another view move the era past the reach of a call that has not started again.
+const AGEING_WRITES: usize = 4;
+
 /// What most programs reserve: enough to grow a small table, and little to shrink again.
 const LITTLE_ROOM: usize = 5;
 
@@ -50,6 +56,7 @@ pub(super) struct Start {
     size: u64,
     /// Whether they go into a stack or queue as one batch.
     batch: bool,
+    aged: bool,
 }
 
 impl Start {
@@ -58,7 +65,7 @@ impl Start {
     }
 
     const fn once(peak: u64, size: u64) -> Self {
-        Self { peak, size, batch: false }
+        Self { peak, size, batch: false, aged: false }
     }
 
     /// The smallest starts of a stack or queue that differ in how it is linked.
@@ -88,6 +95,7 @@ impl Start {
 impl fmt::Display for Start {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} {}", if self.batch { "a batch of" } else { "size" }, self.size)?;
+        write!(f, "{}", if self.aged { ", beside an old view" } else { "" })?;
         if self.peak > self.size { write!(f, ", once {}", self.peak) } else { Ok(()) }
     }
 }
@@ -128,6 +136,12 @@ fn repertoire(kind: Kind, key: u64, value: u64, room: usize) -> Vec<Call> {
             OwnedInsert(key, value),
             OwnedRemove(key),
             OwnedShrinkToFit,
+            SharedGet(key),
+            SharedInsert(key, value),
+            SharedRemove(key),
+            SharedIterate,
+            EndShared,
+            InsertAndRefresh(key, value),
         ],
     }
 }
@@ -139,12 +153,15 @@ fn weight(call: &Call) -> u32 {
         Call::Get(_) | Call::Remove(_) => 6,
         Call::Retain | Call::Drain | Call::ShrinkToFit | Call::OwnedShrinkToFit => 1,
         Call::Reserve(_) | Call::TakeAll => 2,
+        Call::SharedGet(_) | Call::SharedInsert(..) | Call::SharedRemove(_) => 2,
+        Call::SharedIterate | Call::EndShared => 1,
         _ => 3,
     }
 }
 
 /// The calls in which a thread is frozen, each with the structure's start: every call at each small
-/// size, or on a present and an absent key; a new key at each size of the map; and calls that shrink it.
+/// size, or on a present and an absent key; a new key at each size of the map; a few beside an old view;
+/// and calls that shrink it.
 pub(super) fn frozen_calls(kind: Kind) -> Vec<(Start, Call)> {
     // Above the values of any program.
     const VALUE: u64 = 1000;
@@ -157,13 +174,23 @@ pub(super) fn frozen_calls(kind: Kind) -> Vec<(Start, Call)> {
     // Key 1 starts with the value 2, which `remove_if` accepts and `compute` removes.
     let absent = all(ORDINARY, KEYS - 1).filter(|(_, call)| call.key().is_some());
     let growing = (0..=MOST_ENTRIES).map(|size| (Start::with(size), Call::Insert(KEYS - 1, VALUE)));
+    let aged = [
+        Call::Get(1),
+        Call::Iterate,
+        Call::Remove(1),
+        Call::InsertAndRefresh(1, VALUE),
+        Call::SharedGet(1),
+        Call::SharedIterate,
+        Call::SharedInsert(1, VALUE),
+    ]
+    .map(|call| (AGED, call));
     let shrinking = [
         (Start::once(3, 1), Call::ShrinkToFit),
         (Start::once(3, 2), Call::OwnedShrinkToFit),
         (Start::once(6, 3), Call::Iterate),
         (BRINK, Call::Remove(1)),
     ];
-    all(ORDINARY, 1).chain(absent).chain(growing).chain(shrinking).collect()
+    all(ORDINARY, 1).chain(absent).chain(growing).chain(aged).chain(shrinking).collect()
 }
 
 /// The calls in which three threads are staggered, each trio with the start of a stack or queue. Those
@@ -203,7 +230,11 @@ impl Generator {
         self.value
     }
 
-    fn program(&mut self, Start { peak, size, batch }: Start) -> Program {
+    fn ageing(&mut self) -> [Call; AGEING_WRITES] {
+        [(); _].map(|()| Call::Insert(0, self.value()))
+    }
+
+    fn program(&mut self, Start { peak, size, batch, aged }: Start) -> Program {
         let hashing =
             if self.rng.random_ratio(1, 4) { Hashing::Colliding } else { Hashing::Spread };
         let mut setup = Vec::new();
@@ -213,6 +244,10 @@ impl Generator {
             _ => setup.extend((0..peak).map(|_| Call::Push(self.value()))),
         }
         setup.extend((size..peak).map(Call::Remove));
+        if aged {
+            setup.push(Call::SharedGet(0));
+            setup.extend(self.ageing());
+        }
         Program { setup, hashing: hashing(self.rng.random()), threads: Vec::new() }
     }
 
@@ -288,10 +323,19 @@ impl Program {
             Vec::from_iter((0..calls(0).len()).map(|nth| calls(generator.value())[nth]));
         // It would empty a table that the frozen call is to grow or shrink.
         first.retain(|&call| call != Call::Drain || start == ORDINARY);
+        // A frozen call that is the last in the shared view ends it before a scan can follow.
+        if start == AGED && generator.rng.random() {
+            first.retain(|&call| call != Call::EndShared);
+        }
         first.shuffle(&mut generator.rng);
         let mut second = first.split_off(first.len() / 2);
         for calls in [&mut first, &mut second] {
-            let (key, value) = (generator.rng.random_range(0..KEYS), generator.value());
+            let (mut key, value) = (generator.rng.random_range(0..KEYS), generator.value());
+            if start == AGED {
+                // The frozen call then finds links to nodes beyond its reach, and at last no entry.
+                calls.splice(..0, generator.ageing());
+                key = 1;
+            }
             calls.extend(match kind {
                 Kind::Map => [Call::Insert(key, value), Call::Remove(key)],
                 _ => [Call::Push(value), Call::Pop],

@@ -5,7 +5,7 @@ use cas_checker::simulator::Schedules;
 use super::history::{self, SimulatedThreads};
 use super::maker::Maker;
 use super::program::Program;
-use crate::instrument::{Scans, Settings, Switches, Tally, run_schedules};
+use crate::instrument::{Scans, Settings, Tally, run_schedules};
 
 /// The size of a program, and how many schedules of each kind it gets.
 #[derive(Clone, Copy, Debug)]
@@ -44,7 +44,7 @@ pub(super) fn check(maker: Maker, scale: Scale, seed: u64) -> Result<Tally, Stri
     } else {
         Scans::eager(seed)
     };
-    let settings = Settings { threads, step_limit, switches: Switches::Everywhere, scans };
+    let settings = Settings { threads, step_limit, switches: maker.switches, scans };
     // PCT changes priorities at `depth - 1` points. A long run has room for more.
     let depth = 2 + (seed / 3 % 4) as usize + calls / 20;
     let kinds = [

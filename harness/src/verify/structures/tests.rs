@@ -38,10 +38,8 @@ fn every_structure_passes_on_real_threads() {
 
 #[test]
 fn real_threads_catch_a_queue_that_poses_as_a_stack() {
-    let impostor = Maker {
-        kind: Kind::Queue,
-        make: |_, hashing| Maker::shipping::<Native>(Kind::Stack).make(hashing),
-    };
+    let impostor =
+        Maker::new(Kind::Queue, |_, hashing| Maker::shipping::<Native>(Kind::Stack).make(hashing));
     assert!(real_threads::check(impostor, 1).unwrap_err().contains("fits nowhere"));
 }
 
@@ -63,8 +61,10 @@ fn each_fault_is_caught_for_its_own_reason_and_its_seed_replays_it() {
             Fault::HazardNotValidated
             | Fault::OneHazardForBothNodes
             | Fault::PopLeavesTailBehind
-            | Fault::BatchMovesTailBlindly => "touched a freed node",
-            Fault::ScanOverdue => "past the memory bound",
+            | Fault::BatchMovesTailBlindly
+            | Fault::NoNewStart => "touched a freed node",
+            Fault::LastSetByStore | Fault::TakenOverAfterScan => "still had a reference into",
+            Fault::ScanOverdue | Fault::ViewHoldsLaterNodes => "past the memory bound",
             _ => "fits nowhere",
         };
         // A link that has gone wrong may first show in another way, such as in a wrong `len`.
@@ -159,6 +159,15 @@ fn a_thread_is_frozen_at_every_step_of_its_call() {
         let runs = freeze::check(target.stepped, 0).unwrap().counts.runs;
         assert!(counts.steps > 0 && runs > counts.steps + hazard_steps);
     }
+}
+
+#[test]
+fn a_map_keeps_to_its_bound_beside_calls_that_are_frozen_in_a_scan() {
+    let map = Maker::stepped::<Stepped<Native>>(Kind::Map);
+    let is_write =
+        |&seed: &u64| matches!(freeze::case(Kind::Map, seed).1, Call::InsertAndRefresh(1, _));
+    let churned = |seed| freeze::check_memory(map, seed).unwrap().counts.runs;
+    assert!((0..ROUNDS).filter(is_write).map(churned).sum::<u64>() > 10);
 }
 
 #[test]
