@@ -3,10 +3,10 @@
 //! Values live on the heap in loom's `UnsafeCell`, so loom panics if a thread reaches one, or its
 //! node, without having synchronised with the thread that made it.
 //!
-//! The map's reclamation is not checked here. It uses std's atomics and thread-locals and
-//! crossbeam-epoch, none of which loom sees. That is sound only while nothing is freed during a race:
-//! loom may hand a thread a link that those atomics would have ruled out. So a view stays open for the
-//! whole of each race. `lanes` checks how views are tracked, and the sanitizers cover the rest.
+//! Here the map's reclamation runs on std's atomics, which loom does not see. That is sound only while
+//! nothing is freed during a race: loom may hand a thread a link that those atomics would have ruled
+//! out. So a view stays open for the whole of each race, which is too short to outrun it. `interval`
+//! checks the reclamation.
 
 use std::cell::Cell;
 use std::hash::{BuildHasherDefault, DefaultHasher};

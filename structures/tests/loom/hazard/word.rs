@@ -74,7 +74,7 @@ impl SharedWord for LoomWord {
         let load = access(&[
             ("pointers.rs", Weaken::HazardLoad),
             ("domain.rs", Weaken::TakenLoad),
-            ("depot.rs", Weaken::DepotEntry),
+            ("try_lock.rs", Weaken::DepotEntry),
         ]);
         if panicking() {
             return 0;
@@ -95,7 +95,8 @@ impl SharedWord for LoomWord {
 
     #[track_caller]
     fn add(&self, value: usize, order: Ordering) {
-        let add = access(&[("domain.rs", Weaken::RecordReturn), ("depot.rs", Weaken::DepotExit)]);
+        let add =
+            access(&[("domain.rs", Weaken::RecordReturn), ("try_lock.rs", Weaken::DepotExit)]);
         if panicking() {
             return;
         }
@@ -104,6 +105,14 @@ impl SharedWord for LoomWord {
             Milestone::LeftoversTaken.reach();
         }
         self.register.atomic().fetch_add(value as u64, add.ordering(order));
+    }
+
+    fn max(&self, _: usize, _: Ordering) {
+        unreachable!("only a map raises a word");
+    }
+
+    fn and(&self, _: usize, _: Ordering) {
+        unreachable!("only a map masks a word");
     }
 
     fn fetch_or(&self, bits: usize, order: Ordering) -> usize {
