@@ -7,7 +7,11 @@
 
 mod backend;
 mod hazard;
+mod interval;
+mod links;
 mod map;
+mod milestone;
 mod model;
+mod nodes;
 mod register;
 mod weaken;

@@ -6,16 +6,13 @@ use std::sync::OnceLock;
 
 use loom::sync::atomic::AtomicU64;
 
-/// More than any test uses.
-const ZEROS_PER_RUN: usize = 28;
-
 thread_local! {
     static ZEROS: RefCell<Vec<AtomicU64>> = const { RefCell::new(Vec::new()) };
 }
 
-/// For the start of each run.
-pub(crate) fn make_zeros() {
-    ZEROS.set((0..ZEROS_PER_RUN).map(|_| AtomicU64::new(0)).collect());
+/// For the start of each run, with more than it uses.
+pub(crate) fn make_zeros(count: usize) {
+    ZEROS.set((0..count).map(|_| AtomicU64::new(0)).collect());
 }
 
 /// An empty one holds 0, and on first use takes an atomic that was made before the threads began.
@@ -36,6 +33,6 @@ impl Register {
     }
 
     pub(crate) fn atomic(&self) -> &AtomicU64 {
-        self.0.get_or_init(|| ZEROS.with_borrow_mut(Vec::pop).expect("raise ZEROS_PER_RUN"))
+        self.0.get_or_init(|| ZEROS.with_borrow_mut(Vec::pop).expect("make more zeros"))
     }
 }

@@ -1,6 +1,7 @@
 //! The orderings that a test can take away, to show that loom notices.
 
 use std::cell::Cell;
+use std::panic::Location;
 use std::sync::atomic::Ordering::{self, Relaxed, SeqCst};
 
 /// An access that is made `Relaxed`, or a fence that is left out. One whose name ends in `SeqCst`
@@ -26,15 +27,18 @@ pub(crate) enum Weaken {
     LaneTake,
     LaneTakeSeqCst,
     LaneReturn,
-    /// The loads with which a lane's holder finds itself alone.
-    AloneLoad,
+    /// A scan's loads from a lane.
+    LaneLoadSeqCst,
+    FirstStore,
+    LastRaiseSeqCst,
+    /// No ordering but a fault: `last` is set by a store in place of a `max`.
+    LastOverwrite,
+    /// The additions by which a lane counts as awake.
+    WakeSeqCst,
+    /// The loads that find out which lanes are awake, and whether one is alone.
     AloneLoadSeqCst,
-    /// The store with which a lane's holder begins to rest.
-    LaneRest,
-    /// The store with which it ends its rest, or changes its cover.
-    LaneCoverSeqCst,
-    /// No ordering but a fault: a lane that leaves its collector keeps its cover.
-    LaneUncover,
+    BusyTake,
+    BusyReturn,
 }
 
 thread_local! {
@@ -59,4 +63,15 @@ impl Weaken {
     pub(crate) fn at_most(self, weaker: Ordering, asked: Ordering) -> Ordering {
         if self.is_chosen() && asked == SeqCst { weaker } else { asked }
     }
+}
+
+/// Which of the candidates the calling file makes.
+///
+/// An access is known by its kind and by its file, so that one can be weakened without a flag in the
+/// library. If it moves to another file, its weakened twin passes, and so fails.
+#[track_caller]
+pub(crate) fn access(candidates: &[(&str, Weaken)]) -> Weaken {
+    let caller = Location::caller().file();
+    let found = candidates.iter().find(|(file, _)| caller.ends_with(file));
+    found.map_or(Weaken::Nothing, |&(_, access)| access)
 }

@@ -7,8 +7,8 @@ use std::ptr::NonNull;
 
 use cas_structures::checking::{Domain, Event, Host, Limits, Local, Machine};
 
-use super::nodes;
 use super::word::{self, LoomWord};
+use crate::nodes;
 
 /// Where a freed node's memory goes.
 #[derive(Clone, Copy)]

@@ -9,9 +9,6 @@
 mod answers;
 mod bounded;
 mod host;
-mod links;
-mod milestone;
-mod nodes;
 mod queue;
 mod scenario;
 mod stack;

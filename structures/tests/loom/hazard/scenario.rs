@@ -10,7 +10,7 @@ use loom::thread;
 
 use super::answers::{Answer, Call, Sequential};
 use super::host::{FreedTo, LoomHost, State};
-use super::milestone::Milestone;
+use crate::milestone::Milestone;
 use crate::model::model;
 use crate::weaken::Weaken;
 

@@ -9,9 +9,9 @@ use cas_structures::checking::Treiber;
 
 use super::answers::Call::{self, *};
 use super::host::{FreedTo, LoomHost};
-use super::links::Links;
-use super::milestone::Milestone::*;
 use super::scenario::{Scenario, Subject, Thread, scenarios};
+use crate::links::Links;
+use crate::milestone::Milestone::*;
 
 type Stack = Treiber<usize, Links, LoomHost>;
 

@@ -1,12 +1,8 @@
 //! The hazard pointers' words and fences on loom.
 //!
-//! An access is known by its kind and by the file that makes it, so that one can be weakened without
-//! a flag in the library. If it moves to another file, its weakened twin passes, and so fails.
-//!
 //! While a failed run unwinds, nothing here reaches loom, which would switch threads.
 
 use std::cell::Cell;
-use std::panic::Location;
 use std::sync::Mutex;
 use std::sync::atomic::Ordering::{self, Relaxed, SeqCst};
 use std::thread::panicking;
@@ -14,9 +10,9 @@ use std::thread::panicking;
 use cas_structures::checking::SharedWord;
 use loom::thread::{self, ThreadId};
 
-use super::milestone::Milestone;
+use crate::milestone::Milestone;
 use crate::register::Register;
-use crate::weaken::Weaken;
+use crate::weaken::{Weaken, access};
 
 thread_local! {
     /// The thread that runs before and after the others, and never beside them.
@@ -26,14 +22,6 @@ thread_local! {
 /// For the main thread.
 pub(super) fn begin_run() {
     MAIN.set(Some(thread::current().id()));
-}
-
-/// Which of the candidates the calling file makes.
-#[track_caller]
-fn access(candidates: &[(&str, Weaken)]) -> Weaken {
-    let caller = Location::caller().file();
-    let found = candidates.iter().find(|(file, _)| caller.ends_with(file));
-    found.map_or(Weaken::Nothing, |&(_, access)| access)
 }
 
 #[track_caller]

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Milestone {
+pub(crate) enum Milestone {
     /// A call that needs a node found it in a hazard pointer already.
     FastPath,
     /// A call published a hazard pointer with a fence.
@@ -15,6 +15,8 @@ pub(super) enum Milestone {
     ReusedByAnother,
     /// A thread took leftovers out of a record.
     LeftoversTaken,
+    /// A thread found that another was using the lane of a view that they share.
+    FoundBusy,
 }
 
 thread_local! {
@@ -23,12 +25,12 @@ thread_local! {
 }
 
 impl Milestone {
-    pub(super) fn reach(self) {
+    pub(crate) fn reach(self) {
         REACHED.with_borrow_mut(|reached| reached.push((loom::thread::current().id(), self)));
     }
 
     /// Returns what the running thread has reached since it last asked.
-    pub(super) fn take_own() -> Vec<Self> {
+    pub(crate) fn take_own() -> Vec<Self> {
         let own = loom::thread::current().id();
         REACHED.with_borrow_mut(|reached| {
             reached.extract_if(.., |(thread, _)| *thread == own).map(|(_, what)| what).collect()

@@ -4,12 +4,12 @@ use std::sync::atomic::Ordering;
 
 use cas_core::Backend;
 
-use super::nodes;
 use crate::backend::Loom;
+use crate::nodes;
 use crate::register::Register;
 use crate::weaken::Weaken;
 
-pub(super) enum Links {}
+pub(crate) enum Links {}
 
 // SAFETY: as for `Loom`, on which it is built.
 unsafe impl Backend for Links {

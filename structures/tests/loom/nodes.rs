@@ -11,7 +11,7 @@ use cas_structures::checking::Event;
 use loom::cell::UnsafeCell;
 use loom::thread::{self, ThreadId};
 
-use super::milestone::Milestone;
+use crate::milestone::Milestone;
 
 /// It starts as loom's own reports do, since the schedule decides which of the two a fault meets.
 const TOUCHED_WHEN_FREE: &str = "Causality violation: a node is in use after it was freed";
@@ -63,11 +63,11 @@ fn with_node(address: usize, f: impl FnOnce(&mut Node)) -> bool {
 }
 
 /// The size of this run's nodes, or 0 until the first is made.
-pub(super) fn size() -> usize {
+pub(crate) fn size() -> usize {
     NODES.with_borrow(|nodes| nodes.first().map_or(0, |node| node.layout.size()))
 }
 
-pub(super) fn allocate(layout: Layout) -> NonNull<u8> {
+pub(crate) fn allocate(layout: Layout) -> NonNull<u8> {
     assert!(layout.size() != 0);
     // SAFETY: the size is not 0.
     let memory = NonNull::new(unsafe { alloc::alloc(layout) }).expect("out of memory");
@@ -77,7 +77,7 @@ pub(super) fn allocate(layout: Layout) -> NonNull<u8> {
     memory
 }
 
-pub(super) fn deallocate(memory: NonNull<u8>, layout: Layout) {
+pub(crate) fn deallocate(memory: NonNull<u8>, layout: Layout) {
     assert!(with_node(memory.addr().get(), |node| {
         assert!(matches!(node.state, State::FreedBy(_)), "deallocated when {:?}", node.state);
         assert_eq!((node.memory, node.layout), (memory, layout));
@@ -85,7 +85,7 @@ pub(super) fn deallocate(memory: NonNull<u8>, layout: Layout) {
     }));
 }
 
-pub(super) fn observe(event: Event, address: usize) {
+pub(crate) fn observe(event: Event, address: usize) {
     assert!(with_node(address, |node| match event {
         Event::Made => {
             match node.state {
@@ -107,7 +107,7 @@ pub(super) fn observe(event: Event, address: usize) {
 }
 
 /// Runs a call on a link. If that lies in a node, it reads the node from its start to its end.
-pub(super) fn during_call<T, R>(link: &T, call: impl FnOnce() -> R) -> R {
+pub(crate) fn during_call<T, R>(link: &T, call: impl FnOnce() -> R) -> R {
     let address = std::ptr::from_ref(link).addr();
     with_node(address, |node| {
         node.read();
@@ -122,7 +122,7 @@ pub(super) fn during_call<T, R>(link: &T, call: impl FnOnce() -> R) -> R {
 }
 
 /// For the end of a run.
-pub(super) fn assert_none_is_left() {
+pub(crate) fn assert_none_is_left() {
     for node in NODES.take() {
         assert_eq!(node.state, State::Deallocated, "a node has leaked");
         // SAFETY: `allocate` got it with this layout, and the code under test has given it up.
