@@ -23,6 +23,7 @@ ARCHITECTURES = {
     "aarch64": Architecture(
         commuting={
             "max": r"(ld|st)umaxa?l?",
+            "smax": r"(ld|st)smaxa?l?",
             "or": r"(ld|st)seta?l?",
             "and": r"(ld|st)clra?l?",
             "add": r"(ld|st)adda?l?",
@@ -40,6 +41,7 @@ ARCHITECTURES = {
     "riscv64": Architecture(
         commuting={
             "max": r"amomaxu\.d.*",
+            "smax": r"amomax\.d.*",
             "or": r"amoor\.d.*",
             "and": r"amoand\.d.*",
             "add": r"amoadd\.d.*",

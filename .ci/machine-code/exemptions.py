@@ -1,6 +1,9 @@
-"""The only calls that are not followed, and the only results of an `or` that may be used."""
+"""The only calls that are not followed, the only results of an `or` that may be used, and the only
+signed `max`."""
 
 import re
+
+from program import is_at
 
 # An operation that reaches one of these never returns, and gives no result.
 ENDS = re.compile(r"core::panicking::.*|alloc::alloc::handle_alloc_error")
@@ -18,13 +21,17 @@ RETURNS = re.compile(
     r"|memcpy|memmove|memset"
 )
 
-# Dropping `take_all`'s iterator asks whether the thread is panicking, which calls this only while some
+# A map and `take_all`'s iterator ask whether the thread is panicking, which calls this only while some
 # thread is. It is followed on AArch64. The std that is built for RISC-V is not optimised, and reaches
 # the thread's count through a pointer.
 PANIC_COUNT = "std::panicking::panic_count::is_zero_slow_path"
 
-# Dropping `take_all`'s iterator catches panics, and drops their payloads through a pointer.
+# Dropping a map or `take_all`'s iterator catches panics, and drops their payloads through a pointer.
 PAYLOAD = re.compile(r"drop_in_place.*Box<\(?dyn core::any::Any ?\+ ?core::marker::Send")
+
+# What only passes an atomic operation on, and the functions that take a lane or its state.
+WRAPPERS = ["/core/src/sync/atomic.rs", "/sync/word.rs", "/reclaim/machine.rs:try_set"]
+LANE_TAKERS = ["/interval/lane.rs:try_take", "/interval/pool.rs:with_state"]
 
 
 def drops_caught_panic(program, instruction):
@@ -39,6 +46,24 @@ def borrows_on_bare_metal(program, instruction):
         path.endswith("/bare/permits.rs") or "take_numbered" in name
         for name, path in program.origins([instruction])
     )
+
+
+def takes_a_lane(program, instruction):
+    """A view takes its lane by an `or` that tells if it was free, and each of the threads that share a
+    view takes that lane's state likewise. Whoever is too late goes to another lane.
+
+    The `or` must stand in that very function, and not in a closure or a callee of it.
+    """
+    if not instruction.matches(program.arch.commuting["or"]):
+        return False
+    origins = program.origins([instruction])
+    callers = [one for one in origins if not any(is_at(one, place) for place in WRAPPERS)]
+    return any(is_at(origin, place) for origin in callers[:1] for place in LANE_TAKERS)
+
+
+def elects(program, instruction):
+    """Threads agree on a new table or lane by a signed `max` and an `and`, and use neither's result."""
+    return any(path.endswith("/sync/election.rs") for _, path in program.origins([instruction]))
 
 
 def is_exempt(program, function):

@@ -4,8 +4,9 @@
 Usage: no_cas.py ARCH PROGRAM SYMBOL [NEEDED...]
 
 Prints the atomic instructions found and the calls not followed. Exits with 1 and one line for each
-offence if there is any, or if a NEEDED operation is absent. That is max, or, and, add or fence. With
-`@FILE` after it, the debug information must trace it to a source file whose path ends so.
+offence if there is any, or if a NEEDED operation is absent. That is max, smax (the signed max), or,
+and, add or fence. With `@FILE` after it, the debug information must trace it to a source file whose
+path ends so, and with `@FILE:FUNCTION` to that function in it.
 """
 
 import re
@@ -14,9 +15,9 @@ from collections import Counter
 
 import results
 from architectures import ARCHITECTURES
-from exemptions import borrows_on_bare_metal
+from exemptions import borrows_on_bare_metal, elects, takes_a_lane
 from flow import Flow
-from program import Program
+from program import Program, is_at
 
 OUTLINED_ATOMIC = re.compile(r"__aarch64_(cas|swp|ld)|__atomic_|__sync_")
 
@@ -28,9 +29,12 @@ def commutes(arch, instruction):
 def offence(flow, instruction):
     """Returns what is wrong with an instruction, if anything."""
     arch = flow.program.arch
+    if instruction.matches(arch.commuting["smax"]) and not elects(flow.program, instruction):
+        return "other atomic"
     if commutes(arch, instruction):
-        is_used = results.is_used(flow, instruction)
-        is_offence = is_used and not borrows_on_bare_metal(flow.program, instruction)
+        is_offence = results.is_used(flow, instruction) and not any(
+            excuse(flow.program, instruction) for excuse in (borrows_on_bare_metal, takes_a_lane)
+        )
         return "result used" if is_offence else None
     if instruction.matches(arch.cas):
         return "CAS"
@@ -45,11 +49,11 @@ def offence(flow, instruction):
 
 
 def is_present(flow, needed):
-    operation, _, file = needed.partition("@")
+    operation, _, place = needed.partition("@")
     arch = flow.program.arch
     pattern = arch.fence if operation == "fence" else arch.commuting[operation]
     found = [instruction for instruction in flow.reached if instruction.matches(pattern)]
-    return any(path.endswith(file) for _, path in flow.program.origins(found))
+    return any(is_at(origin, place) for origin in flow.program.origins(found))
 
 
 def main(arch, path, symbol, *needed):

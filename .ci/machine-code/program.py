@@ -39,6 +39,14 @@ def is_far_call(previous, operands):
     return mnemonic == "auipc" and base and previous_operands.startswith(f"{base[1]},")
 
 
+def is_at(origin, place):
+    """Whether one of `Program.origins` lies at `FILE` or `FILE:FUNCTION`. FILE is the end of a path."""
+    (name, path), (file, _, function) = origin, place.partition(":")
+    while (plainer := re.sub(r"<(->|[^<>])*>", "", name)) != name:
+        name = plainer
+    return path.endswith(file) and function in ("", name.rpartition("::")[2])
+
+
 class Program:
     def __init__(self, arch_name, path):
         self.arch_name = arch_name

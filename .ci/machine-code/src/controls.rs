@@ -1,6 +1,6 @@
 //! Code that the check must reject.
 
-use core::sync::atomic::{AtomicU64, Ordering::SeqCst};
+use core::sync::atomic::{AtomicI64, AtomicU64, Ordering::SeqCst};
 
 use cas_core::algorithm::Word;
 
@@ -27,6 +27,12 @@ fn probe_swap(word: &AtomicU64, value: u64) -> u64 {
     Word::max(word, value);
     word.or(1);
     word.swap(value, SeqCst)
+}
+
+/// Only an election may use it.
+#[unsafe(no_mangle)]
+fn probe_signed_max(word: &AtomicI64, value: i64) {
+    word.fetch_max(value, SeqCst);
 }
 
 unsafe extern "C" {

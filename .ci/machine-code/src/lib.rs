@@ -4,10 +4,15 @@
 
 #![cfg_attr(target_os = "none", no_std)]
 
+#[cfg(feature = "maps")]
+extern crate alloc;
+
 mod algorithm;
 #[cfg(feature = "atomics")]
 mod atomics;
 mod controls;
+#[cfg(feature = "maps")]
+mod maps;
 #[cfg(feature = "atomics")]
 mod structures;
 

@@ -128,10 +128,3 @@ fn probe_native_queue_push_all(queue: &native::Queue<u64>, values: &[u64]) {
 fn probe_native_queue_take_all(queue: &native::Queue<u64>) -> usize {
     queue.take_all().len()
 }
-
-/// Its links are free of CAS, but not its reclamation.
-#[cfg(not(target_os = "none"))]
-#[unsafe(no_mangle)]
-fn probe_map(map: &max_or::HashMap<u64, u64>, key: u64) -> bool {
-    map.pin().remove(&key).is_some()
-}
