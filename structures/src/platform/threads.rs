@@ -149,7 +149,8 @@ impl Dropping {
 impl Drop for Dropping {
     #[inline]
     fn drop(&mut self) {
-        DROPPING.set(self.0);
+        // `LocalKey::set` may stay out of line, and then calls through a pointer.
+        _ = DROPPING.try_with(|maps| maps.set(self.0));
     }
 }
 
