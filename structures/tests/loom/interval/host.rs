@@ -55,7 +55,9 @@ unsafe impl Machine for LoomHost {
     }
 
     fn observe(event: Event, address: usize) {
-        nodes::observe(event, address);
+        if matches!(event, Event::Made | Event::Read | Event::Freed) {
+            nodes::observe(event, address);
+        }
     }
 }
 
