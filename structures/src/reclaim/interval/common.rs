@@ -23,7 +23,7 @@ pub(super) struct Common<C: Client> {
 impl<C: Client> Common<C> {
     pub(super) fn new() -> Self {
         let [piled, stocked, meter] = [SharedWord::ZERO; 3];
-        let (pile, depot) = (TryLock::new(Pile::new()), TryLock::new(Vec::new()));
+        let (pile, depot) = (TryLock::new(Pile::EMPTY), TryLock::new(Vec::new()));
         Self { pile, piled, depot, stocked, meter }
     }
 
@@ -32,6 +32,7 @@ impl<C: Client> Common<C> {
         let Some(mut pile) = self.pile.try_lock() else { return };
         let was_empty = pile.is_empty();
         f(&mut pile);
+        pile.trim();
         self.piled.store(usize::from(!pile.is_empty()) + pile.ripe.len().min(1), Relaxed);
         if pile.is_empty() != was_empty {
             debts.add(if was_empty { 1 } else { usize::MAX }, Relaxed);

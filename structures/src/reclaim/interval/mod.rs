@@ -18,14 +18,10 @@
 //! A scan that judges the node began after its death, or else holds it for the added view. So it sees
 //! that `last`. Births and deaths move the era too, so that only a few batches from each lane share one.
 //!
-//! ```text
-//! map -> lane's retired nodes -> (scan) -> dropped as a view ends -> lane's spares -> map
-//!              \-> pile -/                                               \-> depot -/
-//! ```
-//!
-//! Nothing waits, yields or runs a CAS. The pile and the depot have locks that are only tried, and a lane
-//! that is turned away goes on without them. Read [`reach`] and [`span`] for why it is safe, [`pool`] for
-//! what a map calls, and [`collect`] for the end of a view.
+//! Dead nodes wait in their lane or in a shared *pile*, and are dropped as views end. Their memory goes to
+//! the lane's *spares*, or to a shared *depot*. Nothing waits, yields or runs a CAS: a lane that finds the
+//! pile or the depot locked goes on without it. Read [`reach`] and [`span`] for why it is safe, [`pool`]
+//! for what a map calls, and [`collect`] for the end of a view.
 
 mod client;
 mod collect;

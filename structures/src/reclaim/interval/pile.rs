@@ -23,9 +23,7 @@ struct Heap<C: Client> {
 }
 
 impl<C: Client> Pile<C> {
-    pub(super) fn new() -> Self {
-        Self { ripe: Vec::new(), loose: Vec::new(), held: Vec::new() }
-    }
+    pub(super) const EMPTY: Self = Self { ripe: Vec::new(), loose: Vec::new(), held: Vec::new() };
 
     pub(super) fn is_empty(&self) -> bool {
         self.ripe.is_empty() && self.loose.is_empty() && self.held.is_empty()
@@ -45,7 +43,7 @@ impl<C: Client> Pile<C> {
             let holder = open.holder(dead.life).unwrap_or_default();
             let at = self.held.partition_point(|heap| heap.holder < holder);
             if self.held.get(at).is_none_or(|heap| heap.holder != holder) {
-                let nodes = Vec::with_capacity(count.min(ALLOWANCE));
+                let nodes = Vec::with_capacity(2 * count.min(ALLOWANCE));
                 self.held.insert(at, Heap { holder, common: dead.life, nodes });
             }
             let Heap { common, nodes, .. } = &mut self.held[at];
@@ -68,8 +66,6 @@ impl<C: Client> Pile<C> {
             wanted -= count;
             list.is_empty().then(|| self.loose.remove(0));
         }
-        trim(&mut self.held, 1);
-        trim(&mut self.loose, 1);
         !self.loose.is_empty()
     }
 
@@ -79,8 +75,12 @@ impl<C: Client> Pile<C> {
             Some(wanted) => nodes.extend(self.ripe.drain(self.ripe.len().saturating_sub(wanted)..)),
             None => self.ripe.extend(nodes.drain(len..)),
         }
-        let usual = if self.is_empty() { 0 } else { ALLOWANCE };
-        trim(&mut self.ripe, usual);
         !self.ripe.is_empty()
+    }
+
+    pub(super) fn trim(&mut self) {
+        trim(&mut self.ripe, if self.loose.len() + self.held.len() > 0 { ALLOWANCE } else { 0 });
+        trim(&mut self.held, 1);
+        trim(&mut self.loose, 1);
     }
 }
