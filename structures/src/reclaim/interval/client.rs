@@ -30,6 +30,11 @@ pub(crate) trait Client {
         bytes.div_ceil(size_of::<Self::Node>()).min(if Self::HAS_DESTRUCTORS { 32 } else { 128 })
     }
 
+    /// The batch of a lane that does not write beside others. It keeps a small map small.
+    fn small_batch(entries: usize) -> usize {
+        (entries / 16).max(448 / size_of::<Self::Node>()).clamp(1, Self::batch())
+    }
+
     /// The spares that a lane keeps.
     fn spares(batch: usize) -> usize {
         let fit = Self::Host::limits().spare_bytes.min(32 << 10).div_ceil(size_of::<Self::Node>());

@@ -1,9 +1,8 @@
 //! The work at the end of a view: finding out which nodes are ripe, and dropping a share of them.
 //! Throughout, the view has no references. Relaxed loads only choose what to do, and pair with nothing.
 
-use core::marker::PhantomData;
 use core::sync::atomic::Ordering::{Relaxed, SeqCst};
-use core::{mem, ptr};
+use core::{marker::PhantomData, mem, ptr};
 
 use super::client::{ALLOWANCE, Client, IDLE_ERAS, OVERDUE_ERAS, PERIOD};
 use super::{lane::State, lanes::BLOCK, pool::Pinned};
@@ -70,8 +69,7 @@ impl<C: Client, M: Threads> Pinned<'_, C, M> {
         // Counting the entries reads other lanes, and matters only to a lane that may keep too much.
         let has_many = state.spares.len() + state.retired.len() > C::spares(usual);
         let entries = (is_due || is_alone || has_many).then(entries);
-        // A small map stays small, but for the lanes that write beside others.
-        let batch = entries.filter(|_| !is_busy).map_or(usual, |it| (it / 16).max(4).min(usual));
+        let batch = entries.filter(|_| !is_busy).map_or(usual, C::small_batch);
         // A lane that met no view runs each destructor at once. One that keeps many judges them seldom.
         let is_prompt = C::HAS_DESTRUCTORS && (is_alone || state.open.0.len() == 1);
         let more = if is_alone { batch } else { usual.max(unripe / 4) };
@@ -194,14 +192,15 @@ impl<C: Client, M: Threads> Pinned<'_, C, M> {
         let (pool, most, guard) = (self.pool, C::spares(batch), Interrupted(self));
         let stocked = pool.common.get().map_or(0, |common| common.stocked.load(Relaxed));
         let State { retired, spares, .. } = guard.0.state();
-        let (count, room) =
-            (retired.len() - unripe, most + stock.unwrap_or(0).saturating_sub(stocked));
-        let mut ripe = (0..count).map_while(|_| {
-            retired.get(retired.len().wrapping_sub(8)).inspect(|it| prefetch(it.node.as_ptr()));
-            Some(retired.pop()?.node.empty())
-        });
-        spares.extend(ripe.by_ref().take(room.saturating_sub(spares.len())));
-        ripe.for_each(drop);
+        let room = most + stock.unwrap_or(0).saturating_sub(stocked);
+        if !C::HAS_DESTRUCTORS && spares.len() + retired.len() <= room + unripe {
+            spares.extend(retired.drain(unripe..).map(|dead| dead.node.empty()));
+        }
+        for left in (unripe..retired.len()).rev() {
+            retired.get(left.wrapping_sub(8)).inspect(|later| prefetch(later.node.as_ptr()));
+            let memory = retired.pop().map(|dead| dead.node.empty());
+            spares.extend(memory.filter(|_| spares.len() < room));
+        }
         mem::forget(guard);
         let State { spares, is_behind, .. } = self.state();
         if let Some(stock) = stock.filter(|&stock| spares.len() > most || stocked > stock) {

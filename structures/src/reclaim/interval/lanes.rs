@@ -4,8 +4,7 @@ use alloc::boxed::Box;
 use core::sync::atomic::Ordering::{Release, SeqCst};
 use core::{iter, slice};
 
-use super::client::{Client, Word};
-use super::lane::{Lane, State};
+use super::{client::Client, client::Word, lane::Lane, lane::State};
 use crate::reclaim::{bits::ones, machine::LaneHost};
 use crate::sync::{OnceBox, SharedWord};
 

@@ -1,8 +1,7 @@
 //! What a map calls in the course of a view: pinning, allocating and retiring.
 
-use core::marker::PhantomData;
-use core::ptr::NonNull;
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release, SeqCst};
+use core::{marker::PhantomData, ptr::NonNull};
 
 use super::client::{Client, Dead, Era, Vacant, Word};
 use super::lane::{Lane, State};
@@ -143,9 +142,9 @@ impl<C: Client, M: Threads> Pinned<'_, C, M> {
             self.tick(state);
             state.spares.pop().or_else(|| self.pool.common.get()?.refill(&mut state.spares))
         });
-        let (mut reach, birth) = (self.reach(), self.pool.now());
-        if !reach.is_enough() {
-            reach.extend();
+        let birth = self.pool.now();
+        if self.lane.last.load(SeqCst) < birth {
+            self.reach().extend();
         }
         (spare.unwrap_or_else(Memory::new), birth)
     }
