@@ -86,9 +86,12 @@ impl<C: Client, M: Threads> Pinned<'_, C, M> {
     /// Scans if that is worth its cost, and then sorts the lane's nodes, unless nothing presses.
     fn meet(&mut self, thorough: bool, is_due: bool, views: usize, quota: usize) -> Option<usize> {
         let (pool, common, crowd) = (self.pool, self.pool.common(), self.pool.lanes.crowd());
-        let len = self.state().retired.len();
-        let presses = is_due || self.lane.is_overdue(pool.now()) || common.has_ripe();
-        let is_keen = crowd == 1 || (is_due || self.was_long()) && crowd <= PERIOD.max(len);
+        let (len, is_overdue) = (self.state().retired.len(), self.lane.is_overdue(pool.now()));
+        let presses = is_due || is_overdue || common.has_ripe();
+        // Only the pile owes besides, so this is the one writer. It is faster if it frees its own nodes.
+        let is_sole = is_overdue && pool.debts.load(Relaxed) <= 2;
+        let is_keen =
+            crowd == 1 || (is_due || is_sole || self.was_long()) && crowd <= PERIOD.max(len);
         // Nodes that are handed in pay too, or they would outrun the scans.
         let credit = if presses { views + len } else { views };
         let scans = thorough || is_keen || common.pay(credit, &pool.lanes);
@@ -153,14 +156,14 @@ impl<C: Client, M: Threads> Pinned<'_, C, M> {
     fn sort(&mut self, budget: Option<usize>, quota: usize) -> usize {
         let (common, debts) = (self.pool.common(), &self.pool.debts);
         let State { retired, open, is_behind, .. } = self.state();
-        let (mut unripe, mut surplus) = (retired.len(), retired.len());
+        let (own, mut unripe, mut surplus) = (retired.len(), retired.len(), retired.len());
         if let Some(budget) = budget {
             if common.piled.load(Relaxed) > 0 {
                 common.with_pile(debts, |pile| *is_behind |= pile.offer(retired, budget, open));
             }
             unripe = open.move_held_first(retired, |dead| dead.life);
-            // The latest to die are held by brief views as a rule, and not worth a heap.
-            surplus = unripe.saturating_sub(C::batch());
+            // A writer's latest nodes are held by brief views as a rule, and not worth a heap.
+            surplus = unripe.saturating_sub(C::batch().min(own));
         }
         if surplus > 0 || retired.len() - unripe > quota || common.has_ripe() {
             common.with_pile(debts, |pile| {

@@ -5,8 +5,7 @@ use core::sync::atomic::Ordering::Relaxed;
 
 use super::client::{ALLOWANCE, Client, PERIOD, Vacant, Word};
 use super::{lanes::Lanes, pile::Pile};
-use crate::reclaim::boxes::trim;
-use crate::sync::{SharedWord, TryLock};
+use crate::{reclaim::boxes::trim, sync::SharedWord, sync::TryLock};
 
 #[repr(align(128))]
 pub(super) struct Common<C: Client> {

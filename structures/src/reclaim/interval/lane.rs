@@ -1,8 +1,7 @@
 //! What one view at a time borrows.
 
 use alloc::vec::Vec;
-use core::cell::UnsafeCell;
-use core::sync::atomic::Ordering::{Relaxed, SeqCst};
+use core::{cell::UnsafeCell, sync::atomic::Ordering::Relaxed, sync::atomic::Ordering::SeqCst};
 
 use super::client::{Client, Dead, Era, Vacant, Word};
 use super::span::{OpenViews, Span};
