@@ -177,7 +177,8 @@ fn a_lookup_does_not_chase_a_busy_writer() {
     let (map, steps) = (NumberMap::<Hooked>::from_iter([(0, 0)]), Cell::new(0));
     let mut replace = |_| {
         steps.set(steps.get() + 1);
-        assert!(steps.get() <= 8, "the lookup is still going");
+        // Under a sanitizer every write moves the era, so the lookup also starts again a few times.
+        assert!(steps.get() <= if cfg!(sanitized) { 24 } else { 8 }, "the lookup is still going");
         (0..2).for_each(|_| _ = map.pin().update(0, |n| n + 1));
     };
     let view = map.pin();

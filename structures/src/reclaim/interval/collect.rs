@@ -142,7 +142,7 @@ impl<C: Client, M: Threads> Pinned<'_, C, M> {
             }
         }
         if pool.chores.load(Relaxed) != 0 {
-            pool.horizon.max(state.open.horizon(), SeqCst);
+            pool.horizon.store(state.open.horizon(), SeqCst);
         }
         // A lane far down the table is slower to find.
         if ours.index >= BLOCK.max(2 * pool.lanes.crowd()) {

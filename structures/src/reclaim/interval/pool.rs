@@ -19,7 +19,7 @@ pub(crate) struct Pool<C: Client> {
     pub(super) debts: Word<C>,
     /// The map sets this while it has work of its own left. It calls readers as a debt does.
     pub(crate) chores: Word<C>,
-    /// Every view from before this era has ended. Scans raise it while there are chores.
+    /// Every view from before this era has ended. Scans set it while there are chores.
     pub(crate) horizon: Era<C>,
     pub(super) common: OnceBox<Common<C>>,
     pub(super) lanes: Lanes<C>,
