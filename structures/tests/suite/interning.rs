@@ -44,7 +44,7 @@ fn a_fallible_insert_makes_nothing_needlessly<B: Backend>() {
 
 #[test]
 fn threads_race_to_be_the_first_to_use_a_static_set() {
-    type Set = cas_structures::max_or::HashSet<u64, BuildHasherDefault<DefaultHasher>>;
+    type Set = cas_structures::native::HashSet<u64, BuildHasherDefault<DefaultHasher>>;
     static SETS: [Set; 50] = [const { Set::with_hasher(BuildHasherDefault::new()) }; _];
     together(4, &|thread| assert!(SETS.iter().all(|set| set.pin().insert(thread))));
     assert!(SETS.iter().all(|set| set.pin().iter().sum::<u64>() == 6 && set.len() == 4));
