@@ -44,21 +44,35 @@ const SEND: (bool, bool) = (true, false);
 const SYNC: (bool, bool) = (false, true);
 const NONE: (bool, bool) = (false, false);
 
-/// Checks types in `T` and `B` on every backend, for a `T` that is both `Send` and `Sync`, only
-/// `Send`, only `Sync`, and neither.
-macro_rules! check {
-    ($expected:expr => $($type:ty),+) => {$(
-        check!(@backends $expected, $type: Native Simulated Paper MaxOr);
+/// Checks two of a probe's constants for types in `T` and `B`, on every backend and for each listed `T`.
+macro_rules! check_traits {
+    ($traits:tt for $elements:tt: $expected:expr => $($type:ty),+) => {$(
+        check_traits!(@backends $traits $elements $expected, $type: Native Simulated Paper MaxOr);
     )+};
-    (@backends $expected:expr, $type:ty: $($backend:ident)*) => {$({
+    (@backends $traits:tt $elements:tt $expected:expr, $type:ty: $($backend:ident)*) => {$({
         type B = cas_core::$backend;
-        let found = check!(@elements $type: u8, Cell<u8>, MutexGuard<'static, u8>, Rc<u8>);
+        let found = check_traits!(@elements $traits $elements $type);
         assert_eq!(found, $expected, "{} on {}", stringify!($type), stringify!($backend));
     })*};
-    (@elements $type:ty: $($element:ty),*) => {[$({
+    (@elements [$first:ident, $second:ident] [$($element:ty),*] $type:ty) => {[$({
         type T = $element;
-        (Probe::<$type>::SEND, Probe::<$type>::SYNC)
+        (Probe::<$type>::$first, Probe::<$type>::$second)
     }),*]};
+}
+
+/// For a `T` that is both `Send` and `Sync`, only `Send`, only `Sync`, and neither.
+macro_rules! check {
+    ($($cases:tt)*) => {
+        check_traits!([SEND, SYNC] for [u8, Cell<u8>, MutexGuard<'static, u8>, Rc<u8>]: $($cases)*)
+    };
+}
+
+/// For a `T` that is both `UnwindSafe` and `RefUnwindSafe`, only the first, only the second, and neither.
+macro_rules! check_unwinding {
+    ($($cases:tt)*) => {
+        check_traits!([UNWIND, REF_UNWIND] for [u8, Cell<u8>, &'static mut u8, &'static Cell<u8>]:
+            $($cases)*)
+    };
 }
 
 #[test]
@@ -111,23 +125,6 @@ fn mutable_values_cross_threads_only_if_they_can_be_sent() {
 fn borrowing_iterators_cross_threads_as_references_do() {
     check!([BOTH, NONE, BOTH, NONE] => map::Iter<'static, T, u8, B>, map::Iter<'static, u8, T, B>,
         map::Keys<'static, T, u8, B>, map::Values<'static, u8, T, B>, set::Iter<'static, T, B>);
-}
-
-/// Like `check`, for `UnwindSafe` and `RefUnwindSafe`: `T` is both, the first, the second, and neither.
-macro_rules! check_unwinding {
-    ($expected:expr => $($type:ty),+) => {$(
-        check_unwinding!(@backends $expected, $type: Native Simulated Paper MaxOr);
-    )+};
-    (@backends $expected:expr, $type:ty: $($backend:ident)*) => {$({
-        type B = cas_core::$backend;
-        let found =
-            check_unwinding!(@elements $type: u8, Cell<u8>, &'static mut u8, &'static Cell<u8>);
-        assert_eq!(found, $expected, "{} on {}", stringify!($type), stringify!($backend));
-    })*};
-    (@elements $type:ty: $($element:ty),*) => {[$({
-        type T = $element;
-        (Probe::<$type>::UNWIND, Probe::<$type>::REF_UNWIND)
-    }),*]};
 }
 
 #[test]
