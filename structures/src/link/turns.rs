@@ -22,7 +22,7 @@ use core::sync::atomic::AtomicU8;
 use core::sync::atomic::Ordering::Relaxed;
 use core::{hint, ptr};
 
-use crate::platform::stop_speculation;
+use crate::platform::{TAKES_TURNS, stop_speculation};
 
 const NOTHING: u8 = 0;
 const ONE_CALL: u8 = 1;
@@ -36,7 +36,6 @@ const SPINS_FOR_ONE_CALL: u32 = 32;
 const SPINS_FOR_A_RUN: u32 = 288;
 
 /// The flag of one link. It belongs in that link's cache line.
-#[derive(Default)]
 pub(crate) struct Turns {
     asked: AtomicU8,
     /// Counts roughly how often a thread has given way.
@@ -58,7 +57,7 @@ impl Turns {
     /// Starts a call, after a bounded pause if another has asked for one.
     #[inline(always)]
     pub(crate) fn begin(&self) -> Turn<'_> {
-        match self.asked.load(Relaxed) {
+        match if TAKES_TURNS { self.asked.load(Relaxed) } else { NOTHING } {
             NOTHING => Turn { turns: self, asks: Cell::new(NOTHING), eager: false },
             asked => {
                 self.give_way(asked);
@@ -112,7 +111,9 @@ impl Turn<'_> {
     /// Says that another thread got in first, and that this call will try again.
     #[inline(always)]
     pub(crate) fn lost(&self) {
-        self.asks.set(self.turns.ask(self.asks.get()));
+        if TAKES_TURNS {
+            self.asks.set(self.turns.ask(self.asks.get()));
+        }
     }
 }
 
@@ -136,7 +137,7 @@ fn scatter(round: u8) -> u32 {
 /// Busy-waits. A spin takes 3 to 50 ns, depending on the processor.
 #[cold]
 #[inline(never)]
-pub(crate) fn pause(spins: u32) {
+fn pause(spins: u32) {
     let mut chain = spins;
     for _ in 0..spins {
         hint::spin_loop();

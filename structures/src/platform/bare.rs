@@ -16,6 +16,9 @@ use crate::reclaim::Process;
 use crate::reclaim::hazard::{Domain, Host, Local};
 use crate::reclaim::machine::LaneHost;
 
+/// A handler that paused for a turn would be waiting for the code that it has interrupted.
+pub(crate) const TAKES_TURNS: bool = false;
+
 type State = Box<Local<Process>>;
 
 static DOMAIN: Domain<Process> = Domain::new();

@@ -13,5 +13,5 @@ compile_error!("on bare metal, cas-structures needs a 64-bit target");
 mod chosen;
 mod processor;
 
-pub(crate) use chosen::{Dropping, fresh_seed, is_panicking, unless_it_panics};
+pub(crate) use chosen::{Dropping, TAKES_TURNS, fresh_seed, is_panicking, unless_it_panics};
 pub(crate) use processor::{prefetch, stop_speculation};

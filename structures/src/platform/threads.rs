@@ -17,6 +17,8 @@ use crate::reclaim::Process;
 use crate::reclaim::hazard::{Domain, Host, Local};
 use crate::reclaim::machine::LaneHost;
 
+pub(crate) const TAKES_TURNS: bool = true;
+
 type State = Box<Local<Process>>;
 
 static DOMAIN: Domain<Process> = Domain::new();
