@@ -12,6 +12,7 @@ pub mod queue;
 #[cfg(with_rayon)]
 mod rayon;
 mod reclaim;
+mod ring;
 mod sequence;
 #[cfg(with_serde)]
 mod serde;
@@ -21,7 +22,17 @@ mod sync;
 
 /// A queue with a capacity, which either refuses a push or drops its oldest element when it is full.
 pub mod bounded_queue {
-    pub use crate::queue::bounded_queue::{BoundedQueue, IntoIter};
+    pub use crate::queue::bounded_queue::{BoundedQueue, Drain, IntoIter};
+}
+
+/// A queue that allocates once.
+pub mod ring_queue {
+    pub use crate::ring::ring_queue::{Drain, IntoIter, RingQueue};
+}
+
+/// A queue that holds its elements in line.
+pub mod static_queue {
+    pub use crate::ring::static_queue::{Drain, IntoIter, StaticQueue};
 }
 
 #[doc(inline)]
@@ -31,8 +42,10 @@ pub use {
     map::hasher::{DefaultHashBuilder, DefaultHasher},
     map::outcome::{Compute, OccupiedError, Operation},
     queue::Queue,
+    ring_queue::RingQueue,
     set::HashSet,
     stack::Stack,
+    static_queue::StaticQueue,
 };
 #[doc(no_inline)]
 pub use {cas_core::Backend, hashbrown::Equivalent};
@@ -48,6 +61,8 @@ pub mod checking {
     pub use crate::reclaim::Process;
     pub use crate::reclaim::hazard::{Domain, Host, Local};
     pub use crate::reclaim::machine::{Event, LaneHost, Limits, Machine};
+    pub use crate::ring::storage::Heap;
+    pub use crate::ring::two_rings::TwoRings;
     pub use crate::stack::treiber::Treiber;
     pub use crate::sync::SharedWord;
 }
@@ -62,6 +77,10 @@ macro_rules! aliases {
             pub type Queue<T> = crate::Queue<T, $backend>;
             /// A [queue with a capacity](crate::BoundedQueue) on this module's backend.
             pub type BoundedQueue<T> = crate::BoundedQueue<T, $backend>;
+            /// A [queue that allocates once](crate::RingQueue) on this module's backend.
+            pub type RingQueue<T> = crate::RingQueue<T, $backend>;
+            /// A [queue that holds its elements in line](crate::StaticQueue) on this module's backend.
+            pub type StaticQueue<T, const N: usize> = crate::StaticQueue<T, N, $backend>;
             /// A split-ordered [hash map](crate::HashMap) on this module's backend.
             pub type HashMap<K, V, S = crate::DefaultHashBuilder> =
                 crate::HashMap<K, V, $backend, S>;

@@ -16,9 +16,10 @@ use core::num::NonZero;
 
 use cas_core::Backend;
 
-use super::michael_scott::{Addition, MichaelScott};
+use super::michael_scott::{Addition, MichaelScott, Tail};
 use super::node::Node;
 use crate::link::marked::{Mark, Marked};
+use crate::link::turns::Turn;
 use crate::reclaim::hazard::{Host, OpenCall, Other, read};
 
 /// A [`BoundedQueue`](crate::BoundedQueue) on any host. Its methods are documented there.
@@ -42,26 +43,43 @@ impl<T, B: Backend, H: Host> Bounded<T, B, H> {
     #[inline(always)]
     pub fn push(&self, value: T) -> Result<(), T> {
         let (queue, mut op) = (&self.queue, OpenCall::<H>::begin());
-        let new = op.prepare(value);
         let turn = queue.turn_at_head();
+        let Some(mut node) = self.tail_with_room(&mut op, &turn) else { return Err(value) };
+        let new = op.prepare(value);
         loop {
-            let tail = queue.protect_tail(&op, &turn);
-            let (head, _) = op.head_hazards().protect(&queue.head, &turn);
-            // SAFETY: both are protected, and the new node is ours until it is linked. The distance is
-            // the length if the tail is still the last node, which either branch finds out.
+            let tail = Tail { node, other: op.tail_hazards().beside(node) };
+            let one = Addition::one(new.node);
+            // SAFETY: the tail is protected, and the new node is ours until it is linked.
+            if unsafe { queue.try_link(&tail, &one) } {
+                new.shared();
+                queue.tail.compare_and_set(node, one.last);
+                return Ok(());
+            }
+            turn.lost();
+            match self.tail_with_room(&mut op, &turn) {
+                Some(tail) => node = tail,
+                None => return Err(op.withdraw(new)),
+            }
+        }
+    }
+
+    /// Protects a tail behind which there is room, or returns `None` if the queue is full.
+    #[inline(always)]
+    fn tail_with_room(&self, op: &mut OpenCall<H>, turn: &Turn<'_>) -> Option<*mut Node<T, B>> {
+        let queue = &self.queue;
+        loop {
+            let tail = queue.protect_tail(op, turn);
+            let (head, _) = op.head_hazards().protect(&queue.head, turn);
+            // SAFETY: both are protected. The distance is the length if the tail is still the last
+            // node, which `help_tail` finds out, or else the caller's CAS.
             unsafe {
                 if Node::distance::<H>(head, tail.node) < self.capacity() {
-                    let one = Addition::one(new.node);
-                    if queue.try_link(&tail, &one) {
-                        new.shared();
-                        queue.tail.compare_and_set(tail.node, one.last);
-                        return Ok(());
-                    }
+                    return Some(tail.node);
                 } else if !queue.help_tail(tail.node, tail.other) {
                     match Node::after::<H>(head) {
-                        next if next.mark() == Mark::Plain => return Err(op.withdraw(new)),
+                        next if next.mark() == Mark::Plain => return None,
                         // Room is on its way, and a stalled thread must not hold it back.
-                        claimed => self.help_head(&mut op, head, claimed.node()),
+                        claimed => self.help_head(op, head, claimed.node()),
                     }
                 }
             }
@@ -215,6 +233,14 @@ impl<T, B: Backend, H: Host> Bounded<T, B, H> {
             // SAFETY: the caller's promise, and the CAS has protected the front.
             unsafe { self.queue.retire_head(op, head, front) };
         }
+    }
+
+    /// A claimed value counts as in the queue until the head moves, as it does before that call returns.
+    pub fn peek(&self) -> Option<T>
+    where
+        T: Copy,
+    {
+        self.queue.peek()
     }
 
     pub fn len(&self) -> usize {

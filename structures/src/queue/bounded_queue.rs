@@ -1,13 +1,11 @@
 //! The public face of the [bounded queue](super::bounded).
 
-use core::fmt;
-
 use cas_core::{Backend, Native};
 
 use crate::queue::bounded::Bounded;
 use crate::reclaim::Process;
 use crate::reclaim::hazard::OpenCall;
-use crate::sequence::into_iter;
+use crate::sequence::{debug_with_capacity, iterators};
 
 /// A lock-free first-in, first-out queue that holds at most a given number of elements, for any
 /// number of producers and consumers.
@@ -15,6 +13,7 @@ use crate::sequence::into_iter;
 /// It has the methods of crossbeam's `ArrayQueue`. Unlike that, it goes on while a thread is stalled in
 /// the middle of a call, and it takes memory only for the elements that it holds. Every call is
 /// linearizable, so a push fails only if the queue really was full at some moment during the call.
+/// For calls that never allocate, use a [`RingQueue`](crate::RingQueue).
 ///
 /// ```
 /// use cas_structures::native::BoundedQueue;
@@ -43,7 +42,8 @@ impl<T, B: Backend> BoundedQueue<T, B> {
     ///
     /// # Errors
     ///
-    /// Gives `value` back if the queue is full.
+    /// Gives `value` back if the queue is full. After a thread's first call that allocates nothing, unless
+    /// the queue had room, or was making some, as the push began.
     #[inline(always)]
     pub fn push(&self, value: T) -> Result<(), T> {
         self.0.push(value)
@@ -60,6 +60,14 @@ impl<T, B: Backend> BoundedQueue<T, B> {
     #[inline(always)]
     pub fn pop(&self) -> Option<T> {
         self.0.pop()
+    }
+
+    /// Returns a copy of the element at the front. Lock-free.
+    pub fn peek(&self) -> Option<T>
+    where
+        T: Copy,
+    {
+        self.0.peek()
     }
 
     /// Like [`push`](Self::push), but it sets the links directly. Lock-free.
@@ -104,20 +112,5 @@ impl<T, B: Backend> BoundedQueue<T, B> {
     }
 }
 
-/// Shows the length and the capacity only: another thread may pop and drop an element at any moment.
-impl<T, B: Backend> fmt::Debug for BoundedQueue<T, B> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("BoundedQueue")
-            .field("len", &self.len())
-            .field("capacity", &self.capacity())
-            .finish_non_exhaustive()
-    }
-}
-
-into_iter!(BoundedQueue, Native);
-
-impl<T, B: Backend> fmt::Debug for IntoIter<T, B> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("IntoIter").field(&self.0).finish()
-    }
-}
+iterators!(BoundedQueue<T> = Native, pop_and_free);
+debug_with_capacity!(BoundedQueue<T>);

@@ -1,18 +1,47 @@
-//! The methods, iterators and traits that the stack and the queue share. Each wraps its algorithm.
+//! The methods, iterators and traits that the stack and the queues share. Each wraps its algorithm.
 
 pub(crate) mod owns;
 
-/// Defines `IntoIter`, with or without a default backend.
-macro_rules! into_iter {
-    ($name:ident $(, $default:ty)?) => {
-        #[doc = concat!("Owns a [`", stringify!($name), "`], and yields its elements as `pop` would.")]
-        pub struct IntoIter<T, B: Backend $(= $default)?>($name<T, B>);
+/// Defines `drain`, `Drain` and `IntoIter`, with or without a constant capacity and a default backend.
+/// `$pop` is the method of the algorithm that `IntoIter` calls.
+macro_rules! iterators {
+    ($name:ident<T $(, $n:ident)?> $(= $default:ty)?, $pop:ident) => {
+        impl<T, $(const $n: usize,)? B: Backend> $name<T, $($n,)? B> {
+            /// Returns an iterator that pops an element at each step, until it finds none. It also
+            /// takes what is pushed meanwhile, and leaves the rest if it is dropped early. Each step
+            /// is lock-free.
+            pub fn drain(&self) -> Drain<'_, T, $($n,)? B> {
+                Drain(self)
+            }
+        }
 
-        impl<T, B: Backend> Iterator for IntoIter<T, B> {
+        #[doc = concat!("Pops until it finds no element. See [`", stringify!($name), "::drain`].")]
+        #[must_use = "it pops only as it is iterated"]
+        pub struct Drain<'a, T, $(const $n: usize,)? B: Backend $(= $default)?>(&'a $name<T, $($n,)? B>);
+
+        impl<T, $(const $n: usize,)? B: Backend> Iterator for Drain<'_, T, $($n,)? B> {
+            type Item = T;
+
+            #[inline]
+            fn next(&mut self) -> Option<T> {
+                self.0.pop()
+            }
+        }
+
+        impl<T, $(const $n: usize,)? B: Backend> core::fmt::Debug for Drain<'_, T, $($n,)? B> {
+            fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+                f.debug_tuple("Drain").field(self.0).finish()
+            }
+        }
+
+        #[doc = concat!("Owns a [`", stringify!($name), "`], and yields its elements as `pop` would.")]
+        pub struct IntoIter<T, $(const $n: usize,)? B: Backend $(= $default)?>($name<T, $($n,)? B>);
+
+        impl<T, $(const $n: usize,)? B: Backend> Iterator for IntoIter<T, $($n,)? B> {
             type Item = T;
 
             fn next(&mut self) -> Option<T> {
-                self.0.0.pop_and_free()
+                self.0.0.$pop()
             }
 
             fn size_hint(&self) -> (usize, Option<usize>) {
@@ -21,20 +50,43 @@ macro_rules! into_iter {
             }
         }
 
-        impl<T, B: Backend> ExactSizeIterator for IntoIter<T, B> {}
-        impl<T, B: Backend> core::iter::FusedIterator for IntoIter<T, B> {}
+        impl<T, $(const $n: usize,)? B: Backend> ExactSizeIterator for IntoIter<T, $($n,)? B> {}
+        impl<T, $(const $n: usize,)? B: Backend> core::iter::FusedIterator for IntoIter<T, $($n,)? B> {}
 
-        impl<T, B: Backend> IntoIterator for $name<T, B> {
+        impl<T, $(const $n: usize,)? B: Backend> IntoIterator for $name<T, $($n,)? B> {
             type Item = T;
-            type IntoIter = IntoIter<T, B>;
+            type IntoIter = IntoIter<T, $($n,)? B>;
 
-            fn into_iter(self) -> IntoIter<T, B> {
+            fn into_iter(self) -> Self::IntoIter {
                 IntoIter(self)
             }
         }
     };
 }
 
+/// Implements `Debug` for a queue with a capacity, and for its `IntoIter`.
+macro_rules! debug_with_capacity {
+    ($name:ident<T $(, $n:ident)?>) => {
+        /// Shows the length and the capacity only: another thread may pop and drop an element at any
+        /// moment.
+        impl<T, $(const $n: usize,)? B: Backend> core::fmt::Debug for $name<T, $($n,)? B> {
+            fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+                f.debug_struct(stringify!($name))
+                    .field("len", &self.len())
+                    .field("capacity", &self.capacity())
+                    .finish_non_exhaustive()
+            }
+        }
+
+        impl<T, $(const $n: usize,)? B: Backend> core::fmt::Debug for IntoIter<T, $($n,)? B> {
+            fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+                f.debug_tuple("IntoIter").field(&self.0).finish()
+            }
+        }
+    };
+}
+
+/// Defines all else that the stack and the queue without a capacity have.
 macro_rules! sequence_api {
     ($name:ident, $chain:ty) => {
         #[doc = concat!("Owns the elements that [`", stringify!($name), "::take_all`] took, and yields them")]
@@ -69,29 +121,9 @@ macro_rules! sequence_api {
             }
         }
 
-        #[doc = concat!("Pops until it finds no element. See [`", stringify!($name), "::drain`].")]
-        #[must_use = "it pops only as it is iterated"]
-        pub struct Drain<'a, T, B: Backend>(&'a $name<T, B>);
-
-        impl<T, B: Backend> Iterator for Drain<'_, T, B> {
-            type Item = T;
-
-            #[inline]
-            fn next(&mut self) -> Option<T> {
-                self.0.pop()
-            }
-        }
-
-        crate::sequence::into_iter!($name);
+        crate::sequence::iterators!($name<T>, pop_and_free);
 
         impl<T, B: Backend> $name<T, B> {
-            /// Returns an iterator that pops an element at each step, until it finds none. It also
-            /// takes what is pushed meanwhile, and leaves the rest if it is dropped early. Each step
-            /// is lock-free.
-            pub fn drain(&self) -> Drain<'_, T, B> {
-                Drain(self)
-            }
-
             /// Like [`push`](Self::push), but it sets the links directly. Lock-free.
             #[inline]
             pub fn push_mut(&mut self, value: T) {
@@ -158,16 +190,16 @@ macro_rules! sequence_api {
             }
         }
 
+        impl<T, B: Backend> From<alloc::vec::Vec<T>> for $name<T, B> {
+            fn from(values: alloc::vec::Vec<T>) -> Self {
+                Self::from_iter(values)
+            }
+        }
+
         /// Shows the length only: another thread may pop and drop an element at any moment.
         impl<T, B: Backend> core::fmt::Debug for $name<T, B> {
             fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
                 f.debug_struct(stringify!($name)).field("len", &self.len()).finish_non_exhaustive()
-            }
-        }
-
-        impl<T, B: Backend> core::fmt::Debug for Drain<'_, T, B> {
-            fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-                f.debug_tuple("Drain").field(self.0).finish()
             }
         }
 
@@ -179,4 +211,4 @@ macro_rules! sequence_api {
     };
 }
 
-pub(crate) use {into_iter, sequence_api};
+pub(crate) use {debug_with_capacity, iterators, sequence_api};

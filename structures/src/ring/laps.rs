@@ -1,0 +1,110 @@
+//! The arithmetic of a ring of any length.
+//!
+//! A position has an index in its low bits, as few as will do, and a lap in the others. Laps wrap, and
+//! are only ever compared for equality. A position comes back after more than 2^63 others.
+
+use crate::link::Bits;
+
+/// Where a push or a pop takes place. The first push is at 0.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Position(pub(super) u64);
+
+/// What a push leaves at its index: its lap, and a slot's number.
+///
+/// The bits are the position of the next push there, xor the number. So zeroed entries read as if the
+/// lap before the first had pushed all numbers in order.
+#[derive(Clone, Copy)]
+pub(super) struct Entry(u64);
+
+/// The length of a ring, and what one lap adds to a position.
+#[derive(Clone, Copy, Debug)]
+pub struct Laps {
+    len: usize,
+    stride: u64,
+}
+
+impl Laps {
+    #[inline(always)]
+    #[track_caller]
+    pub(super) const fn of(len: usize) -> Self {
+        assert!(len != 0, "capacity must be non-zero");
+        assert!(len as u64 <= u32::MAX as u64, "capacity must be below 2^32");
+        Self { len, stride: (len as u64).next_power_of_two() }
+    }
+
+    #[inline(always)]
+    pub(super) const fn len(self) -> usize {
+        self.len
+    }
+
+    #[inline(always)]
+    pub(super) fn index(self, at: Position) -> usize {
+        (at.0 & (self.stride - 1)) as usize
+    }
+
+    /// The same index, so many laps later.
+    #[inline(always)]
+    pub(super) fn add_laps(self, at: Position, laps: i64) -> Position {
+        Position(at.0.wrapping_add(self.stride.wrapping_mul(laps.cast_unsigned())))
+    }
+
+    /// `steps` is a lap at most.
+    #[inline(always)]
+    pub(super) fn advance(self, at: Position, steps: usize) -> Position {
+        let skipped = if self.index(at) + steps < self.len { 0 } else { self.unused_indices() };
+        Position(at.0.wrapping_add(steps as u64 + skipped))
+    }
+
+    /// The inverse of `advance`.
+    pub(super) fn distance(self, from: Position, to: Position) -> usize {
+        let skipped = if from.0 ^ to.0 < self.stride { 0 } else { self.unused_indices() };
+        to.0.wrapping_sub(from.0).wrapping_sub(skipped) as usize
+    }
+
+    #[inline(always)]
+    fn unused_indices(self) -> u64 {
+        self.stride - self.len as u64
+    }
+
+    /// What the push of `number` at that position writes.
+    #[inline(always)]
+    pub(super) fn entry(self, at: Position, number: usize) -> Entry {
+        Entry(self.add_laps(at, 1).0 ^ number as u64)
+    }
+
+    /// The number in `entry`, if it was pushed at that position.
+    #[inline(always)]
+    pub(super) fn number(self, entry: Entry, at: Position) -> Option<usize> {
+        let number = entry.0 ^ self.add_laps(at, 1).0;
+        (number < self.len as u64).then_some(number as usize)
+    }
+
+    /// Tells whether the push at that position is the one that will replace `entry`.
+    #[inline(always)]
+    pub(super) fn awaits(self, entry: Entry, at: Position) -> bool {
+        entry.0 ^ at.0 < self.stride
+    }
+
+    /// The position of the push that left `entry` at `index`.
+    pub(super) fn origin(self, entry: Entry, index: usize) -> Position {
+        self.add_laps(Position(entry.0 & !(self.stride - 1) | index as u64), -1)
+    }
+}
+
+macro_rules! bits {
+    ($($name:ident),*) => {$(
+        impl Bits for $name {
+            #[inline(always)]
+            fn into_bits(self) -> u64 {
+                self.0
+            }
+
+            #[inline(always)]
+            fn from_bits(bits: u64) -> Self {
+                Self(bits)
+            }
+        }
+    )*};
+}
+
+bits!(Position, Entry);

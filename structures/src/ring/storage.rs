@@ -1,0 +1,114 @@
+//! The array beneath a queue, on the heap or in line.
+
+use alloc::vec::Vec;
+use core::cell::UnsafeCell;
+use core::fmt;
+use core::mem::MaybeUninit;
+use core::panic::{RefUnwindSafe, UnwindSafe};
+
+use cas_core::Backend;
+
+use super::laps::{Entry, Laps};
+use crate::link::Link;
+
+/// An entry of each ring, and a slot for an element. While calls do not overtake each other, an element
+/// uses all three of one place, and so takes one cache line from producer to consumer.
+pub struct Place<T, B: Backend> {
+    pub(super) entries: [Link<Entry, B>; 2],
+    pub(super) slot: UnsafeCell<MaybeUninit<T>>,
+}
+
+// SAFETY: only the call that holds a slot's number touches it, so elements are moved and never shared.
+unsafe impl<T: Send, B: Backend> Sync for Place<T, B> {}
+
+// No element is lent out, so none is pinned or left half changed.
+impl<T, B: Backend> Unpin for Place<T, B> {}
+impl<T, B: Backend> UnwindSafe for Place<T, B> {}
+impl<T, B: Backend> RefUnwindSafe for Place<T, B> {}
+
+impl<T, B: Backend> Place<T, B> {
+    pub(super) const fn new() -> Self {
+        Self { entries: [const { Link::zero() }; 2], slot: UnsafeCell::new(MaybeUninit::uninit()) }
+    }
+}
+
+/// Owns the places of one queue.
+pub trait Storage {
+    /// The type of the elements.
+    type Element;
+    /// The backend of the entries.
+    type Backend: Backend;
+
+    /// The same places at each call.
+    fn places(&self) -> &[Place<Self::Element, Self::Backend>];
+
+    /// The laps of that many places.
+    fn laps(&self) -> Laps;
+}
+
+impl<T, B: Backend, const N: usize> Storage for [Place<T, B>; N] {
+    type Element = T;
+    type Backend = B;
+
+    #[inline(always)]
+    fn places(&self) -> &[Place<T, B>] {
+        self
+    }
+
+    #[inline(always)]
+    fn laps(&self) -> Laps {
+        const { Laps::of(N) }
+    }
+}
+
+/// Places in one allocation.
+pub struct Heap<T, B: Backend> {
+    pub(super) places: Vec<Place<T, B>>,
+    pub(super) laps: Laps,
+}
+
+impl<T, B: Backend> Heap<T, B> {
+    #[track_caller]
+    pub(super) fn new(capacity: usize) -> Self {
+        let (laps, mut places) = (Laps::of(capacity), Vec::<Place<T, B>>::new());
+        if let Err(error) = places.try_reserve_exact(capacity) {
+            panic!("no room for a capacity of {capacity}: {error}");
+        }
+        for index in 0..capacity {
+            // SAFETY: it is reserved, and a slot needs no value. A whole place may not fit on the stack.
+            unsafe {
+                let place = places.as_mut_ptr().add(index);
+                (&raw mut (*place).entries).write([const { Link::zero() }; 2]);
+                places.set_len(index + 1);
+            }
+        }
+        Self { places, laps }
+    }
+}
+
+impl<T, B: Backend> Storage for Heap<T, B> {
+    type Element = T;
+    type Backend = B;
+
+    #[inline(always)]
+    fn places(&self) -> &[Place<T, B>] {
+        &self.places
+    }
+
+    #[inline(always)]
+    fn laps(&self) -> Laps {
+        self.laps
+    }
+}
+
+impl<T, B: Backend> fmt::Debug for Place<T, B> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Place").finish_non_exhaustive()
+    }
+}
+
+impl<T, B: Backend> fmt::Debug for Heap<T, B> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Heap").finish_non_exhaustive()
+    }
+}
