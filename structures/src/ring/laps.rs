@@ -3,6 +3,8 @@
 //! A position has an index in its low bits, as few as will do, and a lap in the others. Laps wrap, and
 //! are only ever compared for equality. A position comes back after more than 2^63 others.
 
+use core::hint;
+
 use crate::link::Bits;
 
 /// Where a push or a pop takes place. The first push is at 0.
@@ -32,6 +34,12 @@ impl Laps {
         Self { len, stride: (len as u64).next_power_of_two() }
     }
 
+    /// The same laps. The compiler then knows that they have the length of `places`.
+    #[inline(always)]
+    pub(super) fn through<P>(self, places: &[P]) -> Self {
+        Self { len: places.len(), ..self }
+    }
+
     #[inline(always)]
     pub(super) const fn len(self) -> usize {
         self.len
@@ -51,8 +59,12 @@ impl Laps {
     /// `steps` is a lap at most.
     #[inline(always)]
     pub(super) fn advance(self, at: Position, steps: usize) -> Position {
-        let skipped = if self.index(at) + steps < self.len { 0 } else { self.unused_indices() };
-        Position(at.0.wrapping_add(steps as u64 + skipped))
+        let later = at.0.wrapping_add(steps as u64);
+        if self.index(at) + steps < self.len {
+            return Position(later);
+        }
+        hint::cold_path();
+        Position(later.wrapping_add(self.unused_indices()))
     }
 
     /// The inverse of `advance`.

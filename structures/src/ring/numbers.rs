@@ -103,7 +103,7 @@ impl<T, B: Backend, W: SharedWord<u64>> Ring<'_, T, B, W> {
                 return self.hint.store(self.laps.advance(tail, 1).0, Release);
             }
             turn.lost();
-            tail = self.search(tail);
+            tail = search(self.places, self.laps, self.holding, tail);
         }
     }
 
@@ -114,7 +114,7 @@ impl<T, B: Backend, W: SharedWord<u64>> Ring<'_, T, B, W> {
             let head = self.head.load();
             if !self.awaits(tail) {
                 at_tail.lost();
-                tail = self.search(tail);
+                tail = search(self.places, self.laps, self.holding, tail);
             } else if self.head.load() == head {
                 return self.laps.distance(self.popped_by(head), tail);
             } else {
@@ -134,28 +134,28 @@ impl<T, B: Backend, W: SharedWord<u64>> Ring<'_, T, B, W> {
     fn awaits(&self, at: Position) -> bool {
         self.laps.awaits(self.entry(at).load(), at)
     }
+}
 
-    /// Given a position that the tail has passed, returns one that it has reached: the tail itself, unless
-    /// there was a push meanwhile. It loads at most 2 ⌈log2 len⌉ + 1 entries.
-    #[cold]
-    #[inline(never)]
-    fn search(&self, passed: Position) -> Position {
-        let laps = self.laps;
-        // However old `passed` is, the tail is within a lap of the last push at its index.
-        let mut passed = laps.origin(self.entry(passed).load(), laps.index(passed));
-        let mut leap = |steps| {
-            let at = laps.advance(passed, steps);
-            (!self.awaits(at)).then(|| passed = at).is_some()
-        };
-        // The tail is seldom far, so the leaps double before they halve.
-        let mut steps = 1;
-        while steps < laps.len() && leap(steps) {
-            steps *= 2;
-        }
-        while steps > 1 {
-            steps /= 2;
-            leap(steps);
-        }
-        laps.advance(passed, 1)
+/// Given a position that the tail has passed, returns one that it has reached: the tail itself, unless
+/// there was a push meanwhile. It loads at most 2 ⌈log2 len⌉ + 1 entries.
+#[cold]
+#[inline(never)]
+fn search<T, B: Backend>(places: &[Place<T, B>], laps: Laps, holding: Holding, passed: Position) -> Position {
+    let entry = |at| places[laps.index(at)].entries[holding as usize].load();
+    // However old `passed` is, the tail is within a lap of the last push at its index.
+    let mut passed = laps.origin(entry(passed), laps.index(passed));
+    let mut leap = |steps| {
+        let at = laps.advance(passed, steps);
+        (!laps.awaits(entry(at), at)).then(|| passed = at).is_some()
+    };
+    // The tail is seldom far, so the leaps double before they halve.
+    let mut steps = 1;
+    while steps < laps.len() && leap(steps) {
+        steps *= 2;
     }
+    while steps > 1 {
+        steps /= 2;
+        leap(steps);
+    }
+    laps.advance(passed, 1)
 }

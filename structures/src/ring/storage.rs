@@ -97,7 +97,7 @@ impl<T, B: Backend> Storage for Heap<T, B> {
 
     #[inline(always)]
     fn laps(&self) -> Laps {
-        self.laps
+        self.laps.through(&self.places)
     }
 }
 
