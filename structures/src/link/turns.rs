@@ -33,7 +33,7 @@ const SPINS_TO_BE_SEEN: u32 = 4;
 /// Time for a call that has to fetch a few cache lines.
 const SPINS_FOR_ONE_CALL: u32 = 32;
 /// The shortest run. Longer runs are faster, but a run is the longest wait of a busy thread.
-const SPINS_FOR_A_RUN: u32 = 288;
+const SPINS_FOR_A_RUN: u32 = 48;
 
 /// The flag of one link. It belongs in that link's cache line.
 pub(crate) struct Turns {
@@ -127,14 +127,14 @@ impl Drop for Turn<'_> {
     }
 }
 
-/// A number below 64 that differs between threads, so that those who gave way together do not come
+/// A number below 16 that differs between threads, so that those who gave way together do not come
 /// back together, and between rounds, so that it favours none. A thread is known by its stack.
 fn scatter(round: u8) -> u32 {
     let thread = (ptr::from_ref(&round).addr() >> 12) as u32;
-    thread.wrapping_mul(u32::from(round) + 1).wrapping_mul(0x9e37_79b9) >> 26
+    thread.wrapping_mul(u32::from(round) + 1).wrapping_mul(0x9e37_79b9) >> 28
 }
 
-/// Busy-waits. A spin takes 3 to 50 ns, depending on the processor.
+/// Busy-waits. A spin takes 3 to 70 ns, depending on the processor.
 #[cold]
 #[inline(never)]
 fn pause(spins: u32) {

@@ -140,7 +140,12 @@ impl<T, B: Backend, W: SharedWord<u64>> Ring<'_, T, B, W> {
 /// there was a push meanwhile. It loads at most 2 ⌈log2 len⌉ + 1 entries.
 #[cold]
 #[inline(never)]
-fn search<T, B: Backend>(places: &[Place<T, B>], laps: Laps, holding: Holding, passed: Position) -> Position {
+fn search<T, B: Backend>(
+    places: &[Place<T, B>],
+    laps: Laps,
+    holding: Holding,
+    passed: Position,
+) -> Position {
     let entry = |at| places[laps.index(at)].entries[holding as usize].load();
     // However old `passed` is, the tail is within a lap of the last push at its index.
     let mut passed = laps.origin(entry(passed), laps.index(passed));
