@@ -74,7 +74,7 @@ fn join_domain() -> State {
 #[cold]
 #[inline(never)]
 fn leave_domain(local: State) {
-    drop(local);
+    local.end_after_one_call();
 }
 
 // SAFETY: there is one domain.

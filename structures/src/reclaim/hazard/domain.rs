@@ -1,12 +1,16 @@
 //! The records that hold every thread's hazard pointers, and which of them are taken.
 //!
-//! Records come in blocks, which are freed only with the domain. A thread takes the first free
-//! one, and a scan passes over the free ones, so it costs what the live threads cost.
+//! Records come in blocks, which are freed only with the domain. A scan passes over the free records, so
+//! it costs what the live threads cost.
+//!
+//! A call from a thread-local's destructor may have to take a record and give it back. That must not
+//! cost more beside many threads, so it finds a free record by a hint, and mostly puts off its scan.
 
 use alloc::boxed::Box;
 use core::cell::UnsafeCell;
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
-use core::{fmt, iter};
+use core::sync::atomic::{AtomicIsize, AtomicPtr};
+use core::{fmt, iter, ptr};
 
 use crossbeam_utils::CachePadded;
 
@@ -20,10 +24,18 @@ use crate::sync::SharedWord;
 
 const BLOCK: usize = usize::BITS as usize;
 
+/// One scan may be put off for so many taken records beyond the first block. So a program with few
+/// threads puts off none.
+const RECORDS_A_CALL: usize = 8;
+
 /// What all threads share.
 pub struct Domain<M: Machine> {
     first: Block<M>,
     pub(super) depot: CachePadded<Depot<M>>,
+    /// Null, or the block in which a record was last given back.
+    vacancy: AtomicPtr<Block<M>>,
+    /// How many more scans may be put off. It is a hint, so it is Relaxed and pairs with nothing.
+    respite: AtomicIsize,
 }
 
 struct Block<M: Machine> {
@@ -39,7 +51,7 @@ struct Block<M: Machine> {
 pub(super) struct Record<M: Machine> {
     pub(super) head: Pair<M>,
     pub(super) tail: Pair<M>,
-    /// Nodes that the last owner had retired, and could not free when it left.
+    /// Nodes that the last owner had retired, and did not free when it left.
     leftovers: UnsafeCell<Option<Box<Backlog>>>,
 }
 
@@ -59,6 +71,11 @@ impl<M: Machine> Block<M> {
         }
     }
 
+    fn take_any(&'static self) -> Option<Owner<M>> {
+        // The load is only a hint, and pairs with nothing.
+        ones(!self.taken.load(Relaxed)).find_map(|index| self.try_take(index))
+    }
+
     fn try_take(&'static self, index: usize) -> Option<Owner<M>> {
         let bit = 1 << index;
         // Acquire pairs with `Owner::drop`, and hands over the hazard pointers and the leftovers.
@@ -71,7 +88,12 @@ impl<M: Machine> Domain<M> {
     /// Returns a domain without threads.
     #[expect(clippy::new_without_default, reason = "a host makes one, in a constant if it can")]
     pub const fn new() -> Self {
-        Self { first: Block::new(), depot: CachePadded::new(Depot::new()) }
+        Self {
+            first: Block::new(),
+            depot: CachePadded::new(Depot::new()),
+            vacancy: AtomicPtr::new(ptr::null_mut()),
+            respite: AtomicIsize::new(0),
+        }
     }
 
     #[inline]
@@ -81,15 +103,32 @@ impl<M: Machine> Domain<M> {
 
     /// Lock-free: it passes over a record only because another thread has it.
     pub(super) fn take_record(&'static self) -> Owner<M> {
+        // SAFETY: blocks live as long as the domain. Acquire pairs with `expect_vacancy`.
+        if let Some(owner) =
+            unsafe { self.vacancy.load(Acquire).as_ref() }.and_then(Block::take_any)
+        {
+            return owner;
+        }
         let mut block = &self.first;
         loop {
-            // The load is only a hint, and pairs with nothing.
-            let mut free = ones(!block.taken.load(Relaxed));
-            if let Some(owner) = free.find_map(|index| block.try_take(index)) {
+            if let Some(owner) = block.take_any() {
                 return owner;
             }
             block = block.more.get_or_init(Block::new);
         }
+    }
+
+    /// Says that `owner`, whose record is in this domain, is about to be dropped.
+    pub(super) fn expect_vacancy(&self, owner: &Owner<M>) {
+        // Release pairs with `take_record`, which may not have seen the block yet.
+        self.vacancy.store(ptr::from_ref(owner.block).cast_mut(), Release);
+    }
+
+    /// Tells whether an owner may leave its retired nodes as leftovers, without a scan. Between two
+    /// adoptions, so many may that each call's share of the next scan is constant.
+    #[cfg(with_std)]
+    pub(super) fn may_put_off_scan(&self) -> bool {
+        self.respite.fetch_sub(1, Relaxed) > 0
     }
 
     /// Takes a free record of the first block, so that no CAS has to add another.
@@ -100,10 +139,14 @@ impl<M: Machine> Domain<M> {
 
     /// Moves the leftovers of all free records to `retired`.
     pub(super) fn adopt_leftovers(&'static self, retired: &mut Backlog) {
+        // The loads are only hints, and pair with nothing.
+        let crowd: u32 =
+            self.blocks().skip(1).map(|block| block.taken.load(Relaxed).count_ones()).sum();
+        self.respite.store((crowd as usize / RECORDS_A_CALL).cast_signed(), Relaxed);
         for block in self.blocks() {
             let hinted = ones(block.with_leftovers.load(Relaxed));
             for mut owner in hinted.filter_map(|index| block.try_take(index)) {
-                owner.take_leftovers(retired);
+                retired.append(&mut owner.take_leftovers());
             }
         }
     }
@@ -144,11 +187,10 @@ pub(super) struct Owner<M: Machine> {
 }
 
 impl<M: Machine> Owner<M> {
-    pub(super) fn take_leftovers(&mut self, retired: &mut Backlog) {
-        if let Some(mut leftovers) = self.leftovers().take() {
-            retired.append(&mut leftovers);
-            self.block.with_leftovers.add(self.bit.wrapping_neg(), Relaxed);
-        }
+    pub(super) fn take_leftovers(&mut self) -> Backlog {
+        let Some(leftovers) = self.leftovers().take() else { return Backlog::new() };
+        self.block.with_leftovers.add(self.bit.wrapping_neg(), Relaxed);
+        *leftovers
     }
 
     /// The record has none, since this owner has taken them.

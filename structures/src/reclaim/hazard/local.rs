@@ -25,6 +25,8 @@ pub struct Local<M: Machine> {
     owner: Owner<M>,
     /// The number of the place in which its host keeps it between calls, if it does.
     pub(crate) home: Option<usize>,
+    /// Whether it leaves its retired nodes to others when it is dropped.
+    puts_off_scan: bool,
     retired: Backlog,
     /// The bytes that may be retired until the next scan.
     credit: isize,
@@ -47,12 +49,12 @@ impl<M: Machine> Local<M> {
     }
 
     fn with_record(domain: &'static Domain<M>, mut owner: Owner<M>) -> Box<Self> {
-        let mut retired = Backlog::new();
-        owner.take_leftovers(&mut retired);
+        let retired = owner.take_leftovers();
         Box::new(Self {
             domain,
             owner,
             home: None,
+            puts_off_scan: false,
             retired,
             credit: M::limits().retired_bytes.min(FIRST_CREDIT).cast_signed(),
             undestroyed: Vec::new(),
@@ -167,9 +169,19 @@ impl<M: Machine> Local<M> {
         self.free_spare();
     }
 
-    fn free_unnamed(&mut self) {
+    /// Drops a state that has served one call. Beside many threads, few such pay for a scan.
+    #[cfg(with_std)]
+    pub(crate) fn end_after_one_call(mut self: Box<Self>) {
+        self.puts_off_scan = self.domain.may_put_off_scan();
+    }
+
+    fn clear_hazards(&self) {
         self.record().head.clear();
         self.record().tail.clear();
+    }
+
+    fn free_unnamed(&mut self) {
+        self.clear_hazards();
         self.domain.adopt_leftovers(&mut self.retired);
         if !self.retired.is_empty() {
             self.scan();
@@ -200,13 +212,18 @@ unsafe fn recycle<M: Machine>(spare: &mut Spare<M>, Retired { node, kind }: Reti
 
 impl<M: Machine> Drop for Local<M> {
     fn drop(&mut self) {
-        self.free_unnamed();
+        if self.puts_off_scan {
+            self.clear_hazards();
+        } else {
+            self.free_unnamed();
+        }
         self.free_spare();
         // A thread that exits runs no code of a backend's, whose thread-locals may be gone.
         self.retired.others.append(&mut self.undestroyed);
         if !self.retired.is_empty() {
             self.owner.put_leftovers(mem::replace(&mut self.retired, Backlog::new()));
         }
+        self.domain.expect_vacancy(&self.owner);
     }
 }
 

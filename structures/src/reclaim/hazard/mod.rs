@@ -23,6 +23,8 @@ mod names;
 mod open_call;
 mod pointers;
 mod spare;
+#[cfg(test)]
+mod tests;
 
 pub use domain::Domain;
 pub use host::Host;
