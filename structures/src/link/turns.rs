@@ -16,6 +16,8 @@
 //! Nobody waits for the flag to fall, so lock-freedom is not affected. A thread that stalls with the
 //! flag raised costs the next caller one pause, and that caller lowers it. The flag is only a hint, so
 //! it needs no CAS, and all accesses to it are Relaxed and pair with nothing.
+//!
+//! On bare metal nobody takes turns, so there a busy core can starve another.
 
 use core::cell::Cell;
 use core::sync::atomic::AtomicU8;

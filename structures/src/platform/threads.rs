@@ -57,24 +57,21 @@ impl Drop for Thread {
 #[cold]
 #[inline(never)]
 fn join_domain() -> State {
+    if THREAD.try_with(|thread| thread.has_called.replace(true)).unwrap_or(true) {
+        return Local::for_one_call(&DOMAIN);
+    }
     let local = Box::into_raw(Local::new(&DOMAIN));
-    let home = THREAD.try_with(|thread| {
-        if thread.has_called.replace(true) {
-            return None;
-        }
-        thread.lifeline.set(Some(LIFELINES.hold(local.expose_provenance())));
-        Some(0)
-    });
+    THREAD.with(|thread| thread.lifeline.set(Some(LIFELINES.hold(local.expose_provenance()))));
     // SAFETY: it has just left its box, and nobody else uses it while this thread lives.
     let mut local = unsafe { Box::from_raw(local) };
-    local.home = home.unwrap_or_default();
+    local.home = Some(0);
     local
 }
 
 #[cold]
 #[inline(never)]
 fn leave_domain(local: State) {
-    local.end_after_one_call();
+    drop(local);
 }
 
 // SAFETY: there is one domain.

@@ -42,8 +42,8 @@ impl<T, B: Backend> BoundedQueue<T, B> {
     ///
     /// # Errors
     ///
-    /// Gives `value` back if the queue is full. After a thread's first call that allocates nothing, unless
-    /// the queue had room, or was making some, as the push began.
+    /// Gives `value` back if the queue is full. If it stays full throughout, nothing is allocated, except in
+    /// a thread's first call or in a thread-local's destructor.
     #[inline(always)]
     pub fn push(&self, value: T) -> Result<(), T> {
         self.0.push(value)

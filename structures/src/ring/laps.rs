@@ -69,7 +69,7 @@ impl Laps {
 
     /// The inverse of `advance`.
     pub(super) fn distance(self, from: Position, to: Position) -> usize {
-        let skipped = if from.0 ^ to.0 < self.stride { 0 } else { self.unused_indices() };
+        let skipped = if (from.0 ^ to.0) < self.stride { 0 } else { self.unused_indices() };
         to.0.wrapping_sub(from.0).wrapping_sub(skipped) as usize
     }
 
@@ -94,7 +94,7 @@ impl Laps {
     /// Tells whether the push at that position is the one that will replace `entry`.
     #[inline(always)]
     pub(super) fn awaits(self, entry: Entry, at: Position) -> bool {
-        entry.0 ^ at.0 < self.stride
+        (entry.0 ^ at.0) < self.stride
     }
 
     /// The position of the push that left `entry` at `index`.

@@ -7,9 +7,9 @@ macro_rules! ring_api {
             ///
             /// # Errors
             ///
-            /// Gives `value` back if the elements and other threads' calls in progress together fill the
-            /// capacity. Unlike `ArrayQueue`, it does not wait for a pop that is under way, so add one
-            /// to the capacity for each other thread if a push must not fail.
+            /// Gives `value` back if the elements and other calls in progress together fill the capacity.
+            /// Unlike `ArrayQueue`, it does not wait for a pop that is under way. So if a push must not
+            /// fail, add one to the capacity for each other thread or handler that may be in a call.
             #[inline(always)]
             pub fn push(&self, value: T) -> Result<(), T> {
                 self.0.push(value)
@@ -18,9 +18,10 @@ macro_rules! ring_api {
             /// Adds `value` at the back. Where [`push`](Self::push) would fail, it first pops the oldest
             /// element, and returns that. Lock-free.
             ///
-            /// Unlike in `ArrayQueue` these are two steps, and another thread may find the queue one
-            /// shorter in between. If calls in progress take up the whole capacity there is nothing to
-            /// pop, and it returns `value` itself. A capacity above the number of other threads rules that out.
+            /// Unlike in `ArrayQueue` these are two steps. In between the queue is one shorter, so at a
+            /// capacity of 1 a pop finds it empty. If other calls in progress take up the whole capacity
+            /// there is nothing to pop, and it returns `value` itself. A capacity above the number of
+            /// other threads and handlers rules that out.
             #[inline]
             pub fn force_push(&self, value: T) -> Option<T> {
                 self.0.force_push(value)

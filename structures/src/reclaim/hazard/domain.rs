@@ -24,8 +24,8 @@ use crate::sync::SharedWord;
 
 const BLOCK: usize = usize::BITS as usize;
 
-/// One scan may be put off for so many taken records beyond the first block. So a program with few
-/// threads puts off none.
+/// One scan may be put off for so many taken records. Those of the first block do not count, so a program
+/// that needs no other puts off none.
 const RECORDS_A_CALL: usize = 8;
 
 /// What all threads share.
@@ -51,8 +51,14 @@ struct Block<M: Machine> {
 pub(super) struct Record<M: Machine> {
     pub(super) head: Pair<M>,
     pub(super) tail: Pair<M>,
-    /// Nodes that the last owner had retired, and did not free when it left.
-    leftovers: UnsafeCell<Option<Box<Backlog>>>,
+    leftovers: UnsafeCell<Option<Box<Leftovers>>>,
+}
+
+/// Nodes that a record's last owner had retired, and did not free when it left.
+pub(super) struct Leftovers {
+    pub(super) retired: Backlog,
+    /// The bytes that the next owner may add before it scans.
+    pub(super) credit: isize,
 }
 
 // SAFETY: only a record's one owner touches `leftovers`, and those are `Send`.
@@ -126,7 +132,6 @@ impl<M: Machine> Domain<M> {
 
     /// Tells whether an owner may leave its retired nodes as leftovers, without a scan. Between two
     /// adoptions, so many may that each call's share of the next scan is constant.
-    #[cfg(with_std)]
     pub(super) fn may_put_off_scan(&self) -> bool {
         self.respite.fetch_sub(1, Relaxed) > 0
     }
@@ -139,16 +144,21 @@ impl<M: Machine> Domain<M> {
 
     /// Moves the leftovers of all free records to `retired`.
     pub(super) fn adopt_leftovers(&'static self, retired: &mut Backlog) {
-        // The loads are only hints, and pair with nothing.
-        let crowd: u32 =
-            self.blocks().skip(1).map(|block| block.taken.load(Relaxed).count_ones()).sum();
-        self.respite.store((crowd as usize / RECORDS_A_CALL).cast_signed(), Relaxed);
+        let mut crowd = 0;
         for block in self.blocks() {
             let hinted = ones(block.with_leftovers.load(Relaxed));
             for mut owner in hinted.filter_map(|index| block.try_take(index)) {
-                retired.append(&mut owner.take_leftovers());
+                owner
+                    .take_leftovers()
+                    .iter_mut()
+                    .for_each(|left| retired.append(&mut left.retired));
+            }
+            if !ptr::eq(block, &self.first) {
+                // The load is only a hint, and pairs with nothing.
+                crowd += block.taken.load(Relaxed).count_ones() as usize;
             }
         }
+        self.respite.store((crowd / RECORDS_A_CALL).cast_signed(), Relaxed);
     }
 
     /// Shows `visit` what each hazard pointer names, or 0, and returns the number of hazard pointers.
@@ -187,19 +197,19 @@ pub(super) struct Owner<M: Machine> {
 }
 
 impl<M: Machine> Owner<M> {
-    pub(super) fn take_leftovers(&mut self) -> Backlog {
-        let Some(leftovers) = self.leftovers().take() else { return Backlog::new() };
+    pub(super) fn take_leftovers(&mut self) -> Option<Leftovers> {
+        let leftovers = self.leftovers().take()?;
         self.block.with_leftovers.add(self.bit.wrapping_neg(), Relaxed);
-        *leftovers
+        Some(*leftovers)
     }
 
     /// The record has none, since this owner has taken them.
-    pub(super) fn put_leftovers(&mut self, retired: Backlog) {
-        *self.leftovers() = Some(Box::new(retired));
+    pub(super) fn put_leftovers(&mut self, leftovers: Leftovers) {
+        *self.leftovers() = Some(Box::new(leftovers));
         self.block.with_leftovers.add(self.bit, Relaxed);
     }
 
-    fn leftovers(&mut self) -> &mut Option<Box<Backlog>> {
+    fn leftovers(&mut self) -> &mut Option<Box<Leftovers>> {
         // SAFETY: this is the record's one owner.
         unsafe { &mut *self.record.leftovers.get() }
     }

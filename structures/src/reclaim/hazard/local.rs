@@ -6,7 +6,7 @@ use core::ptr::NonNull;
 use core::{fmt, mem};
 
 use super::backlog::{Backlog, Retired};
-use super::domain::{Domain, Owner, Record};
+use super::domain::{Domain, Leftovers, Owner, Record};
 use super::kind::Kind;
 use super::names::Names;
 use super::spare::Spare;
@@ -25,8 +25,8 @@ pub struct Local<M: Machine> {
     owner: Owner<M>,
     /// The number of the place in which its host keeps it between calls, if it does.
     pub(crate) home: Option<usize>,
-    /// Whether it leaves its retired nodes to others when it is dropped.
-    puts_off_scan: bool,
+    /// If so, it may leave its retired nodes to others when it is dropped.
+    serves_one_call: bool,
     retired: Backlog,
     /// The bytes that may be retired until the next scan.
     credit: isize,
@@ -40,23 +40,32 @@ pub struct Local<M: Machine> {
 impl<M: Machine> Local<M> {
     /// Takes a record in `domain`. Lock-free.
     pub fn new(domain: &'static Domain<M>) -> Box<Self> {
-        Self::with_record(domain, domain.take_record())
+        Self::with_record(domain, domain.take_record(), FIRST_CREDIT)
+    }
+
+    /// Like `new`, for a state that will not be kept. Beside many threads, few such pay for a scan.
+    #[cfg(with_std)]
+    pub(crate) fn for_one_call(domain: &'static Domain<M>) -> Box<Self> {
+        let mut local = Self::with_record(domain, domain.take_record(), usize::MAX);
+        local.serves_one_call = true;
+        local
     }
 
     /// Takes that one of the domain's first records, which must be free. Wait-free, and without a CAS.
     pub fn numbered(domain: &'static Domain<M>, index: usize) -> Box<Self> {
-        Self::with_record(domain, domain.take_numbered(index))
+        Self::with_record(domain, domain.take_numbered(index), FIRST_CREDIT)
     }
 
-    fn with_record(domain: &'static Domain<M>, mut owner: Owner<M>) -> Box<Self> {
-        let retired = owner.take_leftovers();
+    fn with_record(domain: &'static Domain<M>, mut owner: Owner<M>, credit: usize) -> Box<Self> {
+        let credit = M::limits().retired_bytes.min(credit).cast_signed();
+        let left = owner.take_leftovers().unwrap_or(Leftovers { retired: Backlog::new(), credit });
         Box::new(Self {
             domain,
             owner,
             home: None,
-            puts_off_scan: false,
-            retired,
-            credit: M::limits().retired_bytes.min(FIRST_CREDIT).cast_signed(),
+            serves_one_call: false,
+            retired: left.retired,
+            credit: left.credit.min(credit),
             undestroyed: Vec::new(),
             spare: Spare::new(),
             names: Names::default(),
@@ -169,12 +178,6 @@ impl<M: Machine> Local<M> {
         self.free_spare();
     }
 
-    /// Drops a state that has served one call. Beside many threads, few such pay for a scan.
-    #[cfg(with_std)]
-    pub(crate) fn end_after_one_call(mut self: Box<Self>) {
-        self.puts_off_scan = self.domain.may_put_off_scan();
-    }
-
     fn clear_hazards(&self) {
         self.record().head.clear();
         self.record().tail.clear();
@@ -212,16 +215,19 @@ unsafe fn recycle<M: Machine>(spare: &mut Spare<M>, Retired { node, kind }: Reti
 
 impl<M: Machine> Drop for Local<M> {
     fn drop(&mut self) {
-        if self.puts_off_scan {
+        let credit = if self.serves_one_call && self.domain.may_put_off_scan() {
             self.clear_hazards();
+            self.credit
         } else {
             self.free_unnamed();
-        }
+            isize::MAX
+        };
         self.free_spare();
         // A thread that exits runs no code of a backend's, whose thread-locals may be gone.
         self.retired.others.append(&mut self.undestroyed);
         if !self.retired.is_empty() {
-            self.owner.put_leftovers(mem::replace(&mut self.retired, Backlog::new()));
+            let retired = mem::replace(&mut self.retired, Backlog::new());
+            self.owner.put_leftovers(Leftovers { retired, credit });
         }
         self.domain.expect_vacancy(&self.owner);
     }

@@ -72,27 +72,47 @@ unsafe impl Machine for Counting {
     }
 }
 
+/// A call that retires one node of so many bytes. `meanwhile` runs while it has its record.
+fn call<const BYTES: usize>(domain: &'static Domain<Counting>, meanwhile: impl FnOnce()) {
+    let (mut local, kind) = (Local::for_one_call(domain), Kind::of::<[u8; BYTES]>());
+    let node = local.allocate(kind);
+    // SAFETY: it is plain memory, and in no structure.
+    unsafe { local.retire(node, kind) };
+    meanwhile();
+}
+
+fn crowd(domain: &'static Domain<Counting>, threads: usize) -> Vec<Box<Local<Counting>>> {
+    (0..threads).map(|_| Local::new(domain)).collect()
+}
+
 #[test]
 fn a_lone_call_costs_the_same_beside_any_crowd_and_leaves_nothing_once_that_is_gone() {
     const CALLS: usize = 4000;
     static DOMAIN: Domain<Counting> = Domain::new();
-    let call = || {
-        let (mut local, kind) = (Local::new(&DOMAIN), Kind::of::<[u64; 3]>());
-        let node = local.allocate(kind);
-        // SAFETY: it is plain memory, and in no structure.
-        unsafe { local.retire(node, kind) };
-        local.end_after_one_call();
-    };
     for threads in [0, 10, 500, 4000] {
-        let crowd = Vec::from_iter((0..threads).map(|_| Local::new(&DOMAIN)));
+        let crowd = crowd(&DOMAIN, threads);
         LOADS.set(0);
         for _ in 0..CALLS {
-            call();
-            assert!(NODES.get() <= if threads < 64 { 0 } else { threads / 8 }, "beside {threads}");
+            call::<24>(&DOMAIN, || ());
+            assert!(NODES.get() <= if threads <= 10 { 0 } else { threads / 8 }, "beside {threads}");
         }
         // Fewer than a walk through the largest crowd's blocks would take.
         assert!(LOADS.get() / CALLS < 60, "{} loads beside {threads}", LOADS.get() / CALLS);
         drop(crowd);
         assert_eq!(NODES.get(), 0, "after {threads}");
     }
+}
+
+#[test]
+fn large_nodes_wait_for_a_scan_up_to_a_threads_limit_while_other_threads_exit() {
+    const BYTES: usize = 8 << 10;
+    static DOMAIN: Domain<Counting> = Domain::new();
+    let (crowd, mut most) = (crowd(&DOMAIN, 1000), 0);
+    for _ in 0..200 {
+        call::<BYTES>(&DOMAIN, || drop(Local::new(&DOMAIN)));
+        most = most.max(NODES.get());
+    }
+    assert_eq!(most + 1, Limits::SHIPPING.retired_bytes / BYTES);
+    drop(crowd);
+    assert_eq!(NODES.get(), 0);
 }
