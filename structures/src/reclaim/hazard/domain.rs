@@ -110,9 +110,8 @@ impl<M: Machine> Domain<M> {
     /// Lock-free: it passes over a record only because another thread has it.
     pub(super) fn take_record(&'static self) -> Owner<M> {
         // SAFETY: blocks live as long as the domain. Acquire pairs with `expect_vacancy`.
-        if let Some(owner) =
-            unsafe { self.vacancy.load(Acquire).as_ref() }.and_then(Block::take_any)
-        {
+        let vacancy = unsafe { self.vacancy.load(Acquire).as_ref() };
+        if let Some(owner) = vacancy.and_then(Block::take_any) {
             return owner;
         }
         let mut block = &self.first;
