@@ -12,6 +12,7 @@ on_every_backend!(
     keys_are_found_by_borrowed_and_equivalent_forms,
     insert_replaces_the_key_in_a_map_but_not_in_a_set,
     sequences_are_built_and_taken_apart_in_order,
+    a_vec_is_pushed_from_its_first_element_to_its_last,
     maps_and_sets_are_built_as_stds_are,
     clones_are_equal_and_independent,
     equality_ignores_order_capacity_and_hash_function,
@@ -30,7 +31,7 @@ fn what_take_all_returns_outlives_its_borrow() {
 macro_rules! with_each_import {
     ($($module:ident $backend:ident),*) => {$(
         mod $module {
-            use cas_structures::$module::{HashMap, HashSet, Queue, Stack};
+            use cas_structures::$module::{HashMap, HashSet, Queue, RingQueue, Stack, StaticQueue};
 
             #[test]
             fn a_stack_can_stand_in_a_static() {
@@ -62,6 +63,9 @@ macro_rules! with_each_import {
                 let map: cas_structures::HashMap<u64, u64, B> = HashMap::from([(1, 1)]);
                 let set: cas_structures::HashSet<u64, B> = HashSet::from([1]);
                 assert_eq!([stack.len(), queue.len(), map.len(), set.len()], [1; 4]);
+                let ring: cas_structures::RingQueue<u64, B> = RingQueue::new(2);
+                let in_line: cas_structures::StaticQueue<u64, 2, B> = StaticQueue::default();
+                assert_eq!([ring.capacity(), in_line.capacity()], [2; 2]);
                 assert!(HashMap::<u64, u64>::with_capacity(0).is_empty());
                 assert!(HashSet::<u64>::with_capacity(0).is_empty());
                 assert!(HashSet::<u64>::new().is_empty());
@@ -129,6 +133,13 @@ fn sequences_are_built_and_taken_apart_in_order<B: Backend>() {
     }
     assert_eq!([stack.next(), stack.next(), queue.next(), queue.next()], [None; 4]);
     assert_eq!([stack.len(), queue.len()], [0; 2]);
+}
+
+fn a_vec_is_pushed_from_its_first_element_to_its_last<B: Backend>() {
+    for len in [0, 1, 100] {
+        assert!(Stack::<u64, B>::from(Vec::from_iter(0..len)).drain().eq((0..len).rev()));
+        assert!(Queue::<u64, B>::from(Vec::from_iter(0..len)).drain().eq(0..len));
+    }
 }
 
 fn maps_and_sets_are_built_as_stds_are<B: Backend>() {
