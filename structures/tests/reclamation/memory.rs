@@ -13,6 +13,7 @@ use crate::fixtures::{
 };
 
 on_every_container!(
+    of nodes:
     an_empty_container_is_small,
     no_node_leaks,
     no_node_leaks_under_contention,

@@ -14,6 +14,7 @@ mod batches;
 mod bounded;
 #[cfg(not(races_only))]
 mod capacity;
+mod contended_limited;
 mod contended_map;
 mod contended_sequences;
 #[cfg(not(races_only))]
@@ -30,6 +31,10 @@ mod interning;
 mod iteration;
 #[cfg(not(any(races_only, sanitized)))]
 mod large_entries;
+#[cfg(not(races_only))]
+mod limited_alone;
+#[cfg(not(races_only))]
+mod limited_stalls;
 mod new_starts;
 mod owned_views;
 #[cfg(not(races_only))]
