@@ -1,15 +1,17 @@
 //! Which types are `Send`, `Sync` and safe to unwind over. `compile_fail.md` shows the same from a user's side.
 
 use std::cell::Cell;
-use std::marker::PhantomData;
+use std::marker::{PhantomData, PhantomPinned};
 use std::mem::needs_drop;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::rc::Rc;
 use std::sync::MutexGuard;
 
 use cas_structures::{
-    BoundedQueue, HashMap, HashSet, Queue, Stack, bounded_queue, epoch, map, queue, set, stack,
+    BoundedQueue, HashMap, HashSet, Queue, RingQueue, Stack, StaticQueue, bounded_queue, epoch,
+    map, queue, ring_queue, set, stack, static_queue,
 };
+use crossbeam_queue::ArrayQueue;
 
 /// An inherent constant whose bound holds hides the trait's constant of the same name.
 struct Probe<T>(PhantomData<T>);
@@ -19,6 +21,7 @@ trait Otherwise {
     const SYNC: bool = false;
     const UNWIND: bool = false;
     const REF_UNWIND: bool = false;
+    const UNPIN: bool = false;
 }
 
 impl<T> Otherwise for Probe<T> {}
@@ -37,6 +40,10 @@ impl<T: UnwindSafe> Probe<T> {
 
 impl<T: RefUnwindSafe> Probe<T> {
     const REF_UNWIND: bool = true;
+}
+
+impl<T: Unpin> Probe<T> {
+    const UNPIN: bool = true;
 }
 
 const BOTH: (bool, bool) = (true, true);
@@ -81,6 +88,21 @@ fn stacks_and_queues_are_shared_if_their_elements_can_be_sent() {
         queue::Drain<'static, T, B>, stack::IntoIter<T, B>, queue::IntoIter<T, B>,
         BoundedQueue<T, B>, bounded_queue::IntoIter<T, B>);
     check!([BOTH, SEND, SYNC, NONE] => stack::TakeAll<'static, T, B>, queue::TakeAll<'static, T, B>);
+}
+
+#[test]
+fn queues_with_a_capacity_have_the_auto_traits_of_array_queue() {
+    macro_rules! as_array_queue {
+        ($($type:ty),*) => {
+            check!([BOTH, BOTH, NONE, NONE] => ArrayQueue<(T, B)>, $($type),*);
+            check_unwinding!([BOTH; 4] => ArrayQueue<(T, B)>, $($type),*);
+            check_traits!([UNPIN, SEND] for [PhantomPinned]: [BOTH] => ArrayQueue<(T, B)>, $($type),*);
+        };
+    }
+    check_traits!([UNPIN, SEND] for [PhantomPinned]: [(false, true)] => (T, B));
+    as_array_queue!(BoundedQueue<T, B>, bounded_queue::Drain<'static, T, B>);
+    as_array_queue!(RingQueue<T, B>, ring_queue::IntoIter<T, B>, ring_queue::Drain<'static, T, B>);
+    as_array_queue!(StaticQueue<T, 2, B>, static_queue::IntoIter<T, 2, B>, static_queue::Drain<'static, T, 2, B>);
 }
 
 #[test]

@@ -4,10 +4,13 @@
 
 use std::hash::{Hash, Hasher};
 use std::hint::black_box;
+use std::sync::Arc;
 use std::{iter, thread};
 
 use cas_structures::Operation;
-use cas_structures::native::{BoundedQueue, HashMap, HashSet, Queue, Stack};
+use cas_structures::native::{
+    BoundedQueue, HashMap, HashSet, Queue, RingQueue, Stack, StaticQueue,
+};
 
 #[derive(Clone, PartialEq, Eq)]
 struct Large([u8; 300_000]);
@@ -126,23 +129,55 @@ fn elements_of_stacks_and_queues() {
         )*};
     }
     check!(Stack, Queue);
+}
 
-    struct One(BoundedQueue<Large>);
+#[test]
+fn elements_of_queues_with_a_capacity() {
+    macro_rules! check {
+        ($($queue:ty = $new:expr),*) => {$({
+            struct One($queue);
 
-    impl Default for One {
-        fn default() -> Self {
-            Self(BoundedQueue::new(1))
-        }
+            impl Default for One {
+                fn default() -> Self {
+                    Self($new)
+                }
+            }
+
+            on_small_stacks::<One>(
+                &[
+                    ("push", |it| _ = black_box(&it.0.push(large(1)))),
+                    ("push_mut", |it| _ = black_box(&it.0.push_mut(large(1)))),
+                    ("force_push", |it| _ = black_box(&it.0.force_push(large(1)))),
+                    ("pop", |it| { black_box(&it.0.pop()); black_box(&it.0.push(large(1))); }),
+                    ("drain", |it| {
+                        it.0.drain().for_each(|element| _ = black_box(&element));
+                        black_box(&it.0.push(large(1)));
+                    }),
+                ],
+                |it| it.0.len(),
+            );
+        })*};
     }
-
-    on_small_stacks::<One>(
-        &[
-            ("bounded push", |it| _ = black_box(&it.0.push(large(1)))),
-            ("bounded push_mut", |it| _ = black_box(&it.0.push_mut(large(1)))),
-            ("force_push", |it| _ = black_box(&it.0.force_push(large(1)))),
-        ],
-        |it| it.0.len(),
+    check!(
+        BoundedQueue<Large> = BoundedQueue::new(1),
+        RingQueue<Large> = RingQueue::new(1),
+        Box<StaticQueue<Large, 1>> = Box::default()
     );
+}
+
+#[test]
+fn a_ring_drops_large_elements_that_have_a_destructor() {
+    let fill_and_drop = |owners: &mut Arc<()>| {
+        let ring = RingQueue::new(2);
+        (0..2).for_each(|_| _ = black_box(&ring.push((large(1), Arc::clone(owners)))));
+    };
+    on_small_stacks(&[("drop", fill_and_drop)], Arc::strong_count);
+}
+
+#[test]
+fn a_new_ring_builds_no_element_on_the_stack() {
+    let new = |len: &mut usize| *len = black_box(RingQueue::<[Large; 16]>::new(1)).capacity();
+    on_small_stacks(&[("new", new)], |&len| len);
 }
 
 #[cfg(feature = "serde")]

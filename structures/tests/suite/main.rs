@@ -43,6 +43,8 @@ mod owner;
 mod panics;
 #[cfg(not(races_only))]
 mod reentrancy;
+#[cfg(not(races_only))]
+mod rings;
 mod shrinking;
 #[cfg(not(races_only))]
 mod sizes;

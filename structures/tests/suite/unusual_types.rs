@@ -5,7 +5,7 @@ use std::hash::{Hash, Hasher};
 use std::num::NonZeroU8;
 
 use cas_core::Backend;
-use cas_structures::{HashMap, Queue, Stack};
+use cas_structures::{HashMap, Queue, RingQueue, Stack, StaticQueue};
 
 use crate::fixtures::Hashing;
 
@@ -34,6 +34,19 @@ fn pass_through<T: Hash + Eq, B: Backend>(distinct: u8, rounds: u32, make: &dyn 
     stack.push(make(0));
     queue.push(make(0));
     map.pin().insert(make(0), make(0));
+
+    // Their slots are reused from the fourth element on.
+    macro_rules! through_rings {
+        ($($ring:expr),*) => {$(
+            let ring = $ring;
+            let element = |n: u8| make(n % distinct);
+            assert!((0..3).all(|n| ring.push(element(n)).is_ok()));
+            assert!(ring.push(element(3)) == Err(element(3)));
+            assert!((0..10).all(|n| ring.force_push(element(n + 3)) == Some(element(n))));
+            assert!(ring.pop() == Some(element(10)));
+        )*};
+    }
+    through_rings!(RingQueue::<T, B>::new(3), StaticQueue::<T, 3, B>::new());
 }
 
 fn zero_sized<B: Backend>() {
