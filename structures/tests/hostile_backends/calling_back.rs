@@ -8,7 +8,7 @@ use cas_structures::{Queue, Stack};
 
 use crate::fixtures::{
     Container, Hooked, Ledger, Make, MakeTable, Table, Tracked, TrackedMap, TrackedSet, alone,
-    boxed_map, boxed_queue, boxed_set, boxed_stack, interrupt, sorted, with_hook,
+    boxed_map, boxed_queue, boxed_set, boxed_stack, interrupt, roomy_ring, sorted, with_hook,
 };
 use crate::mortal::Mortal;
 
@@ -17,9 +17,10 @@ type B = Hooked<Mortal>;
 #[test]
 fn every_step_may_call_other_structures() {
     let _alone = alone();
-    let makers: [Make; 4] = [
+    let makers: [Make; 5] = [
         Stack::<Tracked, B>::boxed,
         Queue::<Tracked, B>::boxed,
+        roomy_ring::<B>,
         TrackedMap::<B>::boxed,
         TrackedSet::<B>::boxed,
     ];

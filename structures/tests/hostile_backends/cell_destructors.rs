@@ -11,15 +11,16 @@ use cas_structures::{Queue, Stack};
 
 use crate::fixtures::{
     Container, Hooked, Ledger, Make, Tracked, TrackedMap, TrackedSet, alone, boxed_queue,
-    boxed_stack, together,
+    boxed_stack, roomy_ring, together,
 };
 use crate::mortal::{Mortal, give_cells};
 
 type B = Hooked<Mortal>;
 
-const CONTAINERS: [Make; 4] = [
+const CONTAINERS: [Make; 5] = [
     Stack::<Tracked, B>::boxed,
     Queue::<Tracked, B>::boxed,
+    roomy_ring::<B>,
     TrackedMap::<B>::boxed,
     TrackedSet::<B>::boxed,
 ];

@@ -12,6 +12,7 @@ mod cell_destructors;
 mod mortal;
 mod panicking;
 mod panicking_epoch;
+mod panicking_rings;
 mod panicking_sequences;
 mod panicking_tables;
 mod unaligned;

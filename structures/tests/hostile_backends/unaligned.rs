@@ -5,6 +5,7 @@ use std::sync::Mutex;
 use std::sync::atomic::Ordering;
 
 use cas_core::Backend;
+use cas_structures::RingQueue;
 
 use crate::fixtures::boxed_set;
 
@@ -52,4 +53,11 @@ fn a_table_of_such_cells_grows_and_shrinks() {
     (0..1000).for_each(|id| set.insert(id));
     assert!((1..1000).all(|id| set.remove(id)));
     assert_eq!((set.ids(), set.capacity() < 100), (vec![0], true));
+}
+
+#[test]
+fn a_ring_of_such_cells_goes_round() {
+    let ring = RingQueue::<u8, Unaligned>::new(3);
+    assert!((0..20).all(|n| ring.force_push(n) == n.checked_sub(3)));
+    assert!(ring.drain().eq(17..20));
 }
