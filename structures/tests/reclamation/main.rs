@@ -12,6 +12,7 @@ mod destructors;
 mod fork;
 mod key_destructors;
 mod memory;
+mod no_allocation;
 mod owned_views;
 mod sequence_memory;
 mod stalls;
