@@ -46,6 +46,9 @@ mod reentrancy;
 #[cfg(not(races_only))]
 mod rings;
 mod shrinking;
+// ThreadSanitizer puts a signal off until the thread calls its runtime.
+#[cfg(all(target_os = "linux", not(races_only)))]
+mod signals;
 #[cfg(not(races_only))]
 mod sizes;
 mod thread_life;
