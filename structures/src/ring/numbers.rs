@@ -107,19 +107,16 @@ impl<T, B: Backend, W: SharedWord<u64>> Ring<'_, T, B, W> {
         }
     }
 
-    /// The count of numbers in the ring, at the last load of an entry.
-    pub(super) fn len(&self, at_head: &Turn<'_>, at_tail: &Turn<'_>) -> usize {
+    /// The count of numbers in the ring at the last load of the head, around which the tail stood still.
+    pub(super) fn len(&self, turn: &Turn<'_>) -> usize {
         let mut tail = self.hint();
         loop {
             let head = self.head.load();
-            if !self.awaits(tail) {
-                at_tail.lost();
-                tail = search(self.places, self.laps, self.holding, tail);
-            } else if self.head.load() == head {
+            if self.laps.awaits(self.entry(tail).load(), tail) {
                 return self.laps.distance(self.popped_by(head), tail);
-            } else {
-                at_head.lost();
             }
+            turn.lost();
+            tail = search(self.places, self.laps, self.holding, tail);
         }
     }
 
@@ -127,12 +124,6 @@ impl<T, B: Backend, W: SharedWord<u64>> Ring<'_, T, B, W> {
     fn hint(&self) -> Position {
         // Acquire pairs with `push`, so all pushes before that position happen before this call.
         Position(self.hint.load(Acquire))
-    }
-
-    /// Tells whether no push has taken a position, which is less than a lap beyond the tail.
-    #[inline(always)]
-    fn awaits(&self, at: Position) -> bool {
-        self.laps.awaits(self.entry(at).load(), at)
     }
 }
 

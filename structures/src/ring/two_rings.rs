@@ -140,7 +140,7 @@ impl<T, B: Backend, S: Storage<Element = T, Backend = B>, W: SharedWord<u64>> Tw
     }
 
     pub fn len(&self) -> usize {
-        self.used().len(&self.pops.turns.begin(), &self.pushes.turns.begin())
+        self.used().len(&self.pushes.turns.begin())
     }
 
     pub fn is_empty(&self) -> bool {
@@ -174,6 +174,16 @@ impl<T, B: Backend, W: SharedWord<u64>> TwoRings<Heap<T, B>, W> {
 
 impl<S: Storage, W: SharedWord<u64>> Drop for TwoRings<S, W> {
     fn drop(&mut self) {
+        /// An element may be too large for the stack.
+        struct InPlace<T>(*mut T);
+
+        impl<T> Drop for InPlace<T> {
+            fn drop(&mut self) {
+                // SAFETY: no call is under way, and the walk below passes each number in `used` once.
+                unsafe { self.0.drop_in_place() };
+            }
+        }
+
         if !mem::needs_drop::<S::Element>() {
             return;
         }
@@ -182,8 +192,7 @@ impl<S: Storage, W: SharedWord<u64>> Drop for TwoRings<S, W> {
             let at = *head.get_or_insert_with(|| used.head.load());
             let number = used.front_at(at)?.number?;
             head = Some(used.laps.advance(at, 1));
-            // SAFETY: no call is under way, and the walk passes each number in `used` once.
-            Some(unsafe { self.slot(number).read() })
+            Some(InPlace(self.slot(number)))
         });
     }
 }

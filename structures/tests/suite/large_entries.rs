@@ -175,8 +175,9 @@ fn a_ring_drops_large_elements_that_have_a_destructor() {
 }
 
 #[test]
-fn a_new_ring_builds_no_element_on_the_stack() {
-    let new = |len: &mut usize| *len = black_box(RingQueue::<[Large; 16]>::new(1)).capacity();
+fn a_ring_is_made_and_dropped_with_no_element_on_the_stack() {
+    type Huge = ([Large; 16], String);
+    let new = |len: &mut usize| *len = black_box(RingQueue::<Huge>::new(1)).capacity();
     on_small_stacks(&[("new", new)], |&len| len);
 }
 
