@@ -116,7 +116,7 @@ fn repertoire(kind: Kind, key: u64, value: u64, room: usize) -> Vec<Call> {
             let batch = PushAll(value, BATCHES[key as usize % BATCHES.len()]);
             vec![Push(value), Pop, Peek, IsEmpty, Len, TakeAll, batch]
         }
-        Kind::Bounded(_) => vec![Push(value), Pop, ForcePush(value), IsEmpty, Len, IsFull],
+        Kind::Bounded(_) => vec![Push(value), Pop, ForcePush(value), IsEmpty, Len, IsFull, Peek],
         Kind::Map => vec![
             Get(key),
             Insert(key, value),

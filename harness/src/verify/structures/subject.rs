@@ -29,6 +29,7 @@ macro_rules! sequence {
             fn call(&self, call: Call) -> Reply {
                 match call {
                     Call::Pop => Reply::Value(self.pop()),
+                    Call::Peek => Reply::Value(self.peek()),
                     Call::IsEmpty => Reply::Bool(self.is_empty()),
                     Call::Len => Reply::Count(self.len()),
                     _ => $own_calls!(self, call),
@@ -53,7 +54,6 @@ macro_rules! unbounded {
                 $sequence.push_all($call.pushed());
                 Reply::Nothing
             }
-            Call::Peek => Reply::Value($sequence.peek()),
             // Not dropped, since that would follow its links while a failed run unwinds. Not
             // collected, since that would allocate for whatever length a faulty one claims.
             Call::TakeAll => {
