@@ -1,72 +1,16 @@
 //! Simulated threads and memory for the reclamation of the shipping structures.
 
 use std::alloc::Layout;
-use std::ptr::{self, NonNull};
-use std::sync::atomic::AtomicUsize;
-use std::sync::atomic::Ordering::{self, Relaxed};
+use std::ptr::NonNull;
 
-use cas_checker::simulator::Simulation;
-use cas_structures::checking::{Event, Host, Limits, Local, Machine, SharedWord};
+use cas_structures::checking::{Event, Host, Limits, Local, Machine};
 
 use super::arena::Usage;
 use super::defect::Defect;
 use super::members::SteppedHost;
 use super::monitor::{Monitor, actor, blame};
 use super::settings::{Point, Settings};
-
-/// Lets other threads run, then counts the word operation or fence that the caller is about to make.
-pub(super) fn step<T>(operation: impl FnOnce(&Monitor, &Simulation) -> T) -> T {
-    Monitor::with(|monitor, simulation| {
-        let counted = !monitor.members.threads[simulation.running()].in_transit.get();
-        monitor.reach(simulation, if counted { Point::Step } else { Point::Uncounted });
-        simulation.spend_step();
-        simulation.unwind_if_failed();
-        monitor.count(simulation, |tally| tally.hazard_steps += u64::from(counted));
-        operation(monitor, simulation)
-    })
-}
-
-/// A word of [`SteppedHost`]. The atomic only makes it `Sync`, so it is relaxed and pairs with nothing.
-#[derive(Debug)]
-#[repr(transparent)]
-pub(crate) struct HostWord(AtomicUsize);
-
-impl SharedWord for HostWord {
-    const ZERO: Self = Self(AtomicUsize::new(0));
-
-    fn load(&self, _: Ordering) -> usize {
-        step(|monitor, simulation| {
-            let address = ptr::from_ref(self).addr();
-            let value = monitor.saboteur.borrow().load_word(address, self.0.load(Relaxed));
-            monitor.loaded(simulation);
-            value
-        })
-    }
-
-    fn store(&self, value: usize, order: Ordering) {
-        step(|monitor, simulation| {
-            let address = ptr::from_ref(self).addr();
-            monitor.saboteur.borrow_mut().store_word(simulation.running(), address, order);
-            self.0.store(value, Relaxed);
-        });
-    }
-
-    fn add(&self, value: usize, _: Ordering) {
-        step(|_, _| self.0.fetch_add(value, Relaxed));
-    }
-
-    fn max(&self, value: usize, _: Ordering) {
-        step(|_, _| self.0.fetch_max(value, Relaxed));
-    }
-
-    fn and(&self, mask: usize, _: Ordering) {
-        step(|_, _| self.0.fetch_and(mask, Relaxed));
-    }
-
-    fn fetch_or(&self, bits: usize, _: Ordering) -> usize {
-        step(|_, _| self.0.fetch_or(bits, Relaxed))
-    }
-}
+use super::words::{HostWord, step};
 
 // SAFETY: a simulation stays on one system thread and switches only between steps, so words and fences
 // are sequentially consistent. The arena gives out a node's memory to one owner at a time. A `Defect`

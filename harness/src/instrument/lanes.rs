@@ -1,59 +1,18 @@
-//! What [`SteppedHost`] has for a map alone: eras, lanes, and the references that views give out.
+//! What [`SteppedHost`] has for a map alone: lanes, and the references that views give out.
 
 use std::ptr;
-use std::sync::atomic::AtomicU64;
-use std::sync::atomic::Ordering::{self, Relaxed};
 
-use cas_structures::checking::{LaneHost, SharedWord};
+use cas_structures::checking::LaneHost;
 
 use super::arena::Sighting;
-use super::host::step;
 use super::members::SteppedHost;
 use super::monitor::{Monitor, blame};
 use super::settings::Point;
-
-/// An era of [`SteppedHost`]. The atomic only makes it `Sync`, so it is relaxed and pairs with nothing.
-#[derive(Debug)]
-pub(crate) struct HostEra(AtomicU64);
-
-impl SharedWord<u64> for HostEra {
-    const ZERO: Self = Self(AtomicU64::new(0));
-
-    fn load(&self, _: Ordering) -> u64 {
-        step(|monitor, simulation| {
-            let (thread, address) = (simulation.running(), ptr::from_ref(self).addr());
-            monitor.saboteur.borrow_mut().load_era(thread, address, self.0.load(Relaxed))
-        })
-    }
-
-    fn store(&self, value: u64, _: Ordering) {
-        step(|_, _| self.0.store(value, Relaxed));
-    }
-
-    fn add(&self, value: u64, _: Ordering) {
-        step(|_, _| self.0.fetch_add(value, Relaxed));
-    }
-
-    fn max(&self, value: u64, _: Ordering) {
-        step(|monitor, simulation| {
-            let (thread, address) = (simulation.running(), ptr::from_ref(self).addr());
-            let old = self.0.load(Relaxed);
-            self.0.store(monitor.saboteur.borrow().max_era(thread, address, old, value), Relaxed);
-        });
-    }
-
-    fn and(&self, mask: u64, _: Ordering) {
-        step(|_, _| self.0.fetch_and(mask, Relaxed));
-    }
-
-    fn fetch_or(&self, bits: u64, _: Ordering) -> u64 {
-        step(|_, _| self.0.fetch_or(bits, Relaxed))
-    }
-}
+use super::words::WideWord;
 
 // SAFETY: as for `Machine`.
 unsafe impl LaneHost for SteppedHost {
-    type Era = HostEra;
+    type Era = WideWord;
 
     fn favourite_lane() -> usize {
         Monitor::with(|monitor, simulation| monitor.thread(simulation).favourite_lane.get())

@@ -16,6 +16,7 @@ mod sabotaged;
 mod settings;
 #[cfg(test)]
 mod tests;
+mod words;
 
 pub(crate) use arena::{Sighting, Usage};
 pub(crate) use defect::Defect;
