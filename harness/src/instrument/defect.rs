@@ -45,6 +45,11 @@ pub(crate) enum Defect {
     /// A scan reads the era as far ahead, though it moves it as usual. So it allows for no view that
     /// opens once it has begun.
     NoLaterViews,
+    /// A call's first CAS, which moves the head of a ring, succeeds whatever that holds. Like the next,
+    /// it can only misplace the numbers of slots, and a slot is still written before any call reads it.
+    BlindHeadStep,
+    /// A store to a ring's hint writes one more than it is given.
+    HintAhead,
 }
 
 /// What becomes of a CAS.
@@ -75,7 +80,7 @@ struct Conduct {
 /// Hears of what the threads do, and bends the outcome for a thread that has a defect.
 #[derive(Debug)]
 pub(super) struct Saboteur {
-    pub(super) defects: Vec<Option<Defect>>,
+    defects: Vec<Option<Defect>>,
     /// Where the arrays of cells lie, which are a map's bucket heads.
     pub(super) arrays: Vec<Range<usize>>,
     threads: Vec<Conduct>,
@@ -87,6 +92,12 @@ impl Saboteur {
     pub(super) fn new(threads: usize) -> Self {
         let (defects, threads) = (vec![None; threads], vec![Conduct::default(); threads]);
         Self { defects, arrays: Vec::new(), threads, cleared: HashSet::new() }
+    }
+
+    pub(super) fn inject(&mut self, thread: usize, defect: Option<Defect>) {
+        self.defects[thread] = defect;
+        // A ring's calls use no hazard pointers, so nothing else tells that one begins.
+        self.threads[thread].last_change = None;
     }
 
     pub(super) fn begin_operation(&mut self, thread: usize) {
@@ -123,6 +134,7 @@ impl Saboteur {
             }
             Some(Defect::NoHelp) if last.is_none() && mark != Mark::Popped => Cas::Skipped,
             Some(Defect::BlindMarkOfHeads) if in_array && is_dead(new) => Cas::Blind,
+            Some(Defect::BlindHeadStep) if last.is_none() => Cas::Blind,
             _ => Cas::Writes(new),
         }
     }
@@ -164,6 +176,11 @@ impl Saboteur {
             Some(Defect::NoLaterViews) => old.max(value % FAR_AHEAD),
             _ => old.max(value),
         }
+    }
+
+    /// What a store of `value` leaves in a ring's hint.
+    pub(super) fn store_hint(&self, thread: usize, value: u64) -> u64 {
+        value.wrapping_add(u64::from(self.defects[thread] == Some(Defect::HintAhead)))
     }
 
     pub(super) fn store_word(&mut self, thread: usize, address: usize, order: Ordering) {

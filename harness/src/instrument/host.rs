@@ -123,7 +123,7 @@ impl SteppedHost {
     /// loads and CASes need the backend [`Sabotaged`](super::Sabotaged).
     pub(crate) fn inject(defect: Option<Defect>) {
         Monitor::with(|monitor, simulation| {
-            monitor.saboteur.borrow_mut().defects[simulation.running()] = defect;
+            monitor.saboteur.borrow_mut().inject(simulation.running(), defect);
         });
     }
 }

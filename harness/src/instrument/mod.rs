@@ -27,3 +27,4 @@ pub(crate) use monitor::{Tally, run_schedules, with_purpose};
 pub(crate) use resizing::{Purpose, Resizes};
 pub(crate) use sabotaged::Sabotaged;
 pub(crate) use settings::{Scans, Settings, Switches};
+pub(crate) use words::WideWord;

@@ -19,8 +19,8 @@ const STACK_BYTES: usize = 256 << 10;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Tally {
     pub(crate) counts: Counts,
-    /// The word operations and fences of reclamation, but for those with which a thread takes its
-    /// record and exits. They are not among the other steps.
+    /// The operations on a ring's hints, and the word operations and fences of reclamation, but for those
+    /// with which a thread takes its record and exits. They are not among the other steps.
     pub(crate) hazard_steps: u64,
     /// Of a map, in the calls that were made [`with_purpose`].
     pub(crate) resizes: Resizes,

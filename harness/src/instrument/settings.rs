@@ -32,7 +32,7 @@ pub(crate) enum Switches {
 pub(super) enum Point {
     /// Before a step on a link.
     Link,
-    /// Before a step of reclamation that is counted.
+    /// Before a step on a ring's hint, or one of reclamation that is counted.
     Step,
     /// Before a step of taking or giving back a record, a read of a node, or a call of the allocator.
     Uncounted,

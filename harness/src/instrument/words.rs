@@ -81,7 +81,10 @@ impl SharedWord<u64> for WideWord {
     }
 
     fn store(&self, value: u64, _: Ordering) {
-        step(|_, _| self.0.store(value, Relaxed));
+        step(|monitor, simulation| {
+            self.0
+                .store(monitor.saboteur.borrow().store_hint(simulation.running(), value), Relaxed);
+        });
     }
 
     fn add(&self, value: u64, _: Ordering) {

@@ -216,6 +216,15 @@ pub(super) fn pop_in_two_steps(queue: &dyn Subject, call: Call) -> Reply {
     if seen == none || queue.call(call) == none { none } else { seen }
 }
 
+pub(super) fn wait_for_slot(ring: &dyn Subject, call: Call) -> Reply {
+    loop {
+        match (call, ring.call(call)) {
+            (Call::ForcePush(value), Reply::Value(Some(back))) if back == value => {}
+            (_, reply) => return reply,
+        }
+    }
+}
+
 pub(super) fn push_one_by_one(sequence: &dyn Subject, call: Call) -> Reply {
     let Call::PushAll(..) = call else { return sequence.call(call) };
     call.pushed().for_each(|value| drop(sequence.call(Call::Push(value))));

@@ -22,7 +22,7 @@ const LONGEST_BURST: usize = 8;
 /// through the subject's own check of its bound, or through the host's checks.
 pub(super) fn run(maker: Maker, program: &Program) -> Result<(), String> {
     // After a failure its links may be wrong.
-    let subject = ManuallyDrop::new(maker.make(program.hashing));
+    let subject = ManuallyDrop::new(maker.make(program.variant));
     let call_all = |calls: &[Call]| calls.iter().for_each(|&call| drop(subject.call(call)));
     call_all(&program.setup);
     race(&|thread| {
@@ -59,7 +59,7 @@ fn churn(kind: Kind, subject: &dyn Subject, mut nodes: usize) {
 /// view that takes a step may rightly hold all that has been in the map until then.
 pub(super) fn run_map(maker: Maker, program: &Program) -> Result<(), String> {
     // After a failure its links may be wrong.
-    let map = ManuallyDrop::new(maker.make(program.hashing));
+    let map = ManuallyDrop::new(maker.make(program.variant));
     let call_all = |calls: &[Call]| calls.iter().for_each(|&call| drop(map.call(call)));
     call_all(&program.setup);
     let threads = &program.threads[..2];

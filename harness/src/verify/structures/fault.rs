@@ -7,10 +7,11 @@ use clap::ValueEnum;
 
 use super::broken::{self, AbaStack, Alteration, Altered, RunSplittingMap, WaitingQueue};
 use super::call::Call;
-use super::kind::Kind::{self, Bounded, Map, Queue, Stack};
+use super::kind::Kind::{self, Bounded, Map, Queue, Ring, Stack};
 use super::maker::{Make, Maker};
+use super::program::Variant;
 use super::subject::Subject;
-use crate::instrument::{Defect, Hashing, Sabotaged, SteppedHost};
+use crate::instrument::{Defect, Sabotaged, SteppedHost};
 
 /// The faults of the structures.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -62,6 +63,12 @@ pub(in crate::verify) enum Fault {
     WalkSplitsRun,
     /// A map whose stalled view holds all that is removed later, as with epochs
     ViewHoldsLaterNodes,
+    /// A ring queue whose pop moves the head by a store, not a CAS
+    RingMovesHeadBlindly,
+    /// A ring queue whose push leaves its hint one position ahead of the tail
+    RingHintRunsAhead,
+    /// A ring queue whose force_push waits while calls in progress take up the whole capacity
+    RingWaitsForSlot,
 }
 
 /// The check that is meant to catch a fault.
@@ -84,7 +91,9 @@ impl fmt::Display for Fault {
 impl Fault {
     pub(super) fn catcher(self) -> Catcher {
         match self {
-            Self::QueueWaitsForTail | Self::PopWaitsForClaimant => Catcher::Freeze,
+            Self::QueueWaitsForTail | Self::PopWaitsForClaimant | Self::RingWaitsForSlot => {
+                Catcher::Freeze
+            }
             Self::PopLeavesTailBehind => Catcher::Stagger,
             Self::ScanOverdue | Self::ViewHoldsLaterNodes => Catcher::Churn,
             Self::NoNewStart => Catcher::FreezeIn(Call::Get(1)),
@@ -98,8 +107,8 @@ impl Fault {
         /// The shipping structure, with a defect in the calls that match.
         macro_rules! defect {
             ($defect:ident in $calls:pat) => {
-                |kind, hashing| {
-                    altered(kind, hashing, |subject, call| {
+                |kind, variant| {
+                    altered(kind, variant, |subject, call| {
                         SteppedHost::inject(matches!(call, $calls).then_some(Defect::$defect));
                         subject.call(call)
                     })
@@ -109,8 +118,8 @@ impl Fault {
         /// A map with a defect that could do harm outside the arena.
         macro_rules! contained {
             ($defect:ident) => {
-                |_, hashing| {
-                    Box::new(Altered(broken::contained_map(hashing), |map, call| {
+                |_, variant| {
+                    Box::new(Altered(broken::contained_map(variant.hashing), |map, call| {
                         SteppedHost::inject(Some(Defect::$defect));
                         map.call(call)
                     }))
@@ -120,10 +129,10 @@ impl Fault {
         let (kind, make): (_, Make) = match self {
             Self::StackReusesNodesAtOnce => (Stack, |_, _| Box::new(AbaStack::new())),
             Self::QueuePopsInTwoSteps => {
-                (Queue, |kind, hashing| altered(kind, hashing, broken::pop_in_two_steps))
+                (Queue, |kind, variant| altered(kind, variant, broken::pop_in_two_steps))
             }
             Self::MapReplacesInTwoSteps => {
-                (Map, |kind, hashing| altered(kind, hashing, broken::replace_in_two_steps))
+                (Map, |kind, variant| altered(kind, variant, broken::replace_in_two_steps))
             }
             Self::QueueWaitsForTail => (Queue, |_, _| Box::new(WaitingQueue::new())),
             Self::HazardNotValidated => (Stack, defect!(NoValidation in _)),
@@ -132,7 +141,7 @@ impl Fault {
             Self::ScanOverdue => (Stack, defect!(NoLimitOnRetiredBytes in _)),
             Self::ShrinkMarksHeadsBlindly => (Map, contained!(BlindMarkOfHeads)),
             Self::BatchPushedOneByOne => {
-                (Queue, |kind, hashing| altered(kind, hashing, broken::push_one_by_one))
+                (Queue, |kind, variant| altered(kind, variant, broken::push_one_by_one))
             }
             Self::BatchNotRetried => (Stack, defect!(NoRetry in Call::PushAll(..))),
             Self::BatchMovesTailBlindly => (Queue, defect!(BlindTailStep in Call::PushAll(..))),
@@ -142,13 +151,21 @@ impl Fault {
             Self::PopIgnoresLostClaim => (Bounded(2), defect!(NoLostClaim in Call::Pop)),
             Self::PopWaitsForClaimant => (Bounded(1), defect!(NoHelp in Call::Pop)),
             Self::MapDrainsInTwoSteps => {
-                (Map, |kind, hashing| altered(kind, hashing, broken::drain_in_two_steps))
+                (Map, |kind, variant| altered(kind, variant, broken::drain_in_two_steps))
             }
             Self::NoNewStart => (Map, contained!(NoNewStart)),
             Self::LastSetByStore => (Map, contained!(StoreForMax)),
             Self::TakenOverAfterScan => (Map, contained!(NoLaterViews)),
-            Self::WalkSplitsRun => (Map, |_, hashing| Box::new(RunSplittingMap::new(hashing))),
+            Self::WalkSplitsRun => {
+                (Map, |_, variant| Box::new(RunSplittingMap::new(variant.hashing)))
+            }
             Self::ViewHoldsLaterNodes => (Map, defect!(EndlessReach in _)),
+            Self::RingMovesHeadBlindly => (Ring(3), defect!(BlindHeadStep in Call::Pop)),
+            // At a power of two, every number is a position.
+            Self::RingHintRunsAhead => (Ring(2), defect!(HintAhead in Call::Push(_))),
+            Self::RingWaitsForSlot => {
+                (Ring(1), |kind, variant| altered(kind, variant, broken::wait_for_slot))
+            }
         };
         // A map's other faults lie within its reclamation.
         let maker = Maker::new(kind, make);
@@ -156,6 +173,6 @@ impl Fault {
     }
 }
 
-fn altered(kind: Kind, hashing: Hashing, alteration: Alteration) -> Box<dyn Subject> {
-    Box::new(Altered(Maker::stepped::<Sabotaged>(kind).make(hashing), alteration))
+fn altered(kind: Kind, variant: Variant, alteration: Alteration) -> Box<dyn Subject> {
+    Box::new(Altered(Maker::stepped::<Sabotaged>(kind).make(variant), alteration))
 }

@@ -39,7 +39,7 @@ pub(super) fn check(maker: Maker, seed: u64) -> Result<Tally, String> {
 /// Like [`check`], but the others go on to [`churn`]. Of the [`ROUNDS`], only the first pass through
 /// the frozen calls has such runs.
 pub(super) fn check_memory(maker: Maker, seed: u64) -> Result<Tally, String> {
-    if seed % ROUNDS / 2 >= frozen_calls(maker.kind).len() as u64 {
+    if !maker.kind.has_nodes() || seed % ROUNDS / 2 >= frozen_calls(maker.kind).len() as u64 {
         return Ok(Tally::default());
     }
     match maker.kind {

@@ -46,7 +46,7 @@ impl Threads for SimulatedThreads {
 /// Returns the history if it is linearizable and `len` is right at rest, and otherwise the evidence.
 pub(super) fn run<T: Threads>(maker: Maker, program: &Program) -> Result<Vec<Event>, String> {
     // After a failure its links may be wrong, and dropping it could crash before the report is out.
-    let subject = ManuallyDrop::new(maker.make(program.hashing));
+    let subject = ManuallyDrop::new(maker.make(program.variant));
     let clock = AtomicI64::new(0);
     let record = |thread, call| {
         T::around(call, || {

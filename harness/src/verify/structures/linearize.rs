@@ -5,6 +5,7 @@ use cas_checker::order::{self, Span};
 use super::call::{Call, Event, Reply, computed};
 use super::kind::Kind;
 use super::program::KEYS;
+use super::ring_model;
 use crate::output::{Cell, Table};
 
 /// The number of latest calls that the report of a violation shows, with any that overlap them.
@@ -139,17 +140,21 @@ pub(super) fn check(kind: Kind, history: &[Event]) -> Result<(), String> {
                 claims.push(Claim { call, reply, event: place });
             }
         }
-        order::find(&spans, |state: &State, claim| state.after(kind, &claims[claim]))
-            .map_err(|stuck| evidence(history, &claims, claims[stuck].event))
+        order::find(&spans, |state: &State, claim| state.after(kind, &claims[claim])).map_err(
+            |stuck| evidence(history, claims.iter().map(|claim| claim.event), claims[stuck].event),
+        )
     };
-    if kind != Kind::Map {
+    let no_order = |table| format!("no order of these calls explains their replies\n\n{table}");
+    if let Kind::Ring(capacity) = kind {
+        return ring_model::check(capacity, history)
+            .map_err(|stuck| no_order(evidence(history, 0..history.len(), stuck)));
+    } else if kind != Kind::Map {
         let claims_of = |event: &Event| {
             let begins = kind == Kind::Queue && event.call == Call::TakeAll;
             let begin = begins.then_some((Call::BeginTakeAll, Reply::Nothing));
             begin.into_iter().chain([(event.call, event.reply.clone())]).collect()
         };
-        return check_part(&claims_of)
-            .map_err(|table| format!("no order of these calls explains their replies\n\n{table}"));
+        return check_part(&claims_of).map_err(no_order);
     }
     for event in history {
         if let Reply::Entries(entries) = &event.reply
@@ -166,9 +171,8 @@ pub(super) fn check(kind: Kind, history: &[Event]) -> Result<(), String> {
     })
 }
 
-/// The events that make `claims`, up to the end of the one that is `stuck`.
-fn evidence(history: &[Event], claims: &[Claim], stuck: usize) -> Table {
-    let places = claims.iter().map(|claim| claim.event);
+/// The events at these `places`, up to the end of the one that is `stuck`.
+fn evidence(history: &[Event], places: impl Iterator<Item = usize>, stuck: usize) -> Table {
     let mut places: Vec<_> =
         places.filter(|&place| history[place].start < history[stuck].end).collect();
     places.dedup();
@@ -264,6 +268,85 @@ mod tests {
             assert_eq!(second(capacity, ForcePush(2), Value(Some(1))), full);
             assert_eq!(second(capacity, ForcePush(2), Value(None)), !full);
         }
+    }
+
+    /// Whether a ring of capacity 2 may answer so at the times 10 to 11, after or during the `others`.
+    fn ring_answers(others: &[(i64, i64, Call, Reply)], call: Call, reply: Reply) -> bool {
+        fits(Kind::Ring(2), &[others, &[(10, 11, call, reply)]].concat())
+    }
+
+    #[test]
+    fn a_ring_is_exact_alone() {
+        let pushes = [(0, 1, Push(1), Nothing), (2, 3, Push(2), Nothing)];
+        for len in 0..=2 {
+            let answers = |call, reply| ring_answers(&pushes[..len], call, reply);
+            for (call, reply, fits) in [
+                (Push(3), Refused(3), len == 2),
+                (Push(3), Refused(1), false),
+                (Push(3), Nothing, len < 2),
+                (ForcePush(3), Value(None), len < 2),
+                (ForcePush(3), Value(Some(1)), len == 2),
+                (ForcePush(3), Value(Some(2)), false),
+                (ForcePush(3), Value(Some(3)), false),
+                (Pop, Value(None), len == 0),
+                (Pop, Value(Some(1)), len > 0),
+                (Pop, Value(Some(2)), false),
+                (Len, Reply::Count(1), len == 1),
+                (IsEmpty, Reply::Bool(true), len == 0),
+                (IsEmpty, Reply::Bool(false), len > 0),
+                (IsFull, Reply::Bool(true), len == 2),
+                (IsFull, Reply::Bool(false), len < 2),
+            ] {
+                assert_eq!(answers(call, reply.clone()), fits, "{call} -> {reply:?} at {len}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_stalled_push_excuses_no_false_empty_in_a_ring() {
+        let second_ends = |end| [(0, 20, Push(1), Nothing), (1, end, Push(2), Nothing)];
+        for (call, reply) in
+            [(Pop, Value(None)), (IsEmpty, Reply::Bool(true)), (Len, Reply::Count(0))]
+        {
+            assert!(ring_answers(&second_ends(20), call, reply.clone()), "{call}");
+            assert!(!ring_answers(&second_ends(2), call, reply), "{call}");
+        }
+    }
+
+    #[test]
+    fn a_stalled_call_takes_up_one_place_of_a_ring_and_only_until_it_ends() {
+        // The `len` has seen the pop take effect, so that a bounded queue would have room.
+        let pop_ends = |end| {
+            [
+                (0, 1, Push(1), Nothing),
+                (2, 3, Push(2), Nothing),
+                (4, end, Pop, Value(Some(1))),
+                (5, 6, Len, Reply::Count(1)),
+            ]
+        };
+        for (call, reply) in
+            [(Push(3), Refused(3)), (IsFull, Reply::Bool(true)), (ForcePush(3), Value(Some(2)))]
+        {
+            assert!(ring_answers(&pop_ends(20), call, reply.clone()), "{call}");
+            assert!(!ring_answers(&pop_ends(7), call, reply.clone()), "{call}");
+            assert!(!ring_answers(&[(0, 20, Push(2), Nothing)], call, reply), "{call}");
+        }
+    }
+
+    #[test]
+    fn force_push_returns_its_own_value_only_if_calls_take_up_a_whole_ring() {
+        let first_ends = |end| [(0, end, Push(1), Nothing), (1, 20, Push(2), Nothing)];
+        assert!(ring_answers(&first_ends(20), ForcePush(3), Value(Some(3))));
+        assert!(!ring_answers(&first_ends(2), ForcePush(3), Value(Some(3))));
+    }
+
+    #[test]
+    fn calls_that_overlap_neither_overfill_a_ring_nor_double_an_element() {
+        let pushes = [(0, 20, Push(1), Nothing), (1, 20, Push(2), Nothing)];
+        assert!(!ring_answers(&pushes, Push(3), Nothing));
+        let popped = [(0, 20, Push(1), Nothing), (1, 20, Pop, Value(Some(1)))];
+        assert!(ring_answers(&popped, Pop, Value(None)));
+        assert!(!ring_answers(&popped, Pop, Value(Some(1))));
     }
 
     #[test]

@@ -9,7 +9,7 @@
 //! | short ([`schedules`]) | all | 2 to 4 threads x 3 to 12 calls | 6 random, 10 PCT of depth 2 to 5 |
 //! | [`stagger`] (not the map) | 1 in 4 | up to 5 of 3 threads x 1 call | 1 for each way to stall all three |
 //! | [`freeze`] | all | 1 frozen call; 2 threads that make every call between them | 1 for each step of the frozen call |
-//! | [`churn`] | 2 in 200 for each frozen call | the same, and the others go on to 4 times the memory bound | the same; for the map 1 for every 17th |
+//! | [`churn`] (not the ring) | 2 in 200 for each frozen call | the same, and the others go on to 4 times the memory bound | the same; for the map 1 for every 17th |
 //! | long ([`schedules`]) | 1 in 41 | 2 to 4 threads x 1,200 calls, so that nodes are reused | 1 random, 2 PCT |
 //! | [`real_threads`] | 1 in 10 | 4 threads x 1,000 calls, on the shipping backend | the system's |
 //!
@@ -22,6 +22,9 @@
 //! also switch at every step of reclamation, and a run also fails if it touches a freed node, frees one
 //! twice, leaks one or passes the memory [`bound`]. The map's backends take turns at those switches and
 //! at the churn, and only the churn checks its bound.
+//!
+//! A ring queue has no nodes. Its threads also switch at each load and store of a hint, two programs in
+//! three start just before its positions wrap, and its histories are held to the [`ring_model`].
 //!
 //! The calls are those of [`call::Call`], and [`program`] says how they are drawn. `iter`, `retain` and
 //! `drain` count as separate calls on each key, so a key that stays must be yielded exactly once. The run
@@ -42,6 +45,7 @@ mod maker;
 mod map;
 mod program;
 mod real_threads;
+mod ring_model;
 mod schedules;
 mod stagger;
 mod subject;
@@ -179,7 +183,8 @@ pub(super) fn check(thorough: bool, first_seed: u64, out: &mut impl Write) -> Re
         out,
         "reused: nodes, or a map's heads, made in the memory of earlier ones in the long runs"
     )?;
-    writeln!(out, "overlaps: calls on real threads that began during another\n")?;
+    writeln!(out, "overlaps: calls on real threads that began during another")?;
+    writeln!(out, "In a ring queue, a call in progress may take up one place of the capacity\n")?;
 
     let progress = table(&targets, ["calls", "freezes", "with churn"], |target| {
         [

@@ -40,6 +40,9 @@ const LITTLE_ROOM: usize = 5;
 /// A stack or queue starts with up to this many elements.
 const MOST_ELEMENTS: u64 = 3;
 
+/// A ring wraps after up to this many laps, which even a short program goes through.
+const MOST_LAPS: u64 = 2;
+
 /// The lengths of batches. A call's key chooses among them, so most are of the first few.
 const BATCHES: [usize; 8] = [2, 3, 2, 0, 1, 3, 2, 3];
 const LONGEST_BATCH: u64 = 3;
@@ -70,9 +73,9 @@ impl Start {
 
     /// The smallest starts of a stack or queue that differ in how it is linked.
     fn small(kind: Kind) -> Vec<Self> {
-        match kind {
-            Kind::Bounded(capacity) => (0..=capacity as u64).map(Self::with).collect(),
-            _ => vec![
+        match kind.capacity() {
+            Some(capacity) => (0..=capacity as u64).map(Self::with).collect(),
+            None => vec![
                 Self::with(0),
                 Self::with(1),
                 Self::with(2),
@@ -100,9 +103,18 @@ impl fmt::Display for Start {
     }
 }
 
+/// How one empty structure differs from another of its kind.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Variant {
+    /// Of a map.
+    pub(super) hashing: Hashing,
+    /// The laps after which a ring's positions wrap, or 0 for a ring as users get it.
+    pub(super) laps: u8,
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Program {
-    pub(super) hashing: Hashing,
+    pub(super) variant: Variant,
     /// The calls made before the threads start.
     pub(super) setup: Vec<Call>,
     pub(super) threads: Vec<Vec<Call>>,
@@ -117,6 +129,7 @@ fn repertoire(kind: Kind, key: u64, value: u64, room: usize) -> Vec<Call> {
             vec![Push(value), Pop, Peek, IsEmpty, Len, TakeAll, batch]
         }
         Kind::Bounded(_) => vec![Push(value), Pop, ForcePush(value), IsEmpty, Len, IsFull, Peek],
+        Kind::Ring(_) => vec![Push(value), Pop, ForcePush(value), IsEmpty, Len, IsFull],
         Kind::Map => vec![
             Get(key),
             Insert(key, value),
@@ -248,12 +261,14 @@ impl Generator {
             setup.push(Call::SharedGet(0));
             setup.extend(self.ageing());
         }
-        Program { setup, hashing: hashing(self.rng.random()), threads: Vec::new() }
+        let bits: u64 = self.rng.random();
+        let variant = Variant { hashing: hashing(bits), laps: (bits % (MOST_LAPS + 1)) as u8 };
+        Program { setup, variant, threads: Vec::new() }
     }
 
     /// Of eight maps, three have a table that is too large, and one is about to shrink by itself.
     fn start(&mut self) -> Start {
-        if let Kind::Bounded(capacity) = self.kind {
+        if let Some(capacity) = self.kind.capacity() {
             return Start::with(self.rng.random_range(0..=capacity as u64));
         } else if self.kind != Kind::Map {
             let start = Start::with(self.rng.random_range(0..=MOST_ELEMENTS));
@@ -268,7 +283,7 @@ impl Generator {
     }
 
     fn random_calls(&mut self, count: usize, room: usize) -> Vec<Call> {
-        let (mut ahead, unbounded) = (0, !matches!(self.kind, Kind::Bounded(_)));
+        let (mut ahead, unbounded) = (0, self.kind.capacity().is_none());
         let mut next = || {
             let keys = if self.rng.random_ratio(2, 3) { HOT_KEYS } else { KEYS };
             let key = self.rng.random_range(0..keys);
@@ -308,9 +323,9 @@ impl Program {
     }
 
     /// A thread for each of `calls`.
-    pub(super) fn one_call_each(kind: Kind, start: Start, calls: &[Call]) -> Self {
+    pub(super) fn one_call_each(kind: Kind, start: Start, calls: &[Call], seed: u64) -> Self {
         let threads = calls.iter().map(|&call| vec![call]).collect();
-        Self { threads, ..Generator::new(kind, 0).program(start) }
+        Self { threads, ..Generator::new(kind, seed).program(start) }
     }
 
     /// Thread 0 makes `call`. Two others make every call between them, on the same key, and then

@@ -30,7 +30,7 @@ pub(super) fn check_trio(
     (start, calls): (Start, [Call; 3]),
     seed: u64,
 ) -> Result<Tally, String> {
-    let program = Program::one_call_each(maker.kind, start, &calls);
+    let program = Program::one_call_each(maker.kind, start, &calls, seed);
     let (switches, scans) = (Switches::Sparse, Scans::eager(seed));
     let settings = Settings { threads: calls.len(), step_limit: STEP_LIMIT, switches, scans };
     let run = move || history::run::<SimulatedThreads>(maker, &program).map(drop);

@@ -3,11 +3,11 @@
 use std::mem::ManuallyDrop;
 
 use cas_core::Backend;
-use cas_structures::checking::{Bounded, MichaelScott, Treiber};
-use cas_structures::{BoundedQueue, Queue, Stack};
+use cas_structures::checking::{Bounded, Heap, MichaelScott, Treiber, TwoRings};
+use cas_structures::{BoundedQueue, Queue, RingQueue, Stack};
 
 use super::call::{Call, Reply};
-use crate::instrument::SteppedHost;
+use crate::instrument::{SteppedHost, WideWord};
 
 /// A structure under test.
 pub(super) trait Subject: Sync {
@@ -21,6 +21,7 @@ pub(super) trait Subject: Sync {
 pub(super) type SteppedStack<B> = Treiber<u64, B, SteppedHost>;
 pub(super) type SteppedQueue<B> = MichaelScott<u64, B, SteppedHost>;
 pub(super) type SteppedBounded<B> = Bounded<u64, B, SteppedHost>;
+pub(super) type SteppedRing<B> = TwoRings<Heap<u64, B>, WideWord>;
 
 /// The stacks and queues, public or not, have methods of the same names but no trait in common.
 macro_rules! sequence {
@@ -29,7 +30,6 @@ macro_rules! sequence {
             fn call(&self, call: Call) -> Reply {
                 match call {
                     Call::Pop => Reply::Value(self.pop()),
-                    Call::Peek => Reply::Value(self.peek()),
                     Call::IsEmpty => Reply::Bool(self.is_empty()),
                     Call::Len => Reply::Count(self.len()),
                     _ => $own_calls!(self, call),
@@ -54,6 +54,7 @@ macro_rules! unbounded {
                 $sequence.push_all($call.pushed());
                 Reply::Nothing
             }
+            Call::Peek => Reply::Value($sequence.peek()),
             // Not dropped, since that would follow its links while a failed run unwinds. Not
             // collected, since that would allocate for whatever length a faulty one claims.
             Call::TakeAll => {
@@ -66,14 +67,20 @@ macro_rules! unbounded {
     };
 }
 
-macro_rules! bounded {
+macro_rules! ring {
     ($queue:ident, $call:ident) => {
         match $call {
             Call::Push(value) => $queue.push(value).err().map_or(Reply::Nothing, Reply::Refused),
             Call::ForcePush(value) => Reply::Value($queue.force_push(value)),
             Call::IsFull => Reply::Bool($queue.is_full()),
-            other => unreachable!("a bounded queue has no {other}"),
+            other => unreachable!("a queue with a capacity has no {other}"),
         }
+    };
+}
+
+macro_rules! bounded {
+    ($queue:ident, $call:ident) => {
+        if $call == Call::Peek { Reply::Value($queue.peek()) } else { ring!($queue, $call) }
     };
 }
 
@@ -83,3 +90,5 @@ sequence!(Queue<u64, B>, unbounded);
 sequence!(SteppedQueue<B>, unbounded);
 sequence!(BoundedQueue<u64, B>, bounded);
 sequence!(SteppedBounded<B>, bounded);
+sequence!(RingQueue<u64, B>, ring);
+sequence!(SteppedRing<B>, ring);

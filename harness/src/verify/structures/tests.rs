@@ -5,7 +5,7 @@ use cas_core::Native;
 
 use super::call::Call;
 use super::history::SimulatedThreads;
-use super::program::{Program, Start, frozen_calls, trios};
+use super::program::{Program, Start, Variant, frozen_calls, trios};
 use super::*;
 use crate::instrument::{Hashing, Scans, Settings, SteppedHost, Switches, run_schedules};
 
@@ -39,13 +39,14 @@ fn every_structure_passes_on_real_threads() {
 #[test]
 fn real_threads_catch_a_queue_that_poses_as_a_stack() {
     let impostor =
-        Maker::new(Kind::Queue, |_, hashing| Maker::shipping::<Native>(Kind::Stack).make(hashing));
+        Maker::new(Kind::Queue, |_, variant| Maker::shipping::<Native>(Kind::Stack).make(variant));
     assert!(real_threads::check(impostor, 1).unwrap_err().contains("fits nowhere"));
 }
 
 #[test]
 fn the_faults_that_are_races_do_no_harm_on_one_thread() {
-    for fault in Fault::value_variants().iter().filter(|&&fault| fault != Fault::ScanOverdue) {
+    let no_races = [Fault::ScanOverdue, Fault::RingHintRunsAhead];
+    for fault in Fault::value_variants().iter().filter(|fault| !no_races.contains(fault)) {
         for seed in 0..20 {
             let maker = fault.maker();
             assert_eq!(alone(maker, Program::random(maker.kind, 1, 16, seed)).counts.runs, 1);
@@ -57,7 +58,9 @@ fn the_faults_that_are_races_do_no_harm_on_one_thread() {
 fn each_fault_is_caught_for_its_own_reason_and_its_seed_replays_it() {
     for &fault in Fault::value_variants() {
         let reason = match fault {
-            Fault::QueueWaitsForTail | Fault::PopWaitsForClaimant => "no progress",
+            Fault::QueueWaitsForTail | Fault::PopWaitsForClaimant | Fault::RingWaitsForSlot => {
+                "no progress"
+            }
             Fault::HazardNotValidated
             | Fault::OneHazardForBothNodes
             | Fault::PopLeavesTailBehind
@@ -181,9 +184,9 @@ fn a_default_run_freezes_every_call_alone_and_contended() {
 fn every_call_that_changes_a_stack_or_queue_is_frozen_and_staggered() {
     use Call::*;
     for kind in KINDS.into_iter().filter(|&kind| kind != Kind::Map) {
-        let calls = match kind {
-            Kind::Bounded(_) => vec![Push(0), ForcePush(0), Pop],
-            _ => vec![Push(0), PushAll(0, 2), Pop, TakeAll],
+        let calls = match kind.capacity() {
+            Some(_) => vec![Push(0), ForcePush(0), Pop],
+            None => vec![Push(0), PushAll(0, 2), Pop, TakeAll],
         };
         for call in calls {
             let same = |other: &Call| discriminant(other) == discriminant(&call);
@@ -210,7 +213,8 @@ fn the_memory_bound_holds_under_the_shipping_limits_after_a_burst() {
     let settings = Settings { threads: 2, step_limit: 100_000_000, switches, scans };
     let run = || {
         let stack = ManuallyDrop::new(
-            Maker::stepped::<Stepped<Native>>(Kind::Stack).make(Hashing::Spread(0)),
+            Maker::stepped::<Stepped<Native>>(Kind::Stack)
+                .make(Variant { hashing: Hashing::Spread(0), laps: 0 }),
         );
         race(&|_| {
             for call in [Call::Push(0), Call::Pop] {
@@ -237,7 +241,7 @@ fn the_frozen_inserts_include_some_that_grow_a_map_with_entries() {
 
 #[test]
 fn long_runs_reuse_reclaimed_nodes() {
-    for kind in KINDS {
+    for kind in KINDS.into_iter().filter(|kind| kind.has_nodes()) {
         let maker = Maker::stepped::<Stepped<Native>>(kind);
         // An odd seed has the limits that ship, under which a thread's first scan comes latest.
         assert!(schedules::check(maker, LONG, 41).unwrap().reused > 0, "{kind}");
