@@ -25,6 +25,8 @@ pub(crate) enum Counted {
     QueueBatches,
     /// The bounded queue: push, force_push and pop
     BoundedQueue,
+    /// The ring queue: push, force_push and pop
+    RingQueue,
 }
 
 impl fmt::Display for Counted {

@@ -8,10 +8,10 @@ use std::sync::atomic::Ordering::SeqCst;
 use cas_checker::simulator;
 use cas_core::{Backend, Native};
 use cas_structures::HashMap;
-use cas_structures::checking::{Bounded, MichaelScott, Treiber};
+use cas_structures::checking::{Bounded, Heap, MichaelScott, Treiber, TwoRings};
 
 use super::experiment::{Algorithm, Experiment, Threads};
-use crate::instrument::{Hashing, SteppedHost};
+use crate::instrument::{Hashing, SteppedHost, WideWord};
 use crate::results::counted::Counted;
 use crate::results::steps::{Row, Schedule};
 use crate::{BackendKind, Error};
@@ -26,7 +26,7 @@ const KEYS: u64 = 64;
 /// The elements of a batch.
 const BATCH: usize = 4;
 
-/// So small that the bounded queue is soon full.
+/// So small that a queue with this capacity is soon full.
 const CAPACITY: usize = 4;
 
 /// Runs one cell of the table.
@@ -62,7 +62,8 @@ fn operations_per_round(structure: Counted) -> u64 {
     match structure {
         Counted::Register => 1,
         Counted::Stack | Counted::Queue => 2,
-        Counted::Map | Counted::StackBatches | Counted::QueueBatches | Counted::BoundedQueue => 3,
+        Counted::Map | Counted::StackBatches | Counted::QueueBatches => 3,
+        Counted::BoundedQueue | Counted::RingQueue => 3,
     }
 }
 
@@ -105,6 +106,17 @@ fn sum_taken_out<B: Backend>(structure: Counted, threads: Threads<'_>) -> u64 {
             })
         };
     }
+    macro_rules! bounded {
+        ($queue:expr) => {
+            dropped_after($queue, |queue| {
+                let taken = sum_of_rounds(&|number| {
+                    let refused = queue.push(number - 1).err();
+                    [refused, queue.force_push(1), queue.pop()].into_iter().flatten().sum()
+                });
+                taken + iter::from_fn(|| queue.pop()).sum::<u64>()
+            })
+        };
+    }
     match structure {
         Counted::Register => {
             let cell = B::cell(0);
@@ -120,14 +132,9 @@ fn sum_taken_out<B: Backend>(structure: Counted, threads: Threads<'_>) -> u64 {
         }
         Counted::Stack | Counted::StackBatches => unbounded!(Treiber, Counted::StackBatches),
         Counted::Queue | Counted::QueueBatches => unbounded!(MichaelScott, Counted::QueueBatches),
-        Counted::BoundedQueue => {
-            dropped_after(Bounded::<_, B, SteppedHost>::new(CAPACITY), |queue| {
-                let taken = sum_of_rounds(&|number| {
-                    let refused = queue.push(number - 1).err();
-                    [refused, queue.force_push(1), queue.pop()].into_iter().flatten().sum()
-                });
-                taken + iter::from_fn(|| queue.pop()).sum::<u64>()
-            })
+        Counted::BoundedQueue => bounded!(Bounded::<_, B, SteppedHost>::new(CAPACITY)),
+        Counted::RingQueue => {
+            bounded!(TwoRings::<Heap<_, B>, WideWord>::wrapping_after(0, CAPACITY))
         }
         Counted::Map => {
             let map = new_map::<B>();

@@ -62,7 +62,7 @@ pub struct Counts {
     pub max_steps_per_cas: u64,
     /// The most steps that the backend allows a CAS, whatever the number of threads.
     pub bound: u64,
-    /// Only the built-in stack and queues have any.
+    /// Only the built-in stack and queues have any. A ring queue's are those on its hints.
     pub(super) hazard_steps: u64,
 }
 

@@ -6,6 +6,8 @@ mod count;
 mod experiment;
 mod print;
 mod space;
+#[cfg(test)]
+mod stale_hint;
 
 use std::collections::BTreeSet;
 use std::io;
@@ -201,6 +203,13 @@ mod tests {
             }
         }
         assert_eq!(counted(Counted::Map, BackendKind::Native, 2).hazard_steps, Some(0));
+    }
+
+    #[test]
+    fn each_call_that_changes_a_ring_takes_two_steps_on_a_hint_which_are_counted_apart() {
+        let row = counted(Counted::RingQueue, BackendKind::Native, 1);
+        // Alone no push is refused, since the last round's pop has made room.
+        assert_eq!((row.hazard_steps, row.steps), (Some(2 * row.operations), row.accesses));
     }
 
     #[test]

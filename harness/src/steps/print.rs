@@ -10,7 +10,7 @@ n: simulated threads. T: the loads and CASes that the structure issued.
 steps: the primitive steps that they took. max/load, max/CAS: the most that any one took.
 hazard: further steps, on the 4n hazard pointers of a stack or queue. A scan of them all comes once
 in max(128, 8n) pops of small elements, so it adds less than one step to each. Not counted: the
-O(n) steps with which a thread starts and exits.";
+O(n) steps with which a thread starts and exits. For ring-queue: the loads and stores of its hints.";
 
 const SPACE_LEGEND: &str = "\
 Bytes for m registers and n real threads. The last column is calculated: it is the total if each
