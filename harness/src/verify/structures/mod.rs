@@ -24,7 +24,8 @@
 //! at the churn, and only the churn checks its bound.
 //!
 //! A ring queue has no nodes. Its threads also switch at each load and store of a hint, two programs in
-//! three start just before its positions wrap, and its histories are held to the [`ring_model`].
+//! three start just before its positions wrap, and its histories are held to the [`ring_model`]. Some
+//! of its checks run only in the [`RING_ROUNDS`].
 //!
 //! The calls are those of [`call::Call`], and [`program`] says how they are drawn. `iter`, `retain` and
 //! `drain` count as separate calls on each key, so a key that stays must be yielded exactly once. The run
@@ -71,6 +72,10 @@ use crate::output::{Cell, Table};
 use crate::{BackendKind, Error};
 
 const THOROUGH_ROUNDS: u64 = 4 * ROUNDS;
+
+/// In so many of the [`ROUNDS`], a ring on a simulated CAS has short and frozen runs. On native it has
+/// them in all: its races are the same there, and take the fewest steps.
+const RING_ROUNDS: u64 = ROUNDS / 2;
 
 /// A round whose seed is a multiple of this also has a long program. It shares no factor with the
 /// numbers by which a seed chooses the threads, the calls and PCT's depth.
@@ -130,10 +135,13 @@ impl Target {
         let has_share = BACKENDS[share as usize] == self.backend;
         let maker = if has_share { self.stepped } else { self.stepped.coarse() };
         let churns = has_share || maker.kind != Kind::Map;
+        let sampled = maker.kind.has_nodes()
+            || self.backend == BackendKind::Native
+            || seed % ROUNDS < RING_ROUNDS;
         Ok([
-            schedules::check(maker, SHORT, seed)?,
+            if sampled { schedules::check(maker, SHORT, seed)? } else { Tally::default() },
             if has_share { stagger::check(maker, seed)? } else { Tally::default() },
-            freeze::check(maker, seed)?,
+            if sampled { freeze::check(maker, seed)? } else { Tally::default() },
             if churns { freeze::check_memory(maker, seed)? } else { Tally::default() },
             if long { schedules::check(maker, LONG, seed)? } else { Tally::default() },
         ])
@@ -148,7 +156,7 @@ impl Target {
         self.short.add(short);
         self.short.add(staggered);
         self.frozen.add(frozen);
-        self.frozen_calls += 1;
+        self.frozen_calls += u64::from(frozen.counts.runs > 0);
         self.churned_freezes += churned.counts.runs.saturating_sub(1);
         self.long.add(long);
         if seed.is_multiple_of(REAL_EVERY) {

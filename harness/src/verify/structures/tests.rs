@@ -3,7 +3,8 @@ use std::mem::{ManuallyDrop, discriminant};
 use cas_checker::simulator::{Schedules, pause, race, without_switches};
 use cas_core::Native;
 
-use super::call::Call;
+use super::broken::Altered;
+use super::call::{Call, Reply};
 use super::history::SimulatedThreads;
 use super::program::{Program, Start, Variant, frozen_calls, trios};
 use super::*;
@@ -176,7 +177,8 @@ fn a_map_keeps_to_its_bound_beside_calls_that_are_frozen_in_a_scan() {
 #[test]
 fn a_default_run_freezes_every_call_alone_and_contended() {
     for kind in KINDS {
-        assert!(2 * frozen_calls(kind).len() as u64 <= ROUNDS);
+        let rounds = if kind.has_nodes() { ROUNDS } else { RING_ROUNDS };
+        assert!(2 * frozen_calls(kind).len() as u64 <= rounds);
     }
 }
 
@@ -193,6 +195,32 @@ fn every_call_that_changes_a_stack_or_queue_is_frozen_and_staggered() {
             assert!(frozen_calls(kind).iter().any(|(_, other)| same(other)), "{kind}, {call}");
             assert!(trios(kind).iter().any(|(_, trio)| trio.iter().all(same)), "{kind}, {call}");
         }
+    }
+}
+
+/// Random programs hardly ever do so much between two loads of one call, and again before the next.
+#[test]
+fn force_push_keeps_its_promise_while_a_ring_is_emptied_and_filled_again() {
+    use Call::*;
+    let maker = Maker::new(Kind::Ring(2), |kind, variant| {
+        Box::new(Altered(Maker::stepped::<Stepped<Native>>(kind).make(variant), |ring, call| {
+            let mut reply = Reply::Nothing;
+            match call {
+                ForcePush(_) => reply = ring.call(call),
+                _ => without_switches(|| reply = ring.call(call)),
+            }
+            reply
+        }))
+    });
+    let mut program = Program::one_call_each(maker.kind, Start::with(2), &[ForcePush(100)], 0);
+    program.threads.push(vec![Pop, Pop, Push(200), Push(300)]);
+    let (switches, scans) = (Switches::CountedSteps, Scans::Shipping);
+    let settings = Settings { threads: 2, step_limit: 100_000, switches, scans };
+    let run = move || history::run::<SimulatedThreads>(maker, &program).map(drop);
+    if let Err(failure) =
+        run_schedules(Schedules::Pct { seed: 0, depth: 4, runs: 500 }, settings, run)
+    {
+        panic!("seed 0, schedule {}: {}", failure.run + 1, failure.reason);
     }
 }
 
