@@ -14,4 +14,5 @@ mod milestone;
 mod model;
 mod nodes;
 mod register;
+mod twins;
 mod weaken;

@@ -6,9 +6,10 @@ use cas_structures::checking::Bounded;
 
 use super::answers::Call::{self, *};
 use super::host::{FreedTo, LoomHost};
-use super::scenario::{Scenario, Subject, Thread, scenarios};
+use super::scenario::{Scenario, Subject, Thread};
 use crate::links::Links;
 use crate::milestone::Milestone::*;
+use crate::twins::scenarios;
 
 type Queue = Bounded<usize, Links, LoomHost>;
 
@@ -32,7 +33,7 @@ impl Subject for Queue {
 }
 
 scenarios! {
-    Queue;
+    Scenario::check::<Queue>, fails with "Causality violation";
 
     /// Nothing but its claim publishes the front, and the other thread may move the head past it.
     keeps_a_front_that_a_pop_has_claimed {

@@ -9,9 +9,10 @@ use cas_structures::checking::MichaelScott;
 
 use super::answers::Call::{self, *};
 use super::host::{FreedTo, LoomHost};
-use super::scenario::{Scenario, Subject, Thread, scenarios};
+use super::scenario::{Scenario, Subject, Thread};
 use crate::links::Links;
 use crate::milestone::Milestone::*;
+use crate::twins::scenarios;
 
 type Queue = MichaelScott<usize, Links, LoomHost>;
 
@@ -42,7 +43,7 @@ impl Subject for Queue {
 }
 
 scenarios! {
-    Queue;
+    Scenario::check::<Queue>, fails with "Causality violation";
 
     /// The pushes also race to give the queue its first node.
     hands_each_element_to_one_thread {

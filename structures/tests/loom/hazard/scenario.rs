@@ -111,34 +111,3 @@ fn race<S: Subject>(subject: &S, call: Call) -> Answer {
     UNREACHED.with_borrow_mut(|unreached| unreached.retain(|one| !reached.contains(one)));
     (call, answer)
 }
-
-/// Each scenario must pass as it is, and fail with each of the listed orderings weakened.
-macro_rules! scenarios {
-    ($subject:ty; $(
-        $(#[$doc:meta])*
-        $name:ident { $($fields:tt)* } $(fails { $($twin:ident: $weaken:ident),* $(,)? })?;
-    )*) => {$(
-        $(#[$doc])*
-        mod $name {
-            use super::*;
-            use $crate::weaken::Weaken;
-
-            static SCENARIO: Scenario = Scenario { $($fields)* };
-
-            #[test]
-            fn with_its_own_orderings() {
-                SCENARIO.check::<$subject>(Weaken::Nothing);
-            }
-
-            $($(
-                #[test]
-                #[should_panic = "Causality violation"]
-                fn $twin() {
-                    SCENARIO.check::<$subject>(Weaken::$weaken);
-                }
-            )*)?
-        }
-    )*};
-}
-
-pub(super) use scenarios;

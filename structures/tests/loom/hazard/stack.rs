@@ -9,9 +9,10 @@ use cas_structures::checking::Treiber;
 
 use super::answers::Call::{self, *};
 use super::host::{FreedTo, LoomHost};
-use super::scenario::{Scenario, Subject, Thread, scenarios};
+use super::scenario::{Scenario, Subject, Thread};
 use crate::links::Links;
 use crate::milestone::Milestone::*;
+use crate::twins::scenarios;
 
 type Stack = Treiber<usize, Links, LoomHost>;
 
@@ -42,7 +43,7 @@ impl Subject for Stack {
 }
 
 scenarios! {
-    Stack;
+    Scenario::check::<Stack>, fails with "Causality violation";
 
     hands_each_element_to_one_thread {
         threads: &[

@@ -3,37 +3,11 @@
 use super::scenario::Call::*;
 use super::scenario::{Scenario, Thread};
 use crate::milestone::Milestone::*;
-use crate::weaken::Weaken;
-
-/// Each scenario must pass as it is, and fail with each of the listed orderings weakened.
-macro_rules! scenarios {
-    ($(
-        $(#[$doc:meta])*
-        $name:ident { $($fields:tt)* } fails { $($twin:ident: $weaken:ident,)* };
-    )*) => {$(
-        $(#[$doc])*
-        mod $name {
-            use super::*;
-
-            static SCENARIO: Scenario = Scenario { $($fields)* };
-
-            #[test]
-            fn with_its_own_orderings() {
-                SCENARIO.check(Weaken::Nothing);
-            }
-
-            $(
-                #[test]
-                #[should_panic = "Causality violation"]
-                fn $twin() {
-                    SCENARIO.check(Weaken::$weaken);
-                }
-            )*
-        }
-    )*};
-}
+use crate::twins::scenarios;
 
 scenarios! {
+    Scenario::check, fails with "Causality violation";
+
     keeps_a_node_that_a_lookup_has_reached {
         lanes: 2,
         before: Thread { lane: 1, calls: &[Replace, Replace] },
