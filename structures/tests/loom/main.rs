@@ -14,5 +14,6 @@ mod milestone;
 mod model;
 mod nodes;
 mod register;
+mod ring;
 mod twins;
 mod weaken;

@@ -17,6 +17,14 @@ pub(crate) enum Milestone {
     LeftoversTaken,
     /// A thread found that another was using the lane of a view that they share.
     FoundBusy,
+    /// A ring's head went from its last position to 0.
+    Wrapped,
+    /// A push was refused, or a `force_push` found nothing to pop, since other calls held slots.
+    CrowdedOut,
+    /// A `force_push` took the slot of the oldest element.
+    Evicted,
+    /// A late store set the hint at a ring's tail back.
+    HintSetBack,
 }
 
 thread_local! {

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::mem::ManuallyDrop;
 use std::sync::OnceLock;
+use std::sync::atomic::Ordering;
 
 use loom::sync::atomic::AtomicU64;
 
@@ -34,5 +35,14 @@ impl Register {
 
     pub(crate) fn atomic(&self) -> &AtomicU64 {
         self.0.get_or_init(|| ZEROS.with_borrow_mut(Vec::pop).expect("make more zeros"))
+    }
+
+    /// A load by a CAS that always fails. Loom looks for a CAS's race only in the last access to the word.
+    /// With plain loads that is the same thread's, and it would skip schedules in which a reader is
+    /// overtaken. A CAS also reads the latest value, as a load does when all accesses are `SeqCst`.
+    pub(crate) fn load_latest(&self, order: Ordering) -> u64 {
+        const UNUSED: u64 = 0x5555_5555_5555_5555;
+        let result = self.atomic().compare_exchange(UNUSED, 0, order, order);
+        result.expect_err("no address, count or position has these bits")
     }
 }

@@ -39,6 +39,9 @@ pub(crate) enum Weaken {
     AloneLoadSeqCst,
     BusyTake,
     BusyReturn,
+    /// The accesses to the hint at a ring's tail.
+    HintLoad,
+    HintStore,
 }
 
 thread_local! {

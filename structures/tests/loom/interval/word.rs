@@ -43,21 +43,16 @@ impl Word {
     pub(super) fn load(&self, order: Ordering) -> u64 {
         let all = || self.history().values.len();
         let oldest = || self.history().latest_seq_cst;
+        let latest = || self.writes.load_latest(SeqCst) as usize;
         let writes = if panicking() {
             all()
         } else if order == SeqCst && oldest() == all() {
-            self.load_latest()
+            latest()
         } else {
             let writes = self.writes.atomic().load(order) as usize;
-            if order == SeqCst && writes < oldest() { self.load_latest() } else { writes }
+            if order == SeqCst && writes < oldest() { latest() } else { writes }
         };
         self.history().after(writes)
-    }
-
-    /// A CAS that always fails, for the same reasons as in `Links`.
-    fn load_latest(&self) -> usize {
-        let result = self.writes.atomic().compare_exchange(u64::MAX, 0, SeqCst, SeqCst);
-        result.expect_err("no run has so many writes") as usize
     }
 
     /// Returns the word as it was. A store comes here too, since loom would not order it after another
