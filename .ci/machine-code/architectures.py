@@ -15,8 +15,11 @@ class Architecture:
     branch: str
     indirect: str
     trap: str
-    # What objdump cannot decode might be a CAS that is newer than it, as amocas is.
+    # What objdump cannot decode might be a CAS that is newer than it, as amocas is. A system call
+    # might do anything.
     opaque: str
+    # The operand through which code finds its thread-locals.
+    thread_pointer: str
 
 
 ARCHITECTURES = {
@@ -37,6 +40,7 @@ ARCHITECTURES = {
         indirect=r"bl?r(a[ab]z?)?",
         trap=r"brk|udf",
         opaque=r"\..*|svc",
+        thread_pointer=r"tpidr\w*",
     ),
     "riscv64": Architecture(
         commuting={
@@ -55,5 +59,6 @@ ARCHITECTURES = {
         indirect=r"jr|jalr",
         trap=r"unimp|ebreak",
         opaque=r"\..*|0x.*|ecall",
+        thread_pointer=r"tp",
     ),
 }

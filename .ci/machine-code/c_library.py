@@ -1,5 +1,6 @@
 #!/usr/bin/env python3
-"""Shows that a program holds no read-modify-write at all, and calls nothing that it lacks.
+"""Shows that a program holds no read-modify-write at all, uses no thread-local, and calls nothing
+that it lacks.
 
 Usage: c_library.py ARCH PROGRAM
 
@@ -21,6 +22,8 @@ def main(arch_name, path):
 
     def offends(instruction):
         if instruction.matches(f"{arch.cas}|{arch.other_atomic}|{arch.opaque}"):
+            return True
+        if instruction.mentions(arch.thread_pointer):
             return True
         if instruction.target is None:
             return instruction.matches(arch.call)

@@ -8,17 +8,19 @@ from program import is_at
 # An operation that reaches one of these never returns, and gives no result.
 ENDS = re.compile(r"core::panicking::.*|alloc::alloc::handle_alloc_error")
 
-RETURNS = re.compile(
-    # The entry points of the global allocator. `Vec` and `Box` are followed down to them.
-    r"__rustc::__rust_(alloc|alloc_zeroed|realloc|dealloc)"
+# The entry points of the global allocator. `Vec` and `Box` are followed down to them.
+ALLOCATOR = re.compile(r"__rustc::__rust_(alloc|alloc_zeroed|realloc|dealloc)")
+
+# The C library picks a version of these at run time. c_library.py reads all versions.
+COPIES = re.compile(r"memcpy|memmove|memset")
+
+FIRST_AND_LAST_CALLS = re.compile(
     # A thread's first change of a register claims a slot, with the allocator and a native CAS.
-    r"|cas_core::platform::threads::claim_slot"
+    r"cas_core::platform::threads::claim_slot"
     # Its first call on a stack or a queue takes a record, and its last gives the record back.
     r"|cas_structures::platform::chosen::(join|leave)_domain"
     # Either first call also has std register the destructor of a thread-local.
     r"|std::sys::thread_local::destructors::linux_like::register"
-    # The C library picks a version of these at run time. c_library.py reads all versions.
-    r"|memcpy|memmove|memset"
 )
 
 # A map and `take_all`'s iterator ask whether the thread is panicking, which calls this only while some
@@ -69,4 +71,6 @@ def elects(program, instruction):
 def is_exempt(program, function):
     if function.name == PANIC_COUNT:
         return program.arch_name == "riscv64"
-    return ENDS.fullmatch(function.name) or RETURNS.fullmatch(function.name)
+    return any(
+        names.fullmatch(function.name) for names in (ENDS, ALLOCATOR, COPIES, FIRST_AND_LAST_CALLS)
+    )

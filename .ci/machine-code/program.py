@@ -28,6 +28,9 @@ class Instruction:
     def matches(self, pattern):
         return re.fullmatch(pattern, self.mnemonic) is not None
 
+    def mentions(self, operand):
+        return re.search(rf"\b({operand})\b", self.operands) is not None
+
     def __str__(self):
         return f"`{self.mnemonic} {self.operands}` in {self.function.name}"
 

@@ -2,7 +2,7 @@
 
 import re
 
-from exemptions import ENDS, is_exempt
+from exemptions import ALLOCATOR, COPIES, ENDS, is_exempt
 
 # AArch64's instructions that overwrite all of their first operand, and do not read it.
 OVERWRITES_FIRST = (
@@ -13,7 +13,7 @@ OVERWRITES_FIRST = (
 # By the calling convention.
 ARGUMENTS, RESULTS, PRESERVED = range(9), range(2), range(19, 30)
 # These take at most four words, and return at most one, so they read no other register.
-TAKES_FOUR = re.compile(r"__rustc::__rust_(alloc|alloc_zeroed|realloc|dealloc)|mem(cpy|move|set)")
+TAKES_FOUR = re.compile(f"{ALLOCATOR.pattern}|{COPIES.pattern}")
 
 
 def is_used(flow, instruction):

@@ -1,5 +1,6 @@
-//! Code that the check must reject.
+//! Code that the checks must reject.
 
+use core::arch::asm;
 use core::sync::atomic::{AtomicI64, AtomicU64, Ordering::SeqCst};
 
 use cas_core::algorithm::Word;
@@ -44,6 +45,19 @@ unsafe extern "C" {
 fn probe_missing_callee(word: &AtomicU64) {
     Word::max(word, probe_undefined());
     word.or(1);
+}
+
+#[unsafe(no_mangle)]
+fn probe_system_call() {
+    // SAFETY: the program never runs.
+    unsafe {
+        #[cfg(target_arch = "aarch64")]
+        asm!("svc 0");
+        #[cfg(target_arch = "riscv64")]
+        asm!("ecall");
+        #[cfg(target_arch = "x86_64")]
+        asm!("syscall");
+    }
 }
 
 /// An `add` that tells who came first has consensus number two.

@@ -1,4 +1,4 @@
-//! Entry points for `no_cas.py`. Each does nothing but call the operation that it is named for.
+//! Entry points for the checks. Each does nothing but call the operations that it is named for.
 //!
 //! Every exported name starts with `probe_`, so none can clash with another symbol.
 
@@ -13,6 +13,8 @@ mod atomics;
 mod controls;
 #[cfg(feature = "maps")]
 mod maps;
+#[cfg(feature = "atomics")]
+mod rings;
 #[cfg(feature = "atomics")]
 mod structures;
 

@@ -1,11 +1,11 @@
-//! The stack and the queues, as a dependent crate compiles them.
+//! The stack and the linked queues, as a dependent crate compiles them.
 
 use core::hint::black_box;
 
 use cas_structures::{max_or, native};
 
 /// Too large for its nodes to be reused, and copied by calls to the C library.
-type Large = [u64; 512];
+pub(crate) type Large = [u64; 512];
 
 #[unsafe(no_mangle)]
 fn probe_stack_push(stack: &max_or::Stack<u64>, value: u64) {
