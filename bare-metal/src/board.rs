@@ -58,12 +58,18 @@ pub fn with_ticks(work: impl FnOnce()) {
     unsafe { asm!("csrc mie, {}", in(reg) TIMER) };
 }
 
+/// Returns the number of this hart.
+pub fn hart() -> usize {
+    let hart;
+    // SAFETY: it only reads.
+    unsafe { asm!("csrr {}, mhartid", out(reg) hart) };
+    hart
+}
+
 pub(crate) fn set_alarm() {
-    let hart: usize;
     // SAFETY: the clock is the board's, and the alarm this hart's own.
     unsafe {
-        asm!("csrr {}, mhartid", out(reg) hart);
         let now = device::<u64>(CLOCK).read_volatile();
-        device::<u64>(ALARMS).add(hart).write_volatile(now + TICK);
+        device::<u64>(ALARMS).add(hart()).write_volatile(now + TICK);
     }
 }

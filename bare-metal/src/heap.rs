@@ -25,6 +25,11 @@ pub fn live_bytes() -> usize {
     HEAP.live.load(SeqCst)
 }
 
+/// Tells whether anything has ever been allocated.
+pub fn was_used() -> bool {
+    HEAP.used.load(SeqCst) > 0
+}
+
 // SAFETY: each addition to `used` reserves a range of the heap that no other gets, with room to align.
 unsafe impl GlobalAlloc for Bump {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
