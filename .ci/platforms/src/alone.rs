@@ -3,12 +3,16 @@
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::fmt::Debug;
 use std::hash::{BuildHasher, Hasher};
+use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::SeqCst;
 
 use cas_core::Backend;
 use cas_core::generic::AtomicUsize;
+use cas_structures::checking::{Heap, TwoRings};
 use cas_structures::epoch::{self, Atomic, Shared};
-use cas_structures::{BoundedQueue, DefaultHashBuilder, HashMap, Queue, Stack};
+use cas_structures::{
+    BoundedQueue, DefaultHashBuilder, HashMap, Queue, RingQueue, Stack, StaticQueue,
+};
 
 use crate::heap::Meter;
 
@@ -78,6 +82,11 @@ pub fn sequences_agree_with_std<B: Backend>() {
 }
 
 fn follow_std<T: Copy + Debug + PartialEq, B: Backend>(make: fn(u64) -> T) {
+    lists_follow_std::<T, B>(make);
+    rings_follow_std::<T, B>(make);
+}
+
+fn lists_follow_std<T: Copy + Debug + PartialEq, B: Backend>(make: fn(u64) -> T) {
     let meter = Meter::start();
     let (stack, mut vec) = (Stack::<T, B>::new(), Vec::new());
     let (queue, mut deque) = (Queue::<T, B>::new(), VecDeque::new());
@@ -107,6 +116,37 @@ fn follow_std<T: Copy + Debug + PartialEq, B: Backend>(make: fn(u64) -> T) {
     stack.reclaim();
     drop((stack, vec, queue, deque));
     meter.assert_grew_less_than(32 << 10);
+}
+
+fn rings_follow_std<T: Copy + Debug + PartialEq, B: Backend>(make: fn(u64) -> T) {
+    const CAPACITY: usize = 3;
+    macro_rules! check {
+        ($($queue:expr),*) => {$(
+            let (queue, mut deque) = ($queue, VecDeque::new());
+            for number in numbers().take(1000) {
+                let (value, is_full) = (make(number), deque.len() == CAPACITY);
+                match number % 4 {
+                    0 if is_full => assert_eq!(queue.push(value), Err(value)),
+                    0 => {
+                        assert_eq!(queue.push(value), Ok(()));
+                        deque.push_back(value);
+                    }
+                    1 => {
+                        assert_eq!(queue.force_push(value), deque.pop_front_if(|_| is_full));
+                        deque.push_back(value);
+                    }
+                    _ => assert_eq!(queue.pop(), deque.pop_front()),
+                }
+                assert_eq!((queue.len(), queue.is_full()), (deque.len(), deque.len() == CAPACITY));
+            }
+        )*};
+    }
+    check!(
+        RingQueue::<T, B>::new(CAPACITY),
+        StaticQueue::<T, CAPACITY, B>::new(),
+        // Its positions have all 64 bits in use until they wrap.
+        TwoRings::<Heap<T, B>, AtomicU64>::wrapping_after(50, CAPACITY)
+    );
 }
 
 pub fn a_bounded_queue_admits_exactly_its_capacity<B: Backend>() {
@@ -167,10 +207,13 @@ pub fn a_map_grows_and_shrinks_under_any_hash<B: Backend>() {
 
 #[cfg(panic = "unwind")]
 pub fn an_absurd_capacity_is_refused<B: Backend>() {
+    let makers: [fn(usize); 2] = [
+        |capacity| drop(HashMap::<u64, u64, B>::with_capacity(capacity)),
+        |capacity| drop(RingQueue::<u64, B>::new(capacity)),
+    ];
     std::panic::set_hook(Box::new(|_| {}));
-    let refused = [usize::MAX, usize::MAX / 2].map(|capacity| {
-        std::panic::catch_unwind(|| drop(HashMap::<u64, u64, B>::with_capacity(capacity))).is_err()
-    });
+    let refused = [usize::MAX, usize::MAX / 2]
+        .map(|capacity| makers.map(|make| std::panic::catch_unwind(|| make(capacity)).is_err()));
     crate::host::report_panics();
-    assert_eq!(refused, [true; 2]);
+    assert_eq!(refused, [[true; 2]; 2]);
 }

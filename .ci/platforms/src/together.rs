@@ -4,7 +4,7 @@ use std::sync::Barrier;
 use std::thread;
 
 use cas_core::Backend;
-use cas_structures::{BoundedQueue, HashMap, Queue, Stack};
+use cas_structures::{BoundedQueue, HashMap, Queue, RingQueue, Stack, StaticQueue};
 
 const THREADS: u64 = 4;
 const ROUNDS: u64 = 5000;
@@ -24,12 +24,18 @@ fn together<R: Send>(work: &(dyn Fn(u64) -> R + Sync)) -> Vec<R> {
 
 pub fn no_element_is_lost_or_doubled<B: Backend>() {
     let (stack, queue) = (Stack::<u128, B>::new(), Queue::<u128, B>::new());
+    // A place for each thread, so that no push is refused.
+    let ring = RingQueue::<u128, B>::new(THREADS as usize);
+    let in_line = StaticQueue::<u128, { THREADS as usize }, B>::new();
     let bounded = BoundedQueue::<u128, B>::new(2);
     let popped = together(&|thread| {
         let pass_on = |round| {
             stack.push(u128::from(thread * ROUNDS + round));
             queue.push_all(stack.pop());
-            let element = queue.pop().expect("each thread pushes before it pops");
+            // Each thread pushes before it pops, so no pop finds a queue empty.
+            ring.push(queue.pop().unwrap()).unwrap();
+            in_line.push(ring.pop().unwrap()).unwrap();
+            let element = in_line.pop().unwrap();
             [bounded.force_push(element), if round % 3 == 0 { bounded.pop() } else { None }]
         };
         Vec::from_iter((0..ROUNDS).flat_map(pass_on).flatten())
