@@ -5,7 +5,7 @@ use std::fmt;
 use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
-/// What a workload is written for. A bounded queue runs the workloads of a queue.
+/// What a workload is written for. The bounded queue and the ring queue run those of a queue.
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, ValueEnum,
 )]
@@ -61,6 +61,11 @@ pub(crate) enum Peer {
     Segqueue,
     /// Its stack and queue
     Lockfree,
+    /// Its bounded queue
+    Lfqueue,
+    /// Its pooled queue
+    #[value(alias = "nblf_queue", alias = "nblf")]
+    NblfQueue,
 }
 
 impl Peer {
@@ -81,6 +86,8 @@ impl Peer {
             Self::Scc => "3.9.8",
             Self::Segqueue | Self::Arrayqueue => "0.3.14",
             Self::Lockfree => "0.5.1",
+            Self::Lfqueue => "0.8.1",
+            Self::NblfQueue => "0.3.0",
         }
     }
 }

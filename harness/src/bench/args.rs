@@ -29,8 +29,8 @@ Examples:
     cas-harness bench --trace access.log.gz --trace-columns key=6
   The wait of a thread that calls now and then, beside a busy one:
     cas-harness bench --workload occasional,hot-key --threads 2
-  The bounded queue beside crossbeam's:
-    cas-harness bench --structure bounded-queue --against arrayqueue
+  The queues with a capacity, beside other crates':
+    cas-harness bench --structure bounded-queue,ring-queue --against all
   What the other threads get done while one stands still:
     cas-harness bench --structure queue --against segqueue --stall 10ms
 
@@ -50,7 +50,7 @@ pub struct Args {
     pub(super) backend: Vec<BackendKind>,
 
     /// Other crates to run too, separated by commas: papaya, dashmap, scc, kovan-map, segqueue,
-    /// arrayqueue, lockfree, or all
+    /// arrayqueue, lockfree, lfqueue, nblf-queue, or all
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = against)]
     pub(super) against: Vec<Against>,
 

@@ -7,7 +7,8 @@ use cas_core::Backend;
 
 use super::jobs::Job;
 use crate::backends::with_backend;
-use crate::names::Contender;
+use crate::engine::Kind;
+use crate::names::{Contender, Peer};
 use crate::workload::{Keys, Shape, Traffic};
 use crate::{BackendKind, Error, memory};
 
@@ -58,11 +59,11 @@ impl Footprint<'_> {
                 if !self.job.kind.is_bounded() {
                     return (items.saturating_mul(item), fields);
                 }
-                // An array has all its places from the start.
                 let capacity = shape.capacity_for(threads as usize);
                 let held = items.min(capacity + threads * SLACK).saturating_mul(item);
+                let arrays = self.contenders.iter().map(|&each| self.array(each, capacity));
                 (
-                    held.saturating_add(capacity * BLOCK),
+                    held.saturating_add(arrays.max().unwrap_or(0)),
                     "`capacity`, `payload_bytes`, `prefill` or `burst`",
                 )
             }
@@ -89,6 +90,17 @@ impl Footprint<'_> {
     /// Returns what a value of `bytes` takes. If any value is on the heap, all are.
     fn payload(&self, bytes: u64) -> u64 {
         if self.job.workload.payload_bytes > 8 { bytes + BLOCK } else { bytes }
+    }
+
+    /// Returns what a queue with a capacity takes while it is empty.
+    fn array(&self, contender: Contender, capacity: u64) -> u64 {
+        let item = size_of::<Box<[u8]>>() as u64;
+        match contender {
+            // It has twice the places, each with two words that are padded to 128 bytes.
+            Contender::Peer(Peer::Lfqueue) => 2 * capacity.next_power_of_two() * (item + 256),
+            _ if self.job.kind == Kind::RingQueue => capacity * (item + 2 * link_bytes(contender)),
+            _ => capacity * BLOCK,
+        }
     }
 
     fn links(&self) -> impl Iterator<Item = u64> {

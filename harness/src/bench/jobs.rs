@@ -17,7 +17,7 @@ const THREADS_OF_A_STALL: usize = 2;
 const DEFAULT_DURATION: Duration = Duration::from_millis(40);
 /// Only some stalls catch a thread at a bad moment, so a run needs many.
 const DEFAULT_STALLS: u32 = 20;
-/// The workloads that a bounded queue runs unless others are named.
+/// The workloads that a queue with a capacity runs unless others are named.
 const DEFAULT_FOR_BOUNDED: [&str; 3] = ["pairs", "producers-consumers", "stalled-pairs"];
 
 /// One workload on one structure. It gives a row for each thread count and contender.
@@ -124,7 +124,7 @@ fn paired(
             "the workload {:?} is for the {}, which --structure leaves out; drop --structure, or \
              choose from: {}",
             chosen[0].name(),
-            chosen[0].structure_names()[0],
+            chosen[0].named[0],
             names.join(", "),
         )));
     }

@@ -4,7 +4,8 @@ use std::collections::VecDeque;
 use std::sync::atomic::Ordering::{AcqRel, Acquire};
 
 use cas_core::Backend;
-use cas_structures::{BoundedQueue, DefaultHashBuilder, HashMap, Queue, Stack};
+use cas_structures::{BoundedQueue, DefaultHashBuilder, HashMap, Queue, RingQueue, Stack};
+use nblf_queue::MPMCQueue;
 use parking_lot::{Mutex, RwLock};
 
 use super::register::Register;
@@ -147,32 +148,45 @@ impl<T> LockedRing<T> {
     }
 }
 
-/// Implements [`BoundedCollection`] for a type with items `T` and the methods of `ArrayQueue`.
+/// Implements [`BoundedCollection`] for a type with items `T`, from the functions that stand for the
+/// methods of `ArrayQueue`.
 macro_rules! bounded {
     ($collection:ty $(where $backend:ident)?) => {
+        bounded!($collection $(where $backend)?, new: Self::new, push: Self::push, pop: Self::pop);
+    };
+    ($collection:ty $(where $backend:ident)?, new: $new:expr, push: $push:expr, pop: $pop:expr) => {
         impl<T: Payload $(, $backend: Backend)?> BoundedCollection for $collection {
             type Item = T;
 
             fn with_capacity(capacity: usize) -> Self {
-                Self::new(capacity)
+                $new(capacity)
             }
 
             #[inline(always)]
             fn push(&self, item: T) -> Result<(), T> {
-                self.push(item)
+                $push(self, item)
             }
 
             #[inline(always)]
             fn pop(&self) -> Option<T> {
-                self.pop()
+                $pop(self)
             }
         }
     };
 }
 
 bounded!(BoundedQueue<T, B> where B);
+bounded!(RingQueue<T, B> where B);
 bounded!(crossbeam_queue::ArrayQueue<T>);
 bounded!(LockedRing<T>);
+// It would refuse an odd capacity, and round any other down to a power of two.
+bounded!(lfqueue::AllocBoundedQueue<T>,
+    new: |capacity: usize| Self::new(capacity.next_power_of_two()),
+    push: Self::enqueue,
+    pop: Self::dequeue
+);
+// The crate's plain `Queue` takes no `u64`, since its slots have 48 bits for an item.
+bounded!(nblf_queue::PooledQueue<T>, new: Self::new, push: MPMCQueue::push, pop: MPMCQueue::pop);
 
 /// Implements [`Map`] and [`Cache`] for a type with keys `K` and values `V`, from the body of each
 /// method. The list between the bars names their parameters.

@@ -4,7 +4,7 @@
 use std::collections::VecDeque;
 use std::fmt;
 
-use cas_structures::{BoundedQueue, HashMap, Queue, Stack};
+use cas_structures::{BoundedQueue, HashMap, Queue, RingQueue, Stack};
 use clap::ValueEnum;
 use crossbeam_queue::{ArrayQueue, SegQueue};
 use parking_lot::Mutex;
@@ -97,6 +97,14 @@ structures! { |plan, V, B|
         lock: plan.bounded_trial::<LockedRing<V>>(),
         Arrayqueue: plan.bounded_trial::<ArrayQueue<V>>(),
     }
+    /// The queue that never allocates in a call, which runs any workload for queues
+    RingQueue(runs: Queue, bounded: true) {
+        ours: plan.bounded_trial::<RingQueue<V, B>>(),
+        lock: plan.bounded_trial::<LockedRing<V>>(),
+        Arrayqueue: plan.bounded_trial::<ArrayQueue<V>>(),
+        Lfqueue: plan.bounded_trial::<lfqueue::AllocBoundedQueue<V>>(),
+        NblfQueue: plan.bounded_trial::<nblf_queue::PooledQueue<V>>(),
+    }
 }
 
 impl Kind {
@@ -106,7 +114,7 @@ impl Kind {
 
     /// Whether it runs the workload without being named by `--structure`.
     pub(crate) fn is_meant_by(self, workload: &Workload) -> bool {
-        self.can_run(workload) && workload.asks_for(self.runs(), self.is_bounded())
+        self.can_run(workload) && workload.asks_for(&self.to_string())
     }
 
     /// Whether the contender has this structure.

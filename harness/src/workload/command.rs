@@ -32,8 +32,8 @@ pub fn run(args: Args) -> Result<(), Error> {
 fn list() -> Table {
     let mut table = Table::new(["workload", "structure", "description"]);
     for workload in Workload::builtins() {
-        let (structures, description) = (workload.structure_names(), workload.description());
-        table.push([workload.name, structures.join(", "), description].map(Cell::text));
+        let (structures, description) = (workload.named.join(", "), workload.description());
+        table.push([workload.name, structures, description].map(Cell::text));
     }
     table
 }

@@ -11,7 +11,7 @@ impl Workload {
         let mut fields = Map::new();
         let mut set = |name: &str, value| drop(fields.insert(name.into(), value));
         set("description", json!(self.description()));
-        set("structure", json!(self.structure_names()));
+        set("structure", json!(self.named));
         set("local_work", json!(self.local_work));
         if let Some(occasional) = self.occasional {
             set("occasional_threads", json!(occasional.threads));

@@ -14,10 +14,10 @@ pub struct Workload {
     pub(crate) name: String,
     /// What its author wrote of it, which may be nothing.
     pub(super) own_description: String,
-    /// A bounded queue counts as a queue here.
+    /// Every kind of queue counts as a queue here.
     pub(super) structures: Vec<Structure>,
-    /// The structures as the file names them, each with whether it is bounded.
-    pub(super) named: Vec<(Structure, bool)>,
+    /// The structures as the file names them.
+    pub(crate) named: Vec<&'static str>,
     pub(crate) payload_bytes: usize,
     pub(crate) local_work: u32,
     pub(crate) occasional: Option<Occasional>,
@@ -122,7 +122,7 @@ impl Workload {
             name: name.into(),
             own_description: String::new(),
             structures: vec![Structure::Map],
-            named: vec![(Structure::Map, false)],
+            named: vec!["map"],
             payload_bytes: trace.largest.iter().max().map_or(8, |&bytes| bytes as usize),
             local_work: 0,
             occasional: None,
@@ -174,25 +174,17 @@ impl Workload {
         &self.name
     }
 
-    /// Returns the structures that the workload is for. A bounded queue counts as a queue.
+    /// Returns the structures that the workload is for. Every kind of queue counts as a queue.
     pub fn structures(&self) -> &[Structure] {
         &self.structures
     }
 
-    /// Returns the structures as a file names them.
-    pub(crate) fn structure_names(&self) -> Vec<String> {
-        let prefix = |bounded| if bounded { "bounded-" } else { "" };
-        self.named
-            .iter()
-            .map(|&(structure, bounded)| format!("{}{structure}", prefix(bounded)))
-            .collect()
-    }
-
-    /// Tells whether it names this structure. A `capacity` asks for a bounded one too.
-    pub(crate) fn asks_for(&self, structure: Structure, bounded: bool) -> bool {
+    /// Tells whether it names this structure. A queue's `capacity` asks for the bounded queue too.
+    pub(crate) fn asks_for(&self, structure: &str) -> bool {
         let has_capacity =
             matches!(self.shape, Shape::Collection(CollectionShape { capacity: Some(_), .. }));
-        self.named.contains(&(structure, bounded)) || bounded && has_capacity
+        self.named.contains(&structure)
+            || structure == "bounded-queue" && has_capacity && self.named.contains(&"queue")
     }
 
     /// Returns how long one worker is to be suspended, again and again. Run such a workload on a

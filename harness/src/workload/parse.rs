@@ -1,5 +1,6 @@
 //! Version 1 of the workload format.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::time::Duration;
 
@@ -16,6 +17,16 @@ const VERSION: u32 = 1;
 const DEFAULT_KEYS: u32 = 4_096;
 const DEFAULT_BACKLOG: u32 = 65_536;
 const DEFAULT_PAUSE_US: u32 = 13;
+
+/// What `structure` may name, each with the kind of workload that it runs.
+const STRUCTURES: [(&str, Structure); 6] = [
+    ("register", Structure::Register),
+    ("stack", Structure::Stack),
+    ("queue", Structure::Queue),
+    ("map", Structure::Map),
+    ("bounded-queue", Structure::Queue),
+    ("ring-queue", Structure::Queue),
+];
 
 const GENERAL: &[&str] = &[
     "version",
@@ -65,8 +76,7 @@ fn workload(default_name: &str, source: &str) -> Result<Workload, Problem> {
     let table = DeTable::parse(source).map_err(|error| syntax(&error, source))?;
     let fields = Fields::new(table.get_ref())?;
     check_version(&fields)?;
-    let named = structures(&fields)?;
-    let mut structures = Vec::from_iter(named.iter().map(|&(structure, _)| structure));
+    let (named, mut structures): (Vec<_>, Vec<_>) = structures(&fields)?.into_iter().unzip();
     structures.dedup();
     let structure = structures[0];
     let (own, shape): (_, fn(&Fields<'_>) -> _) = match structure {
@@ -152,23 +162,19 @@ fn check_version(fields: &Fields<'_>) -> Result<(), Problem> {
     }
 }
 
-/// Returns each structure with whether it is bounded, in order.
-fn structures(fields: &Fields<'_>) -> Result<Vec<(Structure, bool)>, Problem> {
-    use Structure::{Map, Queue, Register, Stack};
-
+/// Returns the chosen rows of [`STRUCTURES`], in order.
+fn structures(fields: &Fields<'_>) -> Result<Vec<(&'static str, Structure)>, Problem> {
     let fix = "below `version`, add `structure = \"map\"`, or \"stack\", \"queue\" or \"register\"";
     let field = fields.get("structure").ok_or_else(|| missing(fields, "structure", fix))?;
-    let mut named = Vec::new();
-    for item in field.items() {
-        let place = item.choice(&["register", "stack", "queue", "map", "bounded-queue"])?;
-        named.push(([Register, Stack, Queue, Map, Queue][place], place == 4));
-    }
-    named.sort();
-    named.dedup();
-    match named[..] {
-        [_] | [(Stack | Queue, _), .., (Queue, _)] => Ok(named),
+    let place = |item: &Field<'_>| item.choice(&STRUCTURES.map(|(name, _)| name));
+    let places: BTreeSet<_> = field.items().iter().map(place).collect::<Result<_, _>>()?;
+    let chosen = Vec::from_iter(places.into_iter().map(|place| STRUCTURES[place]));
+    let is_sequence = |&(_, it): &(_, _)| matches!(it, Structure::Stack | Structure::Queue);
+    match chosen[..] {
+        [_] => Ok(chosen),
+        [_, ..] if chosen.iter().all(is_sequence) => Ok(chosen),
         _ => Err(field.problem(
-            "must be one structure, or some of [\"stack\", \"queue\", \"bounded-queue\"]",
+            "must be one structure, or some of [\"stack\", \"queue\", \"bounded-queue\", \"ring-queue\"]",
         )),
     }
 }

@@ -1,11 +1,11 @@
-//! The bounded queue.
+//! The queues with a capacity.
 
 use serde_json::{Value, json};
 
 use crate::desk::{Desk, column, rows};
 
 #[test]
-fn it_runs_every_workload_for_queues_and_by_default_refuses_no_burst() {
+fn the_bounded_queue_runs_every_workload_for_queues_and_by_default_refuses_no_burst() {
     let desk = Desk::new();
     let fields = "prefill = 3000\npayload_bytes = 20\n[mix]\npush = 50\npop = 50";
     desk.write("mix.toml", format!("version = 1\nstructure = 'queue'\n{fields}"));
@@ -17,6 +17,17 @@ fn it_runs_every_workload_for_queues_and_by_default_refuses_no_burst() {
     let capacities = [1024, 3000, 1024, 1024, 4024].map(|capacity| [capacity; 4]);
     assert_eq!(column(&json, "capacity"), json!(capacities.concat()));
     assert!(rows(&json)[..12].iter().all(|row| row["refused_pushes"] == 0));
+}
+
+#[test]
+fn the_ring_queue_and_its_peers_hold_a_prefill_that_is_no_power_of_two() {
+    let desk = Desk::new();
+    let fields = "prefill = 1001\ncapacity = 1001\npayload_bytes = 20\nproducers = 1";
+    desk.write("w.toml", format!("version = 1\nstructure = 'Ring_Queue'\n{fields}"));
+    let json = desk.json("--workload w.toml --threads 2 --against all");
+    let contenders = ["native", "simulated", "lock", "arrayqueue", "lfqueue", "nblf-queue"];
+    assert_eq!(column(&json, "backend"), json!(contenders));
+    assert_eq!(column(&json, "structure"), json!(["ring-queue"].repeat(6)));
 }
 
 #[test]
@@ -34,7 +45,7 @@ fn refused_pushes_are_counted_apart_from_operations() {
 }
 
 #[test]
-fn a_capacity_asks_for_it_beside_the_queue_that_has_none() {
+fn a_capacity_asks_for_the_bounded_queue_beside_the_queue_that_has_none() {
     let desk = Desk::new();
     desk.write("w.toml", "version = 1\nstructure = 'queue'\ncapacity = 7");
     let json = desk.json("--workload w.toml --threads 1 --backend lock");
@@ -53,6 +64,7 @@ fn a_capacity_that_cannot_work_is_refused() {
         ("structure = 'map'\ncapacity = 4", "no field of a map"),
         ("structure = ['map', 'bounded-queue']", "must be one structure"),
         ("structure = 'bounded-queue'\nburst = 100_000_000", "lower `capacity`"),
+        ("structure = 'ring-queue'\nburst = 100_000_000", "lower `capacity`"),
     ] {
         desk.write("w.toml", format!("version = 1\n{fields}"));
         desk.assert_refused("--workload w.toml --threads 1024", cause);

@@ -6,7 +6,9 @@ use plotters::{coord::Shift, prelude::*};
 
 use crate::BackendKind::{Lock, MaxOr, Native, Paper, Simulated};
 use crate::names::Contender::{self, Backend, Peer};
-use crate::names::Peer::{Arrayqueue, Dashmap, KovanMap, Lockfree, Papaya, Scc, Segqueue};
+use crate::names::Peer::{
+    Arrayqueue, Dashmap, KovanMap, Lfqueue, Lockfree, NblfQueue, Papaya, Scc, Segqueue,
+};
 
 pub(super) type Canvas<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 pub(super) type Drawn = Result<(), DrawingAreaErrorKind<io::Error>>;
@@ -34,8 +36,8 @@ pub(super) fn colour(backend: Contender) -> RGBColor {
         Backend(Lock) => RGBColor(0x33, 0x33, 0x33),
         Peer(Papaya | Segqueue | Arrayqueue) => RGBColor(0xe0, 0xb4, 0x00),
         Peer(Dashmap | Lockfree) => RGBColor(0xa6, 0xa6, 0xa6),
-        Peer(Scc) => RGBColor(0x94, 0x15, 0x3f),
-        Peer(KovanMap) => RGBColor(0x6a, 0x3d, 0xc8),
+        Peer(Scc | Lfqueue) => RGBColor(0x94, 0x15, 0x3f),
+        Peer(KovanMap | NblfQueue) => RGBColor(0x6a, 0x3d, 0xc8),
     }
 }
 
@@ -55,8 +57,8 @@ pub(super) fn marker(backend: Contender, (x, y): Pixel) -> Vec<Pixel> {
         Backend(Lock) => &[(0, 6), (-5, -4), (5, -4)],
         Peer(Papaya | Segqueue | Arrayqueue) => &[(6, 0), (-4, -5), (-4, 5)],
         Peer(Dashmap | Lockfree) => &[(-6, 0), (4, -5), (4, 5)],
-        Peer(Scc) => &[(-5, -5), (5, -5), (-5, 5), (5, 5)],
-        Peer(KovanMap) => &[(-5, -5), (-5, 5), (5, -5), (5, 5)],
+        Peer(Scc | Lfqueue) => &[(-5, -5), (5, -5), (-5, 5), (5, 5)],
+        Peer(KovanMap | NblfQueue) => &[(-5, -5), (-5, 5), (5, -5), (5, 5)],
     };
     corners.iter().map(|(dx, dy)| (x + dx, y + dy)).collect()
 }
