@@ -16,9 +16,19 @@ use super::probe::{Bare, Probe};
 use super::{BoundedCollection, CheckFailed, Length, Outcome, Payload, Plan, Pool, Trial};
 use crate::workload::{CollectionShape, Traffic};
 
+/// When a contender may refuse a push.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Refuses {
+    /// Some crates allow a push to fail for no reason.
+    AtWill,
+    /// Only if its items and the calls in progress together fill the capacity.
+    WhenFull,
+}
+
 pub(super) struct CollectionTrial<'a, C> {
     plan: &'a Plan,
     shape: &'a CollectionShape,
+    refuses: Refuses,
     seeds: fastrand::Rng,
     /// The capacity in the last run, and the items that it left.
     last: Option<(usize, i64)>,
@@ -26,8 +36,8 @@ pub(super) struct CollectionTrial<'a, C> {
 }
 
 impl<'a, C> CollectionTrial<'a, C> {
-    pub(super) fn new(plan: &'a Plan, shape: &'a CollectionShape) -> Self {
-        Self { plan, shape, seeds: plan.seeds(), last: None, contender: PhantomData }
+    pub(super) fn new(plan: &'a Plan, shape: &'a CollectionShape, refuses: Refuses) -> Self {
+        Self { plan, shape, refuses, seeds: plan.seeds(), last: None, contender: PhantomData }
     }
 }
 
@@ -68,6 +78,11 @@ impl<C: BoundedCollection> Trial for CollectionTrial<'_, C> {
         // Bounded by the ledger, in case the structure invents items without end.
         while keeper.ledger.count >= 0 && keeper.pops(1, &mut Bare) == 1 {}
         keeper.ledger.settle("items")?;
+        let room = capacity as u64 - u64::from(self.shape.prefill);
+        let may_fill = roles.most_places().is_none_or(|each| each * pool.threads() as u64 > room);
+        if ledger.refused > 0 && !may_fill && self.refuses == Refuses::WhenFull {
+            return Err(CheckFailed("a push was refused although there was room".into()));
+        }
         let pushes = outcome.all_ops().saturating_add_signed(ledger.count) / 2;
         let mix = [pushes, outcome.all_ops() - pushes, 0, 0, 0, 0];
         Ok(Outcome { producers: roles.producers, mix, refused: ledger.refused, ..outcome })
@@ -113,6 +128,16 @@ impl Roles {
             }
         };
         Self { producers: 0, others }
+    }
+
+    /// Returns the most places that one thread's items and its call in progress take up, if its role
+    /// limits that.
+    fn most_places(&self) -> Option<u64> {
+        match self.others {
+            Role::Pairs => Some(1),
+            Role::Bursts(burst) => Some(burst.into()),
+            Role::Producer | Role::Consumer | Role::Mix(_) => None,
+        }
     }
 
     fn of(&self, thread: usize) -> Role {

@@ -93,13 +93,13 @@ structures! { |plan, V, B|
     }
     /// The queue with a capacity, which runs any workload for queues
     BoundedQueue(runs: Queue, bounded: true) {
-        ours: plan.bounded_trial::<BoundedQueue<V, B>>(),
+        ours: plan.strict_trial::<BoundedQueue<V, B>>(),
         lock: plan.bounded_trial::<LockedRing<V>>(),
         Arrayqueue: plan.bounded_trial::<ArrayQueue<V>>(),
     }
     /// The queue that never allocates in a call, which runs any workload for queues
     RingQueue(runs: Queue, bounded: true) {
-        ours: plan.bounded_trial::<RingQueue<V, B>>(),
+        ours: plan.strict_trial::<RingQueue<V, B>>(),
         lock: plan.bounded_trial::<LockedRing<V>>(),
         Arrayqueue: plan.bounded_trial::<ArrayQueue<V>>(),
         Lfqueue: plan.bounded_trial::<lfqueue::AllocBoundedQueue<V>>(),

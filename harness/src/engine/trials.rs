@@ -1,6 +1,6 @@
 //! Makes the trial that fits a workload, for a structure of any type.
 
-use super::collection::CollectionTrial;
+use super::collection::{CollectionTrial, Refuses};
 use super::contender::Unbounded;
 use super::map::MapTrial;
 use super::replay::{Cache, ReplayTrial};
@@ -24,8 +24,17 @@ impl Plan {
     ///
     /// If the workload is for another structure.
     pub fn bounded_trial<C: BoundedCollection>(&self) -> Box<dyn Trial + '_> {
+        self.sequence_trial::<C>(Refuses::AtWill)
+    }
+
+    /// Like [`bounded_trial`](Self::bounded_trial), but a push that is refused for no reason fails the check.
+    pub(super) fn strict_trial<C: BoundedCollection>(&self) -> Box<dyn Trial + '_> {
+        self.sequence_trial::<C>(Refuses::WhenFull)
+    }
+
+    fn sequence_trial<C: BoundedCollection>(&self, refuses: Refuses) -> Box<dyn Trial + '_> {
         match &self.workload.shape {
-            Shape::Collection(shape) => Box::new(CollectionTrial::<C>::new(self, shape)),
+            Shape::Collection(shape) => Box::new(CollectionTrial::<C>::new(self, shape, refuses)),
             _ => panic!("`{}` is no stack or queue workload", self.workload.name()),
         }
     }

@@ -213,7 +213,7 @@ fn a_register_that_loses_or_repeats_an_increment_is_caught() {
 }
 
 #[test]
-fn a_bounded_structure_must_not_keep_what_it_refuses_nor_refuse_its_prefill() {
+fn a_bounded_structure_must_not_keep_what_it_refuses_nor_refuse_what_must_fit() {
     struct Small<const KEEPS: bool>(Mutex<Vec<u64>>);
 
     impl<const KEEPS: bool> BoundedCollection for Small<KEEPS> {
@@ -239,4 +239,8 @@ fn a_bounded_structure_must_not_keep_what_it_refuses_nor_refuse_its_prefill() {
     assert_verdict(bursts.bounded_trial::<Small<false>>(), None);
     assert_verdict(bursts.bounded_trial::<Small<true>>(), Some("duplicated or invented"));
     assert_verdict(filled.bounded_trial::<Small<false>>(), Some("the prefill did not fit"));
+    // Two threads' bursts take ten places at most.
+    let with_room = |capacity| plan("queue", &format!("burst = 5\ncapacity = {capacity}"));
+    assert_verdict(with_room(9).strict_trial::<Small<false>>(), None);
+    assert_verdict(with_room(10).strict_trial::<Small<false>>(), Some("there was room"));
 }
