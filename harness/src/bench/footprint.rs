@@ -9,7 +9,7 @@ use super::jobs::Job;
 use crate::backends::with_backend;
 use crate::engine::Kind;
 use crate::names::{Contender, Peer};
-use crate::workload::{Keys, Shape, Traffic};
+use crate::workload::{Keys, Shape, Traffic, Workload};
 use crate::{BackendKind, Error, memory};
 
 /// What a heap block takes beyond its content, with the pointer and length that lead to it.
@@ -94,7 +94,8 @@ impl Footprint<'_> {
 
     /// Returns what a queue with a capacity takes while it is empty.
     fn array(&self, contender: Contender, capacity: u64) -> u64 {
-        let item = size_of::<Box<[u8]>>() as u64;
+        let Workload { inline, payload_bytes, .. } = self.job.workload;
+        let item = if inline { payload_bytes } else { size_of::<Box<[u8]>>() } as u64;
         match contender {
             // It has twice the places, each with two words that are padded to 128 bytes.
             Contender::Peer(Peer::Lfqueue) => 2 * capacity.next_power_of_two() * (item + 256),

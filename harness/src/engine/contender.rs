@@ -3,6 +3,9 @@
 
 use std::borrow::Cow;
 use std::hash::Hash;
+use std::hint::black_box;
+
+use crate::workload::limits::INLINE_BYTES;
 
 /// A stack or a queue.
 pub trait Collection: Sync + 'static {
@@ -153,6 +156,24 @@ impl Payload for Box<[u8]> {
     #[inline]
     fn word(&self) -> u64 {
         u64::from_ne_bytes(*self.first_chunk().expect("a payload has at least 8 bytes"))
+    }
+}
+
+/// The item of a workload with `inline_bytes`. Making or dropping one calls no allocator, whose locks a
+/// stalled thread could hold.
+#[derive(Clone)]
+pub(super) struct Inline([u64; INLINE_BYTES as usize / 8]);
+
+impl Payload for Inline {
+    #[inline]
+    fn new(word: u64, _: usize) -> Self {
+        Self([word; _])
+    }
+
+    #[inline]
+    fn word(&self) -> u64 {
+        // Or a pop that is inlined would copy only this word.
+        black_box(self).0[0]
     }
 }
 

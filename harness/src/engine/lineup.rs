@@ -11,6 +11,7 @@ use parking_lot::Mutex;
 use serde::{Deserialize, Serialize};
 
 use super::adapters::{Cell, DashMap, KovanMap, LockedMap, LockedRing, Papaya, SccMap};
+use super::contender::Inline;
 use super::register::RegisterTrial;
 use super::{Payload, Plan, Trial};
 use crate::backends::with_backend;
@@ -18,12 +19,12 @@ use crate::names::{Contender, Peer, write_name};
 use crate::workload::Workload;
 use crate::{BackendKind, Structure};
 
-/// Makes [`Kind`]. An entry names the structure whose workloads it runs, and gives a trial of each
-/// contender. There `V` is the type of items or values, and `B` the backend.
+/// Makes [`Kind`]. An entry names its function for trials and the structure whose workloads it runs,
+/// and gives a trial of each contender. There `V` is the type of items or values, and `B` the backend.
 macro_rules! structures {
     (|$plan:ident, $V:ident, $B:ident| $(
         #[doc = $about:literal]
-        $Kind:ident(runs: $structure:ident, bounded: $bounded:literal) {
+        $Kind:ident(trial: $trial:ident, runs: $structure:ident, bounded: $bounded:literal) {
             ours: $ours:expr, lock: $lock:expr, $($Peer:ident: $peer:expr,)*
         }
     )*) => {
@@ -47,35 +48,40 @@ macro_rules! structures {
                 match self { $(Self::$Kind => &[$(Peer::$Peer),*],)* }
             }
 
-            fn trial<$V: Payload>(self, $plan: &Plan, contender: Contender) -> Box<dyn Trial + '_> {
-                match (self, contender) {
-                    $(
-                        (Self::$Kind, Contender::Backend(BackendKind::Lock)) => $lock,
-                        (Self::$Kind, Contender::Backend(kind)) => with_backend!(kind, $B => $ours),
-                        $((Self::$Kind, Contender::Peer(Peer::$Peer)) => $peer,)*
-                    )*
-                    _ => panic!("{contender} has no {self}"),
-                }
+            fn trial<$V: Payload>(self, plan: &Plan, contender: Contender) -> Box<dyn Trial + '_> {
+                match self { $(Self::$Kind => Self::$trial::<$V>(plan, contender),)* }
             }
+
+            $(
+                #[allow(clippy::extra_unused_type_parameters, reason = "a register has no items")]
+                fn $trial<$V: Payload>($plan: &Plan, contender: Contender) -> Box<dyn Trial + '_> {
+                    match contender {
+                        Contender::Backend(BackendKind::Lock) => $lock,
+                        Contender::Backend(kind) => with_backend!(kind, $B => $ours),
+                        $(Contender::Peer(Peer::$Peer) => $peer,)*
+                        _ => panic!("{contender} has no {}", Self::$Kind),
+                    }
+                }
+            )*
         }
     };
 }
 
 structures! { |plan, V, B|
     /// Bare registers, changed by load and CAS
-    Register(runs: Register, bounded: false) {
+    Register(trial: register, runs: Register, bounded: false) {
         ours: Box::new(RegisterTrial::<Cell<B>>::new(plan)),
         lock: Box::new(RegisterTrial::<Mutex<u64>>::new(plan)),
     }
     /// The Treiber stack
-    Stack(runs: Stack, bounded: false) {
+    Stack(trial: stack, runs: Stack, bounded: false) {
         ours: plan.collection_trial::<Stack<V, B>>(),
         lock: plan.collection_trial::<Mutex<Vec<V>>>(),
         Scc: plan.collection_trial::<scc::Stack<V>>(),
         Lockfree: plan.collection_trial::<lockfree::stack::Stack<V>>(),
     }
     /// The Michael-Scott queue
-    Queue(runs: Queue, bounded: false) {
+    Queue(trial: queue, runs: Queue, bounded: false) {
         ours: plan.collection_trial::<Queue<V, B>>(),
         lock: plan.collection_trial::<Mutex<VecDeque<V>>>(),
         Scc: plan.collection_trial::<scc::Queue<V>>(),
@@ -83,7 +89,7 @@ structures! { |plan, V, B|
         Lockfree: plan.collection_trial::<lockfree::queue::Queue<V>>(),
     }
     /// The split-ordered hash map
-    Map(runs: Map, bounded: false) {
+    Map(trial: map, runs: Map, bounded: false) {
         ours: plan.either_map::<HashMap<u64, V, B>, HashMap<String, V, B>>(),
         lock: plan.either_map::<LockedMap<u64, V>, LockedMap<String, V>>(),
         KovanMap: plan.either_map::<KovanMap<u64, V>, KovanMap<String, V>>(),
@@ -92,13 +98,13 @@ structures! { |plan, V, B|
         Scc: plan.either_map::<SccMap<u64, V>, SccMap<String, V>>(),
     }
     /// The queue with a capacity, which runs any workload for queues
-    BoundedQueue(runs: Queue, bounded: true) {
+    BoundedQueue(trial: bounded_queue, runs: Queue, bounded: true) {
         ours: plan.strict_trial::<BoundedQueue<V, B>>(),
         lock: plan.bounded_trial::<LockedRing<V>>(),
         Arrayqueue: plan.bounded_trial::<ArrayQueue<V>>(),
     }
     /// The queue that never allocates in a call, which runs any workload for queues
-    RingQueue(runs: Queue, bounded: true) {
+    RingQueue(trial: ring_queue, runs: Queue, bounded: true) {
         ours: plan.strict_trial::<RingQueue<V, B>>(),
         lock: plan.bounded_trial::<LockedRing<V>>(),
         Arrayqueue: plan.bounded_trial::<ArrayQueue<V>>(),
@@ -110,6 +116,7 @@ structures! { |plan, V, B|
 impl Kind {
     pub(crate) fn can_run(self, workload: &Workload) -> bool {
         workload.structures().contains(&self.runs())
+            && (!workload.inline || self == Self::RingQueue)
     }
 
     /// Whether it runs the workload without being named by `--structure`.
@@ -177,6 +184,11 @@ impl Plan {
     ///
     /// If the workload is for another kind of structure.
     pub fn enter(&self, Entrant { kind, contender }: Entrant) -> Box<dyn Trial + '_> {
+        // Only this structure is compiled for a third type of item, to spare the build.
+        if self.workload.inline {
+            assert!(kind == Kind::RingQueue, "only the ring queue takes `inline_bytes`");
+            return Kind::ring_queue::<Inline>(self, contender);
+        }
         match self.workload.payload_bytes > size_of::<u64>() {
             false => kind.trial::<u64>(self, contender),
             true => kind.trial::<Box<[u8]>>(self, contender),

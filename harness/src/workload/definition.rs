@@ -28,7 +28,8 @@ impl Workload {
                 keys("registers", &shape.registers, &mut set);
             }
             Shape::Collection(shape) => {
-                set("payload_bytes", json!(self.payload_bytes));
+                let size = if self.inline { "inline_bytes" } else { "payload_bytes" };
+                set(size, json!(self.payload_bytes));
                 set("prefill", json!(shape.prefill));
                 if let Some(capacity) = shape.capacity {
                     set("capacity", json!(capacity));

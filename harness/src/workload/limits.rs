@@ -20,6 +20,8 @@ pub(crate) const ITEMS: RangeInclusive<u32> = 1..=100_000_000;
 pub(crate) const ROUND_OPS: RangeInclusive<u32> = 1_000..=1_000_000_000;
 pub(crate) const OPS_PER_PIN: RangeInclusive<u32> = 1..=65_536;
 pub(crate) const PAYLOAD_BYTES: RangeInclusive<u32> = 8..=1 << 20;
+/// The one size of an item in line, since each size is a type for which the loops are compiled again.
+pub(crate) const INLINE_BYTES: u32 = 4_096;
 pub(crate) const LOCAL_WORK: RangeInclusive<u32> = 0..=1_000_000;
 pub(crate) const OCCASIONAL_THREADS: RangeInclusive<u32> = 0..=*THREADS.end() - 1;
 pub(crate) const OCCASIONAL_PAUSE_US: RangeInclusive<u32> = 1..=1_000_000;

@@ -19,6 +19,8 @@ pub struct Workload {
     /// The structures as the file names them.
     pub(crate) named: Vec<&'static str>,
     pub(crate) payload_bytes: usize,
+    /// Whether a large payload lies in the structure itself, and not in a box.
+    pub(crate) inline: bool,
     pub(crate) local_work: u32,
     pub(crate) occasional: Option<Occasional>,
     pub(crate) stall: Option<Duration>,
@@ -124,6 +126,7 @@ impl Workload {
             structures: vec![Structure::Map],
             named: vec!["map"],
             payload_bytes: trace.largest.iter().max().map_or(8, |&bytes| bytes as usize),
+            inline: false,
             local_work: 0,
             occasional: None,
             stall: None,

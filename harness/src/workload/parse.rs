@@ -40,8 +40,16 @@ const GENERAL: &[&str] = &[
     "mix",
 ];
 const REGISTER: &[&str] = &["registers", "distribution", "zipf_exponent"];
-const COLLECTION: &[&str] =
-    &["burst", "producers", "consumers", "max_backlog", "prefill", "capacity", "payload_bytes"];
+const COLLECTION: &[&str] = &[
+    "burst",
+    "producers",
+    "consumers",
+    "max_backlog",
+    "prefill",
+    "capacity",
+    "payload_bytes",
+    "inline_bytes",
+];
 const MAP: &[&str] = &[
     "keys",
     "distribution",
@@ -92,13 +100,16 @@ fn workload(default_name: &str, source: &str) -> Result<Workload, Problem> {
     if let Some(field) = fields.get("capacity").filter(|_| structures == [Structure::Stack]) {
         return Err(field.problem("needs a queue, since no stack is bounded; remove it"));
     }
+    let inline_bytes = inline_bytes(&fields, &named)?;
+    let payload_bytes = fields.whole("payload_bytes", limits::PAYLOAD_BYTES)?.or(inline_bytes);
     let stall = fields.whole("stall_ms", limits::STALL_MS)?;
     Ok(Workload {
         name: fields.text("name")?.filter(|name| !name.is_empty()).unwrap_or(default_name).into(),
         own_description: fields.text("description")?.unwrap_or_default().into(),
         structures,
         named,
-        payload_bytes: fields.whole("payload_bytes", limits::PAYLOAD_BYTES)?.unwrap_or(8) as usize,
+        payload_bytes: payload_bytes.unwrap_or(8) as usize,
+        inline: inline_bytes.is_some(),
         local_work: fields.whole("local_work", limits::LOCAL_WORK)?.unwrap_or(0),
         occasional: occasional(&fields)?,
         stall: stall.map(|millis| Duration::from_millis(millis.into())),
@@ -177,6 +188,21 @@ fn structures(fields: &Fields<'_>) -> Result<Vec<(&'static str, Structure)>, Pro
             "must be one structure, or some of [\"stack\", \"queue\", \"bounded-queue\", \"ring-queue\"]",
         )),
     }
+}
+
+fn inline_bytes(fields: &Fields<'_>, named: &[&str]) -> Result<Option<u32>, Problem> {
+    let Some(field) = fields.get("inline_bytes") else { return Ok(None) };
+    if named != ["ring-queue"] {
+        return Err(field.problem("needs `structure = \"ring-queue\"`; set that or remove it"));
+    }
+    if fields.get("payload_bytes").is_some() {
+        return Err(field.problem("does not go with `payload_bytes`; remove one of them"));
+    }
+    let size = limits::INLINE_BYTES;
+    let other_size = |_| {
+        field.problem(format!("must be {size}, without quotes; `payload_bytes` takes any size"))
+    };
+    field.whole(size..=size).map(Some).map_err(other_size)
 }
 
 fn occasional(fields: &Fields<'_>) -> Result<Option<Occasional>, Problem> {

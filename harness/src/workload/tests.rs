@@ -132,6 +132,7 @@ fn a_mistake_is_reported_with_its_line_and_the_fix() {
         ("max_backlog = 9", "line 3: `max_backlog`", "needs `producers`"),
         ("occasional_pause_us = 5", "line 3: `occasional_pause_us`", "needs `occasional_threads"),
         ("occasional_threads = 1024", "line 3: `occasional_threads`", "from 0 to 1023"),
+        ("inline_bytes = 4096", "line 3: `inline_bytes`", "needs `structure = \"ring-queue\"`"),
         ("[mix]\npop = 100", "line 3: `mix`", "give `push` a share"),
     ]
     .map(|(wrong, place, fix)| (format!("version = 1\nstructure = 'stack'\n{wrong}"), place, fix));

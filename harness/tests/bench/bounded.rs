@@ -70,3 +70,27 @@ fn a_capacity_that_cannot_work_is_refused() {
         desk.assert_refused("--workload w.toml --threads 1024", cause);
     }
 }
+
+#[test]
+fn items_in_line_fill_the_ring_queues_array_and_call_no_allocator() {
+    let desk = Desk::new();
+    let write =
+        |fields| desk.write("w.toml", format!("version = 1\nstructure = 'ring-queue'\n{fields}"));
+    write("inline_bytes = 4096\ncapacity = 64");
+    let json = desk.json("--workload w.toml --threads 1 --against all");
+    assert_eq!(json["workloads"]["w"]["inline_bytes"], 4096);
+    assert_eq!(rows(&json).len(), 6);
+    for row in rows(&json) {
+        assert!(row["peak_bytes"].as_u64() >= Some(64 * 4096), "{row}");
+        assert!(row["allocator_calls_per_op"].as_f64().unwrap() < 0.1, "{row}");
+    }
+    desk.assert_refused("--workload w.toml --structure queue", "is for the ring-queue");
+    for (fields, cause) in [
+        ("inline_bytes = 1024", "must be 4096"),
+        ("inline_bytes = 4096\npayload_bytes = 8", "does not go with `payload_bytes`"),
+        ("inline_bytes = 4096\ncapacity = 100_000_000", "lower `capacity`"),
+    ] {
+        write(fields);
+        desk.assert_refused("--workload w.toml --against lfqueue", cause);
+    }
+}
