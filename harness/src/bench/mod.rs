@@ -9,6 +9,7 @@ mod jobs;
 mod measure;
 mod print;
 mod scrutiny;
+mod spin;
 
 use std::io;
 use std::sync::Arc;
@@ -93,6 +94,7 @@ fn results(args: &Args, agenda: &Agenda, rows: Vec<Row>) -> BenchResults {
     BenchResults {
         origin: Origin::this_run(rows.len() < agenda.rows()),
         settings: Some(settings),
+        spin_ns: Some(spin::nanoseconds()),
         workloads: workloads.collect(),
         rows,
     }

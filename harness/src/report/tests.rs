@@ -148,7 +148,7 @@ fn the_page_opens_with_the_fastest_and_with_what_speaks_against_it() {
         vec![timed("w", Native, 1, 1e6), timed("w", Lock, 1, 2e6), noisy, timed("w", Lock, 2, 1e6)];
     let definition = serde_json::from_str(r#"{"description": "<i>Logins", "mix": {"get": 100.0}}"#);
     let workloads = [("w".into(), definition.unwrap())].into();
-    let results = BenchResults { origin: origin(), settings: None, workloads, rows };
+    let results = BenchResults { origin: origin(), workloads, rows, ..Default::default() };
     let page = Page::parse(&super::bench(&results));
 
     assert!(page.texts("p")[0].starts_with("Highest throughput: of 2 cases, native wins 0"));

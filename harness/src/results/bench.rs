@@ -36,6 +36,8 @@ pub(crate) struct BenchResults {
     pub(crate) origin: Origin,
     /// `None` for results that were saved as CSV.
     pub(crate) settings: Option<Settings>,
+    /// The time of one `spin_loop` hint. CSV and older results have none.
+    pub(crate) spin_ns: Option<f64>,
     /// By name.
     #[serde(default)]
     pub(crate) workloads: BTreeMap<String, Definition>,

@@ -26,6 +26,7 @@ fn each_crate_runs_the_structures_that_it_has_and_gives_its_version() {
         ]
     );
     assert_eq!(json["complete"], true);
+    assert!(json["spin_ns"].as_f64().is_some_and(|ns| ns < 1e3), "{}", json["spin_ns"]);
     for row in rows(&json) {
         assert_eq!(row["backend_version"].is_string(), row["backend"] != "lock", "{row}");
     }
