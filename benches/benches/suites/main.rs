@@ -8,6 +8,7 @@
 //! cargo bench -p cas-benches --bench suites -- 'queue/pairs/(native|segqueue)'
 //! ```
 
+mod at_exit;
 mod batches;
 mod beside;
 mod heap;
