@@ -21,6 +21,7 @@ pub(crate) const FAIRNESS: Figure = |row| row.fairness;
 pub(crate) struct Run {
     pub(crate) machine: Machine,
     complete: bool,
+    spin_ns: Option<f64>,
     #[serde(rename = "results")]
     pub(crate) rows: Vec<Row>,
 }
@@ -91,6 +92,11 @@ fn read<T: DeserializeOwned>(folder: &Path, name: &str) -> T {
 }
 
 impl Run {
+    /// Returns how many `spin_loop` hints take so many microseconds.
+    pub(crate) fn in_spins(&self, micros: f64) -> f64 {
+        1e3 * micros / self.spin_ns.expect("the run has timed a spin")
+    }
+
     /// Returns the rows of a case, of which there must be some.
     pub(crate) fn case(&self, case: &str, threads: usize) -> Vec<&Row> {
         let rows = self.rows.iter().filter(|row| row.threads == threads && row.case() == case);

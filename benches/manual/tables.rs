@@ -11,21 +11,23 @@ const OURS: [&str; 3] = ["native", "simulated", "max-or"];
 /// Each case has at most one of these, which is the best known crate of its kind.
 const CRATES: [&str; 3] = ["segqueue", "arrayqueue", "papaya"];
 
-const TIMES: [&str; 6] = [
+const TIMES: [&str; 7] = [
     "register/increment-one",
     "stack/pairs",
     "queue/pairs",
     "bounded-queue/pairs",
+    "ring-queue/pairs",
     "map/read-heavy",
     "map/exchange",
 ];
 
 /// The README's cases, each with its name in words.
-const HEADLINES: [(&str, &str); 7] = [
+const HEADLINES: [(&str, &str); 8] = [
     ("stack/pairs", "stack, push and pop"),
     ("stack/producers-consumers", "stack, producer and consumer"),
     ("queue/pairs", "queue, push and pop"),
     ("bounded-queue/pairs", "bounded queue, push and pop"),
+    ("ring-queue/pairs", "ring queue, push and pop"),
     ("map/read-heavy", "map, 98% lookups"),
     ("map/counters", "map, counting"),
     ("map/grow", "map, growing"),
@@ -51,16 +53,16 @@ pub(crate) fn performance(saved: &Saved) -> Vec<(&'static str, String)> {
     let throughput = &saved.throughput;
     let Machine { cpu, cores, os, arch, profile } = &throughput.machine;
     let machine = format!("Measured on {cores} cores of {cpu}, {os} {arch}, in a {profile} build.");
-    let is_sequence = |case: &str| !case.starts_with("map/") && !case.starts_with("register/");
     let shares = ["stack/pairs", "stack/bursts", "queue/pairs", "queue/bursts"];
     let tables = [
         ("occasional", tails(&saved.occasional, OCCASIONAL_P99_US)),
         ("both busy", tails(&saved.busy, P999_US)),
         ("stall", tails(&saved.stalled, WORST_MS)),
         ("times", ours(throughput, &TIMES, &[1, 2], TIME)),
-        ("sequence ratios", ratios(throughput, is_sequence)),
-        ("map ratios", ratios(throughput, |case| case.starts_with("map/"))),
-        ("eight threads", ratios(&saved.eight, is_sequence)),
+        ("sequence ratios", ratios(throughput, &["stack", "queue"])),
+        ("bounded ratios", ratios(throughput, &["bounded-queue", "ring-queue"])),
+        ("map ratios", ratios(throughput, &["map"])),
+        ("eight threads", ratios(&saved.eight, &["stack", "queue"])),
         ("fairness", ours(throughput, &shares, &[2], FAIRNESS)),
         ("latency", latency(&saved.crowd)),
         ("memory", memory(saved)),
@@ -76,7 +78,8 @@ pub(crate) fn readme(saved: &Saved) -> Vec<(&'static str, String)> {
         ("a busy thread, p99 in µs", &saved.occasional, OCCASIONAL_P99_US),
         ("a stalled thread, worst in ms", &saved.stalled, WORST_MS),
     ] {
-        for row in run.rows.iter().filter(|row| row.threads == 2) {
+        // A structure has one row here, which is for small elements.
+        for row in run.rows.iter().filter(|row| row.threads == 2 && !row.case().ends_with("-4k")) {
             if let Some(column) = in_words(row) {
                 tails.put(
                     &[beside, &row.structure.replace('-', " ")],
@@ -152,10 +155,10 @@ fn ours(run: &Run, cases: &[&str], threads: &[usize], figure: Figure) -> Grid {
     grid
 }
 
-fn ratios(run: &Run, is_shown: impl Fn(&str) -> bool) -> Grid {
+fn ratios(run: &Run, structures: &[&str]) -> Grid {
     let mut grid = Grid::new(&["case"]);
-    for row in run.rows.iter().filter(|row| is_shown(&row.case()) && !OURS.contains(&&*row.backend))
-    {
+    let shown = run.rows.iter().filter(|row| structures.contains(&&*row.structure));
+    for row in shown.filter(|row| !OURS.contains(&&*row.backend)) {
         grid.put(&[&row.case()], &row.backend, ratio(run, row));
     }
     grid

@@ -22,7 +22,8 @@ const BUILT_IN: [&str; 8] = [
 
 pub(crate) fn suite(criterion: &mut Criterion) {
     let built_in = BUILT_IN.map(|name| Workload::builtin(name).expect("it is built in"));
-    for workload in built_in.into_iter().chain(files()) {
+    // A stall shows in the slowest call, and criterion gives the mean.
+    for workload in built_in.into_iter().chain(files().filter(|each| each.stall().is_none())) {
         let plan = Plan::new(&workload, 1);
         for entrant in plan.entrants() {
             let case = format!("{}/{}", entrant.structure(), workload.name());
