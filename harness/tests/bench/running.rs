@@ -196,7 +196,7 @@ fn bad_arguments_are_refused_before_the_run_with_the_valid_choices() {
         ("--trace t.csv --output ./t.csv", "that this run reads"),
         ("--trace t.csv --keys keys.txt", "only a trace"),
         ("--trace typo.csv", "line 3: \"gte\" is no operation"),
-        ("--against flurry", "papaya, dashmap, scc, segqueue, lockfree, lfqueue, nblf-queue, or all"),
+        ("--against flurry", "dashmap, scc, segqueue, lockfree, lfqueue, nblf-queue, or all"),
         ("--stall 1ms --threads 1", if cfg!(unix) { "--threads 2 or more" } else { "only Unix" }),
     ] {
         desk.assert_refused(flags, part);
