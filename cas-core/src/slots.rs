@@ -10,8 +10,8 @@ pub use crate::platform::for_structures::*;
 pub const MAX_THREADS: usize = crate::algorithm::MAX_ID as usize;
 
 /// The most calls that can be changing registers at once on bare metal, where each borrows a slot for
-/// itself. A call that an interrupt has suspended counts too. One more panics.
-pub const MAX_BARE_METAL_CALLS: usize = u64::BITS as usize;
+/// itself. A call that an interrupt has suspended counts too. One more panics. It is 64, or 32 on 32-bit chips.
+pub const MAX_BARE_METAL_CALLS: usize = crate::bits::Bits::BITS as usize;
 
 /// Returns the bytes allocated for slots: less than 128 for each thread at the program's peak, and
 /// none on bare metal, where the table is a static.

@@ -7,33 +7,34 @@ use core::ptr;
 use core::sync::atomic::Ordering::{self, AcqRel, Acquire, Release};
 
 use super::storage::Storage;
+use crate::bits::Bits;
 
 /// A type whose values a register can hold. Equal values have equal bits.
 pub(super) trait Value: Copy {
-    fn into_bits(self) -> u64;
-    fn from_bits(bits: u64) -> Self;
+    fn into_bits(self) -> Bits;
+    fn from_bits(bits: Bits) -> Self;
 }
 
 impl Value for bool {
     #[inline]
-    fn into_bits(self) -> u64 {
+    fn into_bits(self) -> Bits {
         self.into()
     }
 
     #[inline]
-    fn from_bits(bits: u64) -> Self {
+    fn from_bits(bits: Bits) -> Self {
         bits != 0
     }
 }
 
 impl<T> Value for *mut T {
     #[inline]
-    fn into_bits(self) -> u64 {
-        self.expose_provenance() as u64
+    fn into_bits(self) -> Bits {
+        self.expose_provenance() as Bits
     }
 
     #[inline]
-    fn from_bits(bits: u64) -> Self {
+    fn from_bits(bits: Bits) -> Self {
         ptr::with_exposed_provenance_mut(bits as usize)
     }
 }
@@ -134,7 +135,7 @@ macro_rules! fetch {
 /// The bits of an integer or a `bool`, with no sign extended, so that they fit a narrow register.
 macro_rules! bits {
     ($value:expr, $type:ty) => {
-        ($value as u64) & (u64::MAX >> (64 - 8 * size_of::<$type>()))
+        ($value as Bits) & (Bits::MAX >> (Bits::BITS as usize - 8 * size_of::<$type>()))
     };
 }
 
@@ -144,12 +145,12 @@ macro_rules! integers {
     ($($int:ty),*) => {$(
         impl Value for $int {
             #[inline]
-            fn into_bits(self) -> u64 {
+            fn into_bits(self) -> Bits {
                 bits!(self, $int)
             }
 
             #[inline]
-            fn from_bits(bits: u64) -> Self {
+            fn from_bits(bits: Bits) -> Self {
                 bits as Self
             }
         }
@@ -169,7 +170,9 @@ macro_rules! integers {
     )*};
 }
 
-integers!(u8, u16, u32, u64, usize, i8, i16, i32, i64, isize);
+integers!(u8, u16, u32, usize, i8, i16, i32, isize);
+#[cfg(wide)]
+integers!(u64, i64);
 
 impl<S: Storage> Emulated<S, bool> {
     fetch!(bool {

@@ -72,6 +72,7 @@ macro_rules! progress {
 }
 
 boolean!(AtomicBool<B>);
+#[cfg(wide)]
 integer!(AtomicU64<B>, u64);
 integer!(AtomicUsize<B>, usize);
 pointer!(AtomicPtr<T, B>);

@@ -11,6 +11,7 @@ mod surface;
 macro_rules! emulated_atomics {
     ($backend:ty) => {
         use super::emulated::{Emulated, bits};
+        use crate::bits::Bits;
 
         type B = $backend;
 
@@ -28,7 +29,7 @@ macro_rules! emulated_atomics {
                 Emulated::from_cell(<register!(usize)>::new(0))
             };
             (AtomicPtr, $pointer:expr, $type:ty) => {
-                Emulated::from_cell(<register!(usize)>::new($pointer.expose_provenance() as u64))
+                Emulated::from_cell(<register!(usize)>::new($pointer.expose_provenance() as Bits))
             };
             ($name:ident, $value:expr, $type:ty) => {
                 Emulated::from_cell(<register!($type)>::new(bits!($value, $type)))
@@ -47,7 +48,11 @@ macro_rules! emulated_atomics {
 
 pub mod generic;
 pub mod max_or;
+#[cfg(wide)]
 pub mod native;
+#[cfg(narrow)]
+portable_atomic::cfg_has_atomic_cas! { pub mod native; }
+#[cfg(wide)]
 pub mod simulated;
 
 /// Runs `f` on `value`, and hands the value to `store` afterwards, also if `f` panics.

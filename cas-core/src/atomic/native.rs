@@ -8,19 +8,19 @@ type B = crate::Native;
 
 macro_rules! inner {
     (AtomicPtr<$param:ident>) => {
-        core::sync::atomic::AtomicPtr<$param>
+        crate::bits::atomic::AtomicPtr<$param>
     };
     ($name:ident, $value:ty) => {
-        core::sync::atomic::$name
+        crate::bits::atomic::$name
     };
 }
 
 macro_rules! new_inner {
     (null) => {
-        core::sync::atomic::AtomicPtr::new(core::ptr::null_mut())
+        crate::bits::atomic::AtomicPtr::new(core::ptr::null_mut())
     };
     ($name:ident, $value:expr, $type:ty) => {
-        core::sync::atomic::$name::new($value)
+        crate::bits::atomic::$name::new($value)
     };
 }
 

@@ -1,18 +1,20 @@
-//! The registers beneath the emulated atomics. Unlike a backend's, one may hold fewer than 64 bits.
+//! The registers beneath the emulated atomics. Unlike a backend's, one may hold fewer bits than a word.
 
 use core::panic::{RefUnwindSafe, UnwindSafe};
 use core::sync::atomic::Ordering::SeqCst;
 
-use crate::backend::{MaxOrCell, WideCell, with_witness};
-use crate::{Backend, Simulated};
+use crate::backend::{Backend, MaxOrCell, with_witness};
+#[cfg(wide)]
+use crate::backend::{Simulated, WideCell};
+use crate::bits::Bits;
 
 /// A register whose loads and changes are sequentially consistent. It is only given values that fit it.
 pub(super) trait Storage {
-    fn load(&self) -> u64;
-    fn compare_and_set(&self, expected: u64, new: u64) -> bool;
+    fn load(&self) -> Bits;
+    fn compare_and_set(&self, expected: Bits, new: Bits) -> bool;
 
     #[inline]
-    fn compare_exchange(&self, expected: u64, new: u64) -> Result<u64, u64> {
+    fn compare_exchange(&self, expected: Bits, new: Bits) -> Result<Bits, Bits> {
         with_witness(expected, || self.compare_and_set(expected, new), || self.load())
     }
 }
@@ -27,41 +29,42 @@ impl<B: Backend> RefUnwindSafe for BackendCell<B> {}
 
 impl<B: Backend> Storage for BackendCell<B> {
     #[inline]
-    fn load(&self) -> u64 {
+    fn load(&self) -> Bits {
         B::load(&self.0, SeqCst)
     }
 
     #[inline]
-    fn compare_and_set(&self, expected: u64, new: u64) -> bool {
+    fn compare_and_set(&self, expected: Bits, new: Bits) -> bool {
         B::compare_and_set(&self.0, expected, new, SeqCst)
     }
 
     #[inline]
-    fn compare_exchange(&self, expected: u64, new: u64) -> Result<u64, u64> {
+    fn compare_exchange(&self, expected: Bits, new: Bits) -> Result<Bits, Bits> {
         B::compare_exchange(&self.0, expected, new, SeqCst, SeqCst)
     }
 }
 
+#[cfg(wide)]
 impl Storage for WideCell {
     #[inline]
-    fn load(&self) -> u64 {
+    fn load(&self) -> Bits {
         Simulated::load(self, SeqCst)
     }
 
     #[inline]
-    fn compare_and_set(&self, expected: u64, new: u64) -> bool {
+    fn compare_and_set(&self, expected: Bits, new: Bits) -> bool {
         Simulated::compare_and_set(self, expected, new, SeqCst)
     }
 }
 
 impl<const PIECES: usize> Storage for MaxOrCell<PIECES> {
     #[inline]
-    fn load(&self) -> u64 {
+    fn load(&self) -> Bits {
         self.load()
     }
 
     #[inline]
-    fn compare_and_set(&self, expected: u64, new: u64) -> bool {
+    fn compare_and_set(&self, expected: Bits, new: Bits) -> bool {
         self.compare_and_set(expected, new)
     }
 }

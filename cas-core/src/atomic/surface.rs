@@ -297,11 +297,13 @@ macro_rules! atomics {
         integer!(AtomicU8, u8);
         integer!(AtomicU16, u16);
         integer!(AtomicU32, u32);
+        #[cfg(wide)]
         integer!(AtomicU64, u64);
         integer!(AtomicUsize, usize);
         integer!(AtomicI8, i8);
         integer!(AtomicI16, i16);
         integer!(AtomicI32, i32);
+        #[cfg(wide)]
         integer!(AtomicI64, i64);
         integer!(AtomicIsize, isize);
         boolean!(AtomicBool);

@@ -1,9 +1,9 @@
 //! The processor's own CAS.
 
-use alloc::boxed::Box;
-use core::sync::atomic::{AtomicU64, Ordering};
+use core::sync::atomic::Ordering;
 
-use super::{Backend, zeroed_slice};
+use super::Backend;
+use crate::bits::{self, AtomicBits, Bits};
 
 /// The processor's CAS: one step for each operation, and 8 bytes a register.
 ///
@@ -12,41 +12,46 @@ use super::{Backend, zeroed_slice};
 #[derive(Clone, Copy, Debug)]
 pub enum Native {}
 
-// SAFETY: a cell is std's `AtomicU64`.
+// SAFETY: a cell is std's atomic integer, or portable-atomic's, which behaves like that.
 unsafe impl Backend for Native {
-    type Cell = AtomicU64;
+    type Cell = AtomicBits;
 
-    const ZERO: AtomicU64 = AtomicU64::new(0);
-
-    #[inline]
-    fn cell(value: u64) -> AtomicU64 {
-        AtomicU64::new(value)
-    }
-
-    fn zeroed_cells(len: usize) -> Box<[AtomicU64]> {
-        // SAFETY: an `AtomicU64` has the bytes of a `u64`.
-        unsafe { zeroed_slice(len) }
-    }
+    const ZERO: AtomicBits = AtomicBits::new(0);
 
     #[inline]
-    fn load(cell: &AtomicU64, order: Ordering) -> u64 {
+    fn cell(value: Bits) -> AtomicBits {
+        AtomicBits::new(value)
+    }
+
+    #[cfg(wide)]
+    fn zeroed_cells(len: usize) -> alloc::boxed::Box<[AtomicBits]> {
+        // SAFETY: an atomic integer has the bytes of an integer.
+        unsafe { super::zeroed_slice(len) }
+    }
+
+    #[inline]
+    fn load(cell: &AtomicBits, order: Ordering) -> Bits {
         cell.load(order)
     }
 
     #[inline]
-    fn compare_and_set(cell: &AtomicU64, expected: u64, new: u64, order: Ordering) -> bool {
+    fn compare_and_set(cell: &AtomicBits, expected: Bits, new: Bits, order: Ordering) -> bool {
         // Relaxed, pairing with nothing: a failure hands the caller no value.
         cell.compare_exchange(expected, new, order, Ordering::Relaxed).is_ok()
     }
 
     #[inline]
     fn compare_exchange(
-        cell: &AtomicU64,
-        expected: u64,
-        new: u64,
+        cell: &AtomicBits,
+        expected: Bits,
+        new: Bits,
         success: Ordering,
         failure: Ordering,
-    ) -> Result<u64, u64> {
+    ) -> Result<Bits, Bits> {
         cell.compare_exchange(expected, new, success, failure)
+    }
+
+    fn is_lock_free() -> bool {
+        bits::IS_LOCK_FREE
     }
 }

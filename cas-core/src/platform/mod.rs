@@ -6,23 +6,25 @@
 //! | how a thread's end is noticed if it runs no destructor | by glibc (`robust_mutex`); not at all (`flag`) |
 //! | the steps of the 128-bit register | inlined assembly (`x86`); portable-atomic's (`portable`) |
 
-mod slot;
-
-// The unit tests run the table of bare metal on threads.
-#[cfg(any(target_os = "none", test))]
+// The unit tests run the tables of bare metal on threads.
+#[cfg(all(wide, any(target_os = "none", test)))]
 mod bare;
+#[cfg(any(target_os = "none", test))]
+pub(crate) mod permits;
+#[cfg(wide)]
+mod slot;
 #[cfg(not(target_os = "none"))]
 mod threads;
 
-#[cfg(target_os = "none")]
-pub(crate) use bare::{Slots, allocated_bytes};
+#[cfg(all(wide, target_os = "none"))]
+pub(crate) use bare::Slots;
 #[cfg(not(target_os = "none"))]
 pub(crate) use threads::{Slots, allocated_bytes};
 
 /// Public for cas-structures alone, and may change in any release.
 pub(crate) mod for_structures {
     #[cfg(any(target_os = "none", test))]
-    pub use super::bare::permits::Permits;
+    pub use super::permits::Permits;
     #[cfg(not(target_os = "none"))]
     pub use super::threads::lifelines;
 }
@@ -32,12 +34,21 @@ pub(crate) mod for_structures {
 #[cfg_attr(not(all(target_os = "linux", target_env = "gnu", not(miri))), path = "latch/flag.rs")]
 mod latch;
 
+#[cfg(wide)]
 #[cfg_attr(x86_asm, path = "wide/x86.rs")]
 #[cfg_attr(not(x86_asm), path = "wide/portable.rs")]
 pub(crate) mod wide;
 
-/// Whether the processor has one instruction each for a 64-bit atomic `max` and `or`.
+/// On bare metal the slots are static.
+#[cfg(target_os = "none")]
+pub(crate) fn allocated_bytes() -> usize {
+    0
+}
+
+/// Whether the processor has one instruction each for an atomic `max` and `or` on a backend's word.
 pub(crate) const HAS_MAX_AND_OR: bool = cfg!(any(
     all(target_arch = "aarch64", target_feature = "lse"),
     all(target_arch = "riscv64", target_feature = "a"),
+    all(narrow, target_feature = "zaamo"),
+    target_arch = "loongarch64",
 ));

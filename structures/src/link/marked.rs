@@ -3,6 +3,7 @@
 use core::ptr;
 
 use crate::link::Bits;
+use crate::platform::width::Raw;
 
 /// What a pointer says of the node that it leads to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,13 +23,13 @@ const MARK: usize = 0b11;
 
 impl Mark {
     /// The mark in a link that holds `bits`.
-    pub fn of(bits: u64) -> Self {
-        Marked::<u64>::from_bits(bits).mark()
+    pub fn of(bits: Raw) -> Self {
+        Marked::<Raw>::from_bits(bits).mark()
     }
 
     /// A link's `bits`, with this mark in place of theirs.
-    pub fn put_on(self, bits: u64) -> u64 {
-        bits & !(MARK as u64) | self as u64
+    pub fn put_on(self, bits: Raw) -> Raw {
+        bits & !(MARK as Raw) | self as Raw
     }
 }
 
@@ -80,12 +81,12 @@ impl<N> Copy for Marked<N> {}
 
 impl<N> Bits for Marked<N> {
     #[inline]
-    fn into_bits(self) -> u64 {
+    fn into_bits(self) -> Raw {
         self.0.into_bits()
     }
 
     #[inline]
-    fn from_bits(bits: u64) -> Self {
+    fn from_bits(bits: Raw) -> Self {
         Self(Bits::from_bits(bits))
     }
 }

@@ -1,9 +1,12 @@
 //! The only way in which a structure reaches its backend.
 
+#[cfg(with_alloc)]
 pub(crate) mod end;
+#[cfg(with_alloc)]
 pub(crate) mod marked;
 pub(crate) mod turns;
 
+#[cfg(not(narrow))]
 use alloc::boxed::Box;
 use core::marker::PhantomData;
 use core::ptr;
@@ -11,24 +14,26 @@ use core::sync::atomic::Ordering;
 
 use cas_core::Backend;
 
+use crate::platform::width::Raw;
+
 /// Every load and successful CAS has this ordering, so the structures' textbook proofs apply. A failed
 /// CAS may be relaxed: all that is concluded from one is that the link has changed.
 const ORDER: Ordering = Ordering::SeqCst;
 
 /// What a link can hold.
 pub(crate) trait Bits: Copy {
-    fn into_bits(self) -> u64;
-    fn from_bits(bits: u64) -> Self;
+    fn into_bits(self) -> Raw;
+    fn from_bits(bits: Raw) -> Self;
 }
 
 impl<T> Bits for *mut T {
     #[inline]
-    fn into_bits(self) -> u64 {
-        self.expose_provenance() as u64
+    fn into_bits(self) -> Raw {
+        self.expose_provenance() as Raw
     }
 
     #[inline]
-    fn from_bits(bits: u64) -> Self {
+    fn from_bits(bits: Raw) -> Self {
         ptr::with_exposed_provenance_mut(bits as usize)
     }
 }
@@ -44,6 +49,7 @@ impl<T: Bits, B: Backend> Link<T, B> {
     }
 
     /// `len` links whose bits are 0.
+    #[cfg(not(narrow))]
     pub(crate) fn zeroed(len: usize) -> Box<[Self]> {
         let cells = B::zeroed_cells(len);
         // A backend's contract does not cover the length, and memory safety depends on it.
@@ -55,6 +61,7 @@ impl<T: Bits, B: Backend> Link<T, B> {
     }
 
     #[inline]
+    #[cfg(with_alloc)]
     pub(crate) fn new(value: T) -> Self {
         Self(B::cell(value.into_bits()), PhantomData)
     }

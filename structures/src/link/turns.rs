@@ -94,6 +94,7 @@ impl Turns {
     }
 }
 
+#[cfg_attr(not(with_alloc), expect(dead_code, reason = "a ring has no eager calls"))]
 impl Turn<'_> {
     /// For a call that has so many lines to fetch from a busy thread's core that it is sure to lose.
     #[inline(always)]

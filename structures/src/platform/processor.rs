@@ -17,6 +17,7 @@ pub(crate) fn stop_speculation() {
 
 /// Starts to load the cache line at `address`, which may be any. It does nothing but on x86-64 and
 /// AArch64.
+#[cfg(with_alloc)]
 #[inline(always)]
 pub(crate) fn prefetch<T>(address: *const T) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse"))]

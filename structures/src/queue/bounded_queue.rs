@@ -1,7 +1,8 @@
 //! The public face of the [bounded queue](super::bounded).
 
-use cas_core::{Backend, Native};
+use cas_core::Backend;
 
+use crate::platform::width::DefaultBackend;
 use crate::queue::bounded::Bounded;
 use crate::reclaim::Process;
 use crate::reclaim::hazard::OpenCall;
@@ -25,7 +26,7 @@ use crate::sequence::{debug_with_capacity, iterators};
 /// assert_eq!(latest.force_push('c'), Some('a'));
 /// assert!(latest.into_iter().eq(['b', 'c']));
 /// ```
-pub struct BoundedQueue<T, B: Backend = Native>(Bounded<T, B, Process>);
+pub struct BoundedQueue<T, B: Backend = DefaultBackend>(Bounded<T, B, Process>);
 
 impl<T, B: Backend> BoundedQueue<T, B> {
     /// Returns an empty queue for up to `capacity` elements, without allocating.
@@ -112,5 +113,5 @@ impl<T, B: Backend> BoundedQueue<T, B> {
     }
 }
 
-iterators!(BoundedQueue<T> = Native, pop_and_free);
+iterators!(BoundedQueue<T> = DefaultBackend, pop_and_free);
 debug_with_capacity!(BoundedQueue<T>);

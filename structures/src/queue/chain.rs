@@ -6,9 +6,9 @@ use core::{fmt, mem, ptr};
 use cas_core::Backend;
 
 use super::node::Node;
+use crate::drop_each::drop_each;
 use crate::link::Link;
 use crate::link::marked::{Mark, Marked};
-use crate::reclaim::drop_each::drop_each;
 use crate::reclaim::hazard::{Host, OpenCall, read};
 
 /// Owns `len` nodes, and yields their values. All but the last are linked, from `first` on.

@@ -9,9 +9,9 @@ use cas_core::Backend;
 
 use super::michael_scott::MichaelScott;
 use super::node::Node;
+use crate::drop_each::drop_each;
 use crate::link::Link;
 use crate::link::marked::{Mark, Marked};
-use crate::reclaim::drop_each::drop_each;
 use crate::reclaim::hazard::{Host, OpenCall, free, read};
 
 #[expect(missing_docs, reason = "they are the methods of `Queue`")]

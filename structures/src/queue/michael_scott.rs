@@ -22,7 +22,7 @@ use crate::link::end::End;
 use crate::link::marked::{Mark, Marked};
 use crate::link::turns::Turn;
 use crate::reclaim::hazard::{Host, OpenCall, Other, Vacant, read};
-use crate::sequence::owns::Owns;
+use crate::reclaim::owns::Owns;
 
 /// A [`Queue`](super::Queue) on any host. Its methods are documented there.
 pub struct MichaelScott<T, B: Backend, H: Host> {

@@ -11,9 +11,10 @@ mod node;
 
 use core::marker::PhantomData;
 
-use cas_core::{Backend, Native};
+use cas_core::Backend;
 use michael_scott::MichaelScott;
 
+use crate::platform::width::DefaultBackend;
 use crate::reclaim::Process;
 use crate::sequence::sequence_api;
 
@@ -29,7 +30,7 @@ use crate::sequence::sequence_api;
 /// assert_eq!(JOBS.pop(), Some(1));
 /// assert!(JOBS.drain().eq([2, 3]));
 /// ```
-pub struct Queue<T, B: Backend = Native>(MichaelScott<T, B, Process>);
+pub struct Queue<T, B: Backend = DefaultBackend>(MichaelScott<T, B, Process>);
 
 impl<T, B: Backend> Queue<T, B> {
     /// Returns an empty queue, without allocating.

@@ -17,8 +17,11 @@ pub struct Limits {
 }
 
 impl Limits {
-    /// The limits of the structures that users get.
-    pub const SHIPPING: Self = Self { retired_bytes: 128 << 10, spare_bytes: 128 << 10 };
+    /// The limits of the structures that users get. A 32-bit chip may have 16 KiB in all.
+    pub const SHIPPING: Self = {
+        let bytes = if cfg!(narrow) { 256 } else { 128 << 10 };
+        Self { retired_bytes: bytes, spare_bytes: bytes }
+    };
 
     /// A scan after every retire.
     pub const fn eager(spare_bytes: usize) -> Self {

@@ -6,12 +6,15 @@
 //! | [`interval`] | map, set | once the views that may have read it have ended | the map |
 
 pub(crate) mod bits;
+#[cfg(not(narrow))]
 pub(crate) mod boxes;
-pub(crate) mod drop_each;
 pub(crate) mod hazard;
+#[cfg(not(narrow))]
 pub(crate) mod interval;
 pub(crate) mod machine;
+pub(crate) mod owns;
 mod process;
+#[cfg(not(narrow))]
 pub(crate) mod threads;
 
 pub use process::Process;

@@ -3,9 +3,10 @@
 
 use alloc::alloc::{Layout, alloc, dealloc, handle_alloc_error};
 use core::ptr::NonNull;
-use core::sync::atomic::{self, AtomicUsize, Ordering};
+use core::sync::atomic::{self, Ordering};
 
 use super::machine::{Limits, Machine};
+use crate::platform::width::atomic::AtomicUsize;
 
 /// The running program.
 #[doc(hidden)]

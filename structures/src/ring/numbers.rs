@@ -15,6 +15,7 @@ use super::laps::{Entry, Laps, Position};
 use super::storage::Place;
 use crate::link::Link;
 use crate::link::turns::Turn;
+use crate::platform::width::Raw;
 use crate::sync::SharedWord;
 
 /// Which entry of each place a ring uses.
@@ -42,7 +43,7 @@ pub(super) struct Front {
     pub(super) number: Option<usize>,
 }
 
-impl<T, B: Backend, W: SharedWord<u64>> Ring<'_, T, B, W> {
+impl<T, B: Backend, W: SharedWord<Raw>> Ring<'_, T, B, W> {
     #[inline(always)]
     fn entry(&self, at: Position) -> &Link<Entry, B> {
         &self.places[self.laps.index(at)].entries[self.holding as usize]

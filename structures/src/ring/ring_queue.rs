@@ -1,12 +1,11 @@
 //! The public face of the [rings](super::two_rings) on the heap.
 
-use core::sync::atomic::AtomicU64;
+use cas_core::Backend;
 
-use cas_core::{Backend, Native};
-
-use super::storage::Heap;
+use super::heap::Heap;
 use super::surface::ring_api;
 use super::two_rings::TwoRings;
+use crate::platform::width::{AtomicRaw, DefaultBackend};
 
 /// A lock-free first-in, first-out queue that allocates once, for any number of producers and
 /// consumers.
@@ -26,7 +25,7 @@ use super::two_rings::TwoRings;
 /// assert_eq!(latest.force_push('c'), Some('a'));
 /// assert!(latest.drain().eq(['b', 'c']));
 /// ```
-pub struct RingQueue<T, B: Backend = Native>(TwoRings<Heap<T, B>, AtomicU64>);
+pub struct RingQueue<T, B: Backend = DefaultBackend>(TwoRings<Heap<T, B>, AtomicRaw>);
 
 impl<T, B: Backend> RingQueue<T, B> {
     /// Returns an empty queue for up to `capacity` elements. It allocates an element and two links for

@@ -1,13 +1,12 @@
 //! The public face of the [rings](super::two_rings) in line.
 
-use core::sync::atomic::AtomicU64;
-
-use cas_core::{Backend, Native};
+use cas_core::Backend;
 
 use super::laps::Laps;
 use super::storage::Place;
 use super::surface::ring_api;
 use super::two_rings::TwoRings;
+use crate::platform::width::{AtomicRaw, DefaultBackend};
 
 /// A [`RingQueue`](crate::RingQueue) that holds its `N` elements in line, and so needs no allocation.
 ///
@@ -22,8 +21,8 @@ use super::two_rings::TwoRings;
 /// std::thread::spawn(|| EVENTS.push(7)).join().unwrap().unwrap();
 /// assert_eq!(EVENTS.pop(), Some(7));
 /// ```
-pub struct StaticQueue<T, const N: usize, B: Backend = Native>(
-    TwoRings<[Place<T, B>; N], AtomicU64>,
+pub struct StaticQueue<T, const N: usize, B: Backend = DefaultBackend>(
+    TwoRings<[Place<T, B>; N], AtomicRaw>,
 );
 
 impl<T, const N: usize, B: Backend> StaticQueue<T, N, B> {

@@ -67,7 +67,7 @@ macro_rules! ring_api {
             }
         }
 
-        crate::sequence::iterators!($name<T $(, $n)?> = Native, pop);
+        crate::sequence::iterators!($name<T $(, $n)?> = DefaultBackend, pop);
         crate::sequence::debug_with_capacity!($name<T $(, $n)?>);
     };
 }

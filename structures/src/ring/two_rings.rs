@@ -10,23 +10,25 @@
 //! number and the load that pops it order the accesses to its slot. So a stalled call keeps one slot out
 //! of use, and holds up nobody.
 
-use core::sync::atomic::Ordering::SeqCst;
 use core::{fmt, mem};
 
 use cas_core::Backend;
 use crossbeam_utils::CachePadded;
 
+#[cfg(with_alloc)]
+use super::heap::Heap;
 use super::laps::Position;
 use super::numbers::{Holding, Ring};
-use super::storage::{Heap, Storage};
+use super::storage::Storage;
+use crate::drop_each::drop_each;
 use crate::link::Link;
 use crate::link::turns::{Turn, Turns};
-use crate::reclaim::drop_each::drop_each;
+use crate::platform::width::Raw;
 use crate::sync::SharedWord;
 
 /// A [`RingQueue`](crate::RingQueue) on any storage, with any word for hints. Its methods are
 /// documented there.
-pub struct TwoRings<S: Storage, W: SharedWord<u64>> {
+pub struct TwoRings<S: Storage, W: SharedWord<Raw>> {
     pushes: CachePadded<Side<S::Backend, W>>,
     pops: CachePadded<Side<S::Backend, W>>,
     pub(super) storage: S,
@@ -39,14 +41,14 @@ struct Side<B: Backend, W> {
     turns: Turns,
 }
 
-impl<B: Backend, W: SharedWord<u64>> Side<B, W> {
+impl<B: Backend, W: SharedWord<Raw>> Side<B, W> {
     const fn new() -> CachePadded<Self> {
         CachePadded::new(Self { head: Link::zero(), hint: W::ZERO, turns: Turns::new() })
     }
 }
 
 #[expect(missing_docs, reason = "they are the methods of `RingQueue`")]
-impl<T, B: Backend, S: Storage<Element = T, Backend = B>, W: SharedWord<u64>> TwoRings<S, W> {
+impl<T, B: Backend, S: Storage<Element = T, Backend = B>, W: SharedWord<Raw>> TwoRings<S, W> {
     /// The places are new.
     pub(super) const fn on(storage: S) -> Self {
         Self { pushes: Side::new(), pops: Side::new(), storage }
@@ -152,27 +154,28 @@ impl<T, B: Backend, S: Storage<Element = T, Backend = B>, W: SharedWord<u64>> Tw
     }
 }
 
-impl<T, B: Backend, W: SharedWord<u64>> TwoRings<Heap<T, B>, W> {
+#[cfg(with_alloc)]
+impl<T, B: Backend, W: SharedWord<Raw>> TwoRings<Heap<T, B>, W> {
     /// Returns an empty queue whose positions wrap after `laps` times `capacity` pushes. With 0 it is as
     /// users get it.
     #[track_caller]
     pub fn wrapping_after(laps: u8, capacity: usize) -> Self {
         let mut queue = Self::on(Heap::new(capacity));
         let Heap { places, laps: ring } = &mut queue.storage;
-        let start = ring.add_laps(Position(0), -i64::from(laps));
+        let start = ring.add_laps(Position(0), -i16::from(laps));
         for (index, place) in places.iter_mut().enumerate() {
             let entry = ring.entry(ring.add_laps(ring.advance(start, index), -1), index);
             place.entries = [Link::new(entry), Link::new(entry)];
         }
         for side in [&mut queue.pushes, &mut queue.pops] {
             side.head = Link::new(start);
-            side.hint.store(start.0, SeqCst);
+            side.hint.store(start.0, core::sync::atomic::Ordering::SeqCst);
         }
         queue
     }
 }
 
-impl<S: Storage, W: SharedWord<u64>> Drop for TwoRings<S, W> {
+impl<S: Storage, W: SharedWord<Raw>> Drop for TwoRings<S, W> {
     fn drop(&mut self) {
         /// An element may be too large for the stack.
         struct InPlace<T>(*mut T);
@@ -197,7 +200,7 @@ impl<S: Storage, W: SharedWord<u64>> Drop for TwoRings<S, W> {
     }
 }
 
-impl<S: Storage, W: SharedWord<u64>> fmt::Debug for TwoRings<S, W> {
+impl<S: Storage, W: SharedWord<Raw>> fmt::Debug for TwoRings<S, W> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("TwoRings").finish_non_exhaustive()
     }

@@ -4,8 +4,8 @@ use core::marker::PhantomData;
 use core::{fmt, ptr};
 
 use super::node::Node;
+use crate::drop_each::drop_each;
 use crate::link::marked::{Mark, Marked};
-use crate::reclaim::drop_each::drop_each;
 use crate::reclaim::hazard::{Host, OpenCall, read};
 
 /// Owns the `len` nodes from `top` down, and yields their values in that order.

@@ -6,9 +6,10 @@ pub(crate) mod treiber;
 
 use core::marker::PhantomData;
 
-use cas_core::{Backend, Native};
+use cas_core::Backend;
 use treiber::Treiber;
 
+use crate::platform::width::DefaultBackend;
 use crate::reclaim::Process;
 use crate::sequence::sequence_api;
 
@@ -24,7 +25,7 @@ use crate::sequence::sequence_api;
 /// assert_eq!(JOBS.pop(), Some("second"));
 /// assert_eq!(JOBS.peek(), Some("first"));
 /// ```
-pub struct Stack<T, B: Backend = Native>(Treiber<T, B, Process>);
+pub struct Stack<T, B: Backend = DefaultBackend>(Treiber<T, B, Process>);
 
 impl<T, B: Backend> Stack<T, B> {
     /// Returns an empty stack, without allocating.

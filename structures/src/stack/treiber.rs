@@ -14,12 +14,12 @@ use cas_core::Backend;
 
 use super::chain::Chain;
 use super::node::Node;
+use crate::drop_each::drop_each;
 use crate::link::Link;
 use crate::link::end::End;
 use crate::link::marked::{Mark, Marked};
-use crate::reclaim::drop_each::drop_each;
 use crate::reclaim::hazard::{Host, OpenCall, Other, free, read};
-use crate::sequence::owns::Owns;
+use crate::reclaim::owns::Owns;
 
 /// A [`Stack`](super::Stack) on any host. Its methods are documented there.
 pub struct Treiber<T, B: Backend, H: Host> {

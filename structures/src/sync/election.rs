@@ -5,9 +5,10 @@
 //! which a leak checker can follow. If that has its top bit set, the lowest bit stands in for it.
 
 use core::marker::PhantomData;
-use core::sync::atomic::AtomicIsize;
 use core::sync::atomic::Ordering::SeqCst;
 use core::{hint, ptr};
+
+use crate::platform::width::atomic::AtomicIsize;
 
 const VACANT: isize = isize::MIN;
 const OPEN: isize = isize::MIN;
@@ -40,6 +41,7 @@ impl<T> Election<T> {
 
     /// The winner, for a caller who knows that there is one.
     #[inline(always)]
+    #[cfg(not(narrow))]
     pub(crate) fn known_winner(&self) -> *mut T {
         Self::decode(self.0.load(SeqCst))
     }
@@ -54,6 +56,7 @@ impl<T> Election<T> {
     }
 
     /// Returns the winner, and makes room for another election. No `offer` is under way.
+    #[cfg(not(narrow))]
     pub(crate) fn take(&self) -> *mut T {
         let winner = self.winner();
         if !winner.is_null() {

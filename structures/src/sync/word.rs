@@ -1,6 +1,9 @@
 //! The operations that bookkeeping may use, so that a checker can stand in for the processor.
 
-use core::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
+use core::sync::atomic::Ordering;
+
+use crate::platform::width::atomic::AtomicUsize;
+use crate::platform::width::{AtomicRaw, Raw};
 
 /// A word of shared memory, with operations that need no CAS.
 pub trait SharedWord<T = usize>: Send + Sync {
@@ -64,4 +67,4 @@ macro_rules! forward {
     )*};
 }
 
-forward!(AtomicUsize: usize, AtomicU64: u64);
+forward!(AtomicUsize: usize, AtomicRaw: Raw);

@@ -14,10 +14,10 @@ use super::node::{AHEAD, Next, Node, Target};
 use super::order::Order;
 use super::shape::{LEVELS, Segment, buckets_for, capacity_of};
 use super::shrink::Shrinking;
+use crate::drop_each::drop_each;
 use crate::link::turns::Turns;
 use crate::reclaim::Process;
 use crate::reclaim::boxes::Owned;
-use crate::reclaim::drop_each::drop_each;
 use crate::reclaim::interval::{Client, Pool, Reach};
 use crate::reclaim::machine::LaneHost;
 

@@ -9,7 +9,6 @@
 use alloc::boxed::Box;
 use core::cell::UnsafeCell;
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
-use core::sync::atomic::{AtomicIsize, AtomicPtr};
 use core::{fmt, iter, ptr};
 
 use crossbeam_utils::CachePadded;
@@ -17,6 +16,7 @@ use crossbeam_utils::CachePadded;
 use super::backlog::Backlog;
 use super::depot::Depot;
 use super::pointers::Pair;
+use crate::platform::width::atomic::{AtomicIsize, AtomicPtr};
 use crate::reclaim::bits::ones;
 use crate::reclaim::machine::Machine;
 use crate::sync::OnceBox;

@@ -1,7 +1,5 @@
 //! The methods, iterators and traits that the stack and the queues share. Each wraps its algorithm.
 
-pub(crate) mod owns;
-
 /// Defines `drain`, `Drain` and `IntoIter`, with or without a constant capacity and a default backend.
 /// `$pop` is the method of the algorithm that `IntoIter` calls.
 macro_rules! iterators {
@@ -87,6 +85,7 @@ macro_rules! debug_with_capacity {
 }
 
 /// Defines all else that the stack and the queue without a capacity have.
+#[cfg(with_alloc)]
 macro_rules! sequence_api {
     ($name:ident, $chain:ty) => {
         #[doc = concat!("Owns the elements that [`", stringify!($name), "::take_all`] took, and yields them")]
@@ -211,4 +210,6 @@ macro_rules! sequence_api {
     };
 }
 
-pub(crate) use {debug_with_capacity, iterators, sequence_api};
+#[cfg(with_alloc)]
+pub(crate) use sequence_api;
+pub(crate) use {debug_with_capacity, iterators};

@@ -1,32 +1,32 @@
-//! Sixty-four permits in one word, taken with `or` and given back with `and`.
+//! Permits in one word, taken with `or` and given back with `and`.
 
-use core::sync::atomic::AtomicU64;
 use core::sync::atomic::Ordering::SeqCst;
 
-/// Numbers that each have one holder at a time. The next holder sees all that the last one did. It
+use crate::bits::{AtomicBits, Bits};
+
+/// The numbers below `COUNT`, which each have one holder at a time. The next holder sees all that the last one did. It
 /// runs no CAS and waits for nobody, so an interrupt handler may use it.
 #[derive(Debug, Default)]
-pub struct Permits(AtomicU64);
+pub struct Permits<const COUNT: usize>(AtomicBits);
 
-impl Permits {
-    /// The permits are numbered from 0 to one below this.
-    pub const COUNT: usize = u64::BITS as usize;
+impl<const COUNT: usize> Permits<COUNT> {
+    const ALL: Bits = Bits::MAX >> (Bits::BITS as usize - COUNT);
 
     /// Returns permits of which none is taken.
     pub const fn new() -> Self {
-        Self(AtomicU64::new(0))
+        Self(AtomicBits::new(0))
     }
 
     /// Takes a low permit, or returns `None` if all were taken at one instant.
     ///
     /// A caller moves up past a permit only while another holds it. So of k callers at most k - n are
-    /// at permit n or above, and up to 64 each get one in a single pass: for them it is wait-free.
+    /// at permit n or above, and up to `COUNT` each get one in a single pass: for them it is wait-free.
     /// It is lock-free for more, and beside callers of [`try_take`](Self::try_take).
     #[inline]
     pub fn take(&self) -> Option<usize> {
         let (mut taken, mut passed) = (0, 0);
-        while taken != u64::MAX {
-            if taken | passed == u64::MAX {
+        while taken != Self::ALL {
+            if taken | passed == Self::ALL {
                 passed = 0;
             }
             let permit = (taken | passed).trailing_ones();
@@ -60,10 +60,12 @@ mod tests {
 
     use super::*;
 
+    const COUNT: usize = 64;
+
     #[test]
     fn hands_out_the_lowest_free_permit_until_none_is_left() {
-        let permits = Permits::new();
-        assert!(iter::from_fn(|| permits.take()).eq(0..Permits::COUNT));
+        let permits = Permits::<COUNT>::new();
+        assert!(iter::from_fn(|| permits.take()).eq(0..COUNT));
         [63, 7].into_iter().for_each(|permit| permits.give_back(permit));
         assert!(!permits.try_take(8) && permits.try_take(63));
         assert_eq!([permits.take(), permits.take()], [Some(7), None]);
@@ -72,8 +74,8 @@ mod tests {
     #[test]
     fn the_last_permits_are_never_refused_or_shared() {
         const THREADS: usize = 3;
-        let (permits, held) = (Permits::new(), [const { AtomicBool::new(false) }; Permits::COUNT]);
-        assert!((1..Permits::COUNT).filter(|permit| permit % 31 != 0).all(|n| permits.try_take(n)));
+        let (permits, held) = (Permits::<COUNT>::new(), [const { AtomicBool::new(false) }; COUNT]);
+        assert!((1..COUNT).filter(|permit| permit % 31 != 0).all(|n| permits.try_take(n)));
         thread::scope(|scope| {
             for _ in 0..THREADS {
                 scope.spawn(|| {

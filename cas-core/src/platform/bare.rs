@@ -1,17 +1,17 @@
 //! Bare metal has no threads, so each call borrows a slot from a static table. An interrupt handler's
 //! call then gets another than the call that it has suspended.
 
-pub(super) mod permits;
-
 use core::mem;
 
-use self::permits::Permits;
+use super::permits::Permits;
 use super::slot::{InSlot, Slot};
 use crate::algorithm::{Table, Turn};
 
-static TAKEN: Permits = Permits::new();
+const CALLS: usize = 64;
+
+static TAKEN: Permits<CALLS> = Permits::new();
 // SAFETY: all zero bytes are a slot.
-static SLOTS: [Slot; Permits::COUNT] = unsafe { mem::zeroed() };
+static SLOTS: [Slot; CALLS] = unsafe { mem::zeroed() };
 
 /// The table of all backends.
 pub(crate) struct Slots;
@@ -35,10 +35,6 @@ impl<M: InSlot> Table<M> for Slots {
     fn mailbox(&self, id: u16) -> &M {
         M::of(&SLOTS[usize::from(id)])
     }
-}
-
-pub(crate) fn allocated_bytes() -> usize {
-    0
 }
 
 #[cfg(test)]
@@ -69,12 +65,11 @@ mod tests {
         for count in 1..=2 {
             assert_eq!(nest(MAX_BARE_METAL_CALLS), Vec::from_iter((0..64).map(|id| (id, count))));
         }
-        assert_eq!(allocated_bytes(), 0);
 
         let panic = catch_unwind(|| nest(MAX_BARE_METAL_CALLS + 1)).unwrap_err();
         let limit = format!("at most {MAX_BARE_METAL_CALLS} calls");
         assert!(panic.downcast_ref::<&str>().unwrap().contains(&limit));
-        (0..Permits::COUNT).for_each(|id| TAKEN.give_back(id));
+        (0..CALLS).for_each(|id| TAKEN.give_back(id));
 
         SLOTS[0].count.store(MAX_COUNT - 1, SeqCst);
         assert_eq!([nest(1), nest(1)], [[(0, MAX_COUNT)], [(1, 4)]], "a worn slot is retired");
