@@ -9,8 +9,8 @@ pub use crate::platform::for_structures::*;
 /// The most live threads that can hold a slot. One more panics when it first changes a register.
 pub const MAX_THREADS: usize = crate::algorithm::MAX_ID as usize;
 
-/// The most calls that can be changing registers at once on bare metal, where each borrows a slot for
-/// itself. A call that an interrupt has suspended counts too. One more panics. It is 64, or 32 on 32-bit chips.
+/// The most CASes that can be in progress at once on bare metal, where each borrows a slot for itself:
+/// 64, or 32 without 64-bit atomics. One that an interrupt has suspended counts too. One more panics.
 pub const MAX_BARE_METAL_CALLS: usize = crate::bits::Bits::BITS as usize;
 
 /// Returns the bytes allocated for slots: less than 128 for each thread at the program's peak, and

@@ -8,8 +8,10 @@
 //! | 32 bits | 48 | 3 | 15 |
 //! | 64 bits | 80 | 5 | 19 |
 //!
-//! Each panics on a change after its 2<sup>48</sup> - 1 rounds. [On 32-bit chips](crate#on-32-bit-chips) these figures differ. Progress is
-//! stated in steps, which are instructions where
+//! Each panics on a change after its 2<sup>48</sup> - 1 rounds.
+//! [On 32-bit chips](crate#on-32-bit-chips) these figures differ.
+//!
+//! Progress is stated in steps, which are instructions where
 //! [`MaxOr::SINGLE_INSTRUCTIONS`](crate::MaxOr::SINGLE_INSTRUCTIONS) holds and lock-free loops
 //! elsewhere. Unsafe code must mind the [differences from std](crate#differences-from-stds-atomics).
 

@@ -4,8 +4,8 @@ use core::sync::atomic::Ordering::SeqCst;
 
 use crate::bits::{AtomicBits, Bits};
 
-/// The numbers below `COUNT`, which each have one holder at a time. The next holder sees all that the last one did. It
-/// runs no CAS and waits for nobody, so an interrupt handler may use it.
+/// The numbers below `COUNT`, which each have one holder at a time. The next holder sees all that the
+/// last one did. It runs no CAS and waits for nobody, so an interrupt handler may use it.
 #[derive(Debug, Default)]
 pub struct Permits<const COUNT: usize>(AtomicBits);
 

@@ -20,10 +20,10 @@
 //! On bare metal nobody takes turns, so there a busy core can starve another.
 
 use core::cell::Cell;
-use core::sync::atomic::AtomicU8;
 use core::sync::atomic::Ordering::Relaxed;
 use core::{hint, ptr};
 
+use crate::platform::width::atomic::AtomicU8;
 use crate::platform::{TAKES_TURNS, stop_speculation};
 
 const NOTHING: u8 = 0;

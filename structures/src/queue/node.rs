@@ -2,13 +2,13 @@
 
 use core::mem::MaybeUninit;
 use core::ptr;
-use core::sync::atomic::AtomicUsize;
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 use cas_core::Backend;
 
 use crate::link::Link;
 use crate::link::marked::Marked;
+use crate::platform::width::atomic::AtomicUsize;
 use crate::reclaim::hazard::{Holder, Host, read};
 
 pub(super) struct Node<T, B: Backend> {

@@ -3,10 +3,10 @@
 
 use alloc::alloc::{Layout, alloc, dealloc, handle_alloc_error};
 use core::ptr::NonNull;
-use core::sync::atomic::{self, Ordering};
+use core::sync::atomic::Ordering;
 
 use super::machine::{Limits, Machine};
-use crate::platform::width::atomic::AtomicUsize;
+use crate::platform::width::atomic::{self, AtomicUsize};
 
 /// The running program.
 #[doc(hidden)]

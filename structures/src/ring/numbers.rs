@@ -5,7 +5,8 @@
 //! holds a number, so the ring is not full, and the entry that it replaces has been popped.
 //!
 //! No word holds the tail. The *hint* is a position that the tail has reached, and a thread that stalled
-//! before it stored one can set it back by any distance.
+//! before it stored one can set it back by any distance. All this holds while no call stalls for a whole
+//! circle of positions, which only on a 32-bit chip is thinkable.
 
 use core::sync::atomic::Ordering::{Acquire, Release};
 

@@ -13,7 +13,8 @@ use crate::platform::width::{AtomicRaw, DefaultBackend};
 /// It has the methods of crossbeam's `ArrayQueue`, and unlike that it goes on while a thread is stalled
 /// in the middle of a call. Such a call takes up the room of one element until it ends. No call allocates
 /// or frees, and on `native` a signal handler may call in the middle of another call.
-/// [The guide](crate#queues-that-never-allocate) has the promises in full.
+/// [The guide](crate#queues-that-never-allocate) has the promises in full, and a
+/// [limit on stalls](crate#without-std) for 32-bit chips.
 ///
 /// ```
 /// use cas_structures::native::RingQueue;

@@ -11,7 +11,7 @@ use crate::platform::width::{AtomicRaw, DefaultBackend};
 /// A [`RingQueue`](crate::RingQueue) that holds its `N` elements in line, and so needs no allocation.
 ///
 /// On this project's backends a new one is all zero bytes, so a `static` one takes no room in the
-/// program's file.
+/// program's file. On a 32-bit chip, mind the [limit on stalls](crate#without-std).
 ///
 /// ```
 /// use cas_structures::native::StaticQueue;

@@ -1,10 +1,10 @@
 //! A stack's node.
 
 use core::mem::MaybeUninit;
-use core::sync::atomic::AtomicUsize;
 use core::sync::atomic::Ordering::Relaxed;
 
 use crate::link::marked::Marked;
+use crate::platform::width::atomic::AtomicUsize;
 use crate::reclaim::hazard::{Holder, Host, read};
 
 pub(super) struct Node<T> {

@@ -8,7 +8,7 @@
 //! ticks old. So beside its own change, a CAS overlaps at most that many periods, and those that the other
 //! slots had started. A load writes nothing, so it just tries again if it finds that it has stalled.
 
-use core::cell::Cell as Flag;
+use core::cell;
 use core::marker::PhantomData;
 use core::sync::atomic::Ordering::SeqCst;
 
@@ -92,7 +92,7 @@ impl<W: Word32, S: Sizes, const N: usize> Slots<W, S, N> {
         a: u64,
         b: u64,
     ) -> Result<bool, Overdue> {
-        let held = Held { slots: self, id, refused: Flag::new(false) };
+        let held = Held { slots: self, id, refused: cell::Cell::new(false) };
         let began = &self.slots[usize::from(id)].began;
         began.write(self.age.read() | 1, SeqCst);
         let changed = steps::compare_and_set::<Wrapping<S>, W, PIECES>(cell, &held, a, b);
@@ -117,7 +117,7 @@ impl<W: Word32, S: Sizes, const N: usize> Slots<W, S, N> {
 struct Held<'s, W, S, const N: usize> {
     slots: &'s Slots<W, S, N>,
     id: u16,
-    refused: Flag<bool>,
+    refused: cell::Cell<bool>,
 }
 
 impl<W: Word32, S: Sizes, const N: usize> Table<Mailbox<W>> for Held<'_, W, S, N> {

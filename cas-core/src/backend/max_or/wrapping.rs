@@ -27,7 +27,7 @@ static TABLE: Table = {
 /// A register of [`MaxOr`](crate::MaxOr).
 ///
 /// Its words are private, because a forged P would make a helper leave a false verdict in the table
-/// that all registers share.
+/// that all registers share. They are packed for 32 bits, so only the table may read or change them.
 #[derive(Debug)]
 pub struct MaxOrCell<const PIECES: usize = 4>(Cell<Atomic32, PIECES>);
 
@@ -38,11 +38,13 @@ impl<const PIECES: usize> MaxOrCell<PIECES> {
         Self(atomic_cell!(Atomic32, cell_after::<Full, PIECES>(0, value as u64)))
     }
 
-    // Out of line, both exist once in a firmware for each width.
+    #[inline]
     pub(crate) fn load(&self) -> u32 {
         TABLE.load(&self.0) as u32
     }
 
+    /// Out of line, so that a firmware has it once for each width.
+    #[inline(never)]
     pub(crate) fn compare_and_set(&self, expected: u32, new: u32) -> bool {
         let Some(id) = TAKEN.take() else {
             panic!("on this chip, MaxOr supports at most 32 calls in progress at once");

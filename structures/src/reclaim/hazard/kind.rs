@@ -4,8 +4,9 @@ use core::alloc::Layout;
 use core::mem;
 use core::ptr::NonNull;
 
-/// Nodes are reused in this many classes, whose sizes are the multiples of `GRAIN`.
-pub(super) const CLASSES: usize = usize::BITS as usize;
+/// Nodes are reused in this many classes, whose sizes are the multiples of `GRAIN`. Each takes room in
+/// every state, so a 32-bit chip has few.
+pub(super) const CLASSES: usize = if cfg!(narrow) { 8 } else { usize::BITS as usize };
 const GRAIN: usize = 8;
 
 /// The layout of the nodes in a class: aligned as far as their size allows, up to 16.

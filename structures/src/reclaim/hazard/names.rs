@@ -13,8 +13,8 @@ use crate::reclaim::machine::Machine;
 /// Up to so many names, it costs less to keep all than to see which could matter.
 const FEW: usize = 32;
 
-/// Places for each name.
-const SPARSENESS: usize = 16;
+/// Places for each name. A 32-bit chip has no memory to spare.
+const SPARSENESS: usize = if cfg!(narrow) { 2 } else { 16 };
 
 /// The largest table that a thread keeps. Beside a larger one, the allocator costs little.
 const KEPT_PLACES: usize = 256;
