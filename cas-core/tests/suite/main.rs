@@ -62,6 +62,7 @@ mod generic;
 mod hand_over;
 mod registers;
 mod thread_exit;
+mod wrapping;
 
 use std::panic::resume_unwind;
 use std::sync::Barrier;
