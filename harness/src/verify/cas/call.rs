@@ -21,6 +21,8 @@ pub(super) enum Outcome {
     Loaded(u64),
     Set(bool),
     Exchanged(Result<u64, u64>),
+    /// The guard of rounds that wrap stopped the call, which must then have had no effect.
+    Refused,
 }
 
 impl Method {

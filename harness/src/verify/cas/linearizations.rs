@@ -61,7 +61,8 @@ impl Linearizations {
         }
         let mut set = self.sets[from].clone();
         set.pending[usize::from(thread)] = None;
-        set.explanations.retain_mut(|it| it.outcomes[usize::from(thread)].take() == Some(outcome));
+        let effect = (outcome != Outcome::Refused).then_some(outcome);
+        set.explanations.retain_mut(|it| it.outcomes[usize::from(thread)].take() == effect);
         let to = (!set.explanations.is_empty()).then(|| self.intern(set));
         self.ended.insert((from, thread, outcome), to);
         to
@@ -178,6 +179,18 @@ mod tests {
             verdicts[usize::from(set.is_some())] += 1;
         }
         assert!(verdicts.iter().all(|&count| count > 200), "{verdicts:?}");
+    }
+
+    #[test]
+    fn a_refused_call_explains_no_change_before_or_after_it_returns() {
+        let call = |method| Call { register: 0, method };
+        let mut sets = Linearizations::new(0);
+        let set = sets.begin(Linearizations::START, 0, call(Method::CompareAndSet(0, 1)));
+        let set = sets.begin(set, 1, call(Method::Load));
+        let seen = sets.end(set, 1, Outcome::Loaded(1)).unwrap();
+        assert_eq!(sets.end(seen, 0, Outcome::Refused), None);
+        let refused = sets.end(set, 0, Outcome::Refused).unwrap();
+        assert_eq!(sets.allowed(refused, 1), [Outcome::Loaded(0)]);
     }
 
     #[test]

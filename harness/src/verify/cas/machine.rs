@@ -5,10 +5,12 @@
 
 use cas_core::algorithm::Pair;
 
-use super::call::{Call, Outcome};
+use super::call::{Call, Method, Outcome};
+use super::circle::starts_turn;
 use super::fault::Fault;
 use super::interner::Interner;
 use super::linearizations::Linearizations;
+use super::overlaps::Overlaps;
 use super::scope::Scope;
 use super::state::{Field, State};
 use super::step::{PLACES, Place, Primitive, Step};
@@ -31,6 +33,13 @@ pub(super) enum Action {
     HandOver,
 }
 
+/// A schedule, and the state that it starts from.
+#[derive(Debug)]
+pub(super) struct Path {
+    pub(super) start: State,
+    pub(super) moves: Vec<Move>,
+}
+
 /// A promise that the algorithm broke.
 #[derive(Debug, PartialEq, Eq)]
 pub(super) enum Violation {
@@ -38,6 +47,8 @@ pub(super) enum Violation {
     NotLinearizable { returned: Outcome, allowed: Vec<Outcome> },
     /// A call went on after the most steps that it may take.
     Overrun,
+    /// The guard refused a call, although none had stalled for longer than it may.
+    RefusedEarly,
 }
 
 /// Where a move led.
@@ -73,19 +84,21 @@ impl Machine {
             choices: scope.choices(),
             pairs,
             memories: Interner::default(),
-            linearizations: Linearizations::new(scope.algorithm.value(0)),
+            linearizations: Linearizations::new(scope.value(0)),
         }
     }
 
-    pub(super) fn start(&mut self) -> State {
+    pub(super) fn starts(&mut self) -> Vec<State> {
+        self.scope.initial_contents().into_iter().map(|contents| self.start(contents)).collect()
+    }
+
+    fn start(&mut self, contents: Vec<(Place, Pair)>) -> State {
         let memory = self.memories.intern([Self::ZERO; PLACES]);
         let mut state = State::default()
             .with(Field::MEMORY, memory)
             .with(Field::LINEARIZATIONS, Linearizations::START);
-        for register in 0..self.scope.registers {
-            for (place, pair) in self.scope.algorithm.initial_contents(register) {
-                state = self.store(state, place, pair);
-            }
+        for (place, pair) in contents {
+            state = self.store(state, place, pair);
         }
         for (thread, &calls) in (0..).zip(self.scope.calls) {
             state = state
@@ -99,7 +112,11 @@ impl Machine {
     pub(super) fn list_moves(&self, state: State, moves: &mut Vec<Move>) {
         let begin = |thread| move |call| Move { thread, action: Action::Begin(call) };
         moves.clear();
+        let may_preempt = self.scope.preemptions != Some(state.get(Field::PREEMPTIONS) as u8);
         for thread in 0..self.scope.calls.len() as u8 {
+            if !may_preempt && Self::preempts(state, thread) {
+                continue;
+            }
             if let Some(step) = self.threads.step(state.get(Field::local(thread))) {
                 if step.primitive != Primitive::Claim || self.free_slot(state).is_some() {
                     moves.push(Move { thread, action: Action::Continue });
@@ -125,12 +142,26 @@ impl Machine {
                 return Moved { state, returned: None, violation: None };
             }
         };
-        self.take_step(state, thread)
+        let mut moved = self.take_step(state, thread);
+        if self.scope.preemptions.is_some() {
+            let running = if moved.returned.is_some() { 0 } else { thread + 1 };
+            let so_far = state.get(Field::PREEMPTIONS) + u32::from(Self::preempts(state, thread));
+            moved.state =
+                moved.state.with(Field::RUNNING, running.into()).with(Field::PREEMPTIONS, so_far);
+        }
+        moved
+    }
+
+    fn preempts(state: State, thread: u8) -> bool {
+        ![0, u32::from(thread) + 1].contains(&state.get(Field::RUNNING))
     }
 
     /// The state just before the first step of a call.
-    pub(super) fn begin(&mut self, state: State, thread: u8, number: u16) -> State {
+    pub(super) fn begin(&mut self, mut state: State, thread: u8, number: u16) -> State {
         let call = self.call(number);
+        if call.method != Method::Load {
+            state = self.count_overlaps(state, |overlaps, _| overlaps.begin_cas(thread));
+        }
         let local = self.threads.begin(state.get(Field::local(thread)), number, call);
         let set = self.linearizations.begin(state.get(Field::LINEARIZATIONS), thread, call);
         let calls_left = state.get(Field::calls_left(thread)).saturating_sub(1);
@@ -148,9 +179,10 @@ impl Machine {
         self.pairs[self.pair_number(state, place).into()]
     }
 
-    /// What a place holds after `step`, which a fault may have changed.
-    pub(super) fn effect(&self, step: Step, held: Pair) -> Pair {
-        self.fault.map_or(step.primitive, |fault| fault.effect(step)).apply(held)
+    /// What a place holds after `step` of `thread`, which a fault may have changed.
+    pub(super) fn effect(&self, thread: u8, step: Step, held: Pair) -> Pair {
+        let faulty = self.fault.map(|fault| fault.effect(&self.scope, thread, step));
+        faulty.unwrap_or(step.primitive).apply(held)
     }
 
     /// The memory that the tables need, with room for `more` contents of the shared places.
@@ -170,21 +202,29 @@ impl Machine {
             state = state.with(Field::calls_left(holder), 0);
             self.threads.advance(local, count as u16, (count, 0))
         } else {
-            let pair = self.effect(step, held);
+            let pair = self.effect(thread, step, held);
             if pair != held {
                 state = self.store(state, step.place, pair);
             }
             // A step that writes tells its thread nothing.
             self.threads.advance(local, Self::ZERO, (0, 0))
         };
+        if starts_turn(step, thread) {
+            state = self.count_overlaps(state, |it, max_stall| it.start_turn(thread, max_stall));
+        }
         let (local, returned, violation) = match edge {
             Edge::Busy(local) => (local, None, None),
             Edge::Overrun => (local, None, Some(Violation::Overrun)),
             Edge::Returned(local, returned) => {
+                let mut is_early = false;
+                state = self.count_overlaps(state, |overlaps, _| {
+                    is_early = returned == Outcome::Refused && !overlaps.stalled;
+                    overlaps.end_call(thread);
+                });
                 let set = state.get(Field::LINEARIZATIONS);
                 if let Some(set) = self.linearizations.end(set, thread, returned) {
                     state = state.with(Field::LINEARIZATIONS, set);
-                    (local, Some(returned), None)
+                    (local, Some(returned), is_early.then_some(Violation::RefusedEarly))
                 } else {
                     let allowed = self.linearizations.allowed(set, thread);
                     (local, Some(returned), Some(Violation::NotLinearizable { returned, allowed }))
@@ -192,6 +232,16 @@ impl Machine {
             }
         };
         Moved { state: state.with(Field::local(thread), local), returned, violation }
+    }
+
+    /// Lets `update` change the count, if there is a guard and it promises to bear some stall.
+    fn count_overlaps(&mut self, state: State, update: impl FnOnce(&mut Overlaps, u32)) -> State {
+        let Some(max_stall @ 1..) = self.scope.circle.map(|circle| circle.max_stall) else {
+            return state;
+        };
+        let mut overlaps = self.held(state, Place::Overlaps).into();
+        update(&mut overlaps, max_stall);
+        self.store(state, Place::Overlaps, overlaps.into())
     }
 
     /// The slot that the heir is to take and its count, if its holder could exit now.

@@ -7,12 +7,18 @@
 //! The search compares states in full, and does not assume that threads or values are interchangeable.
 //! It skips a state only if it has the same one with more calls left for a thread, from which all the
 //! same things can happen.
+//!
+//! Rounds that wrap go wrong only if a call stalls for many others, so they are searched on a short
+//! [`circle`], and the longest programs with a bound on preemptions. Nothing is sampled.
 
+mod at;
 mod call;
+mod circle;
 mod fault;
 mod interner;
 mod linearizations;
 mod machine;
+mod overlaps;
 mod plan;
 mod replay;
 mod schedule;
@@ -36,17 +42,13 @@ use self::search::{Limits, Searched, Verdict, search};
 use crate::Error;
 use crate::output::{Cell, Table};
 
-/// The name and width of each column in the table of searches.
-const COLUMNS: [(&str, usize); 8] = [
-    ("algorithm", 16),
-    ("method", 16),
-    ("calls", 5),
-    ("registers", 9),
-    ("values", 6),
-    ("states", 11),
-    ("CAS steps", 9),
-    ("result", 12),
-];
+/// The name and width of a column in a table of searches, and what one search has in it.
+type Column = (&'static str, usize, String);
+
+const WRAPPING: &str = "
+MaxOr on 32-bit words, started near each seam of its rounds and counts
+(rounds: in a lap; period: in turns; preemptions: the most in a schedule; refusals: by the guard)
+";
 
 /// Searches the correct algorithms, and then each fault. Returns how many searches were cut short.
 pub(super) fn check(plan: &Plan, out: &mut impl Write) -> Result<usize, Error> {
@@ -68,7 +70,7 @@ pub(super) fn show_fault(fault: Fault, out: &mut impl Write) -> Result<(), Error
     let Verdict::Violated(path, violation) = search(&mut machine, None, |_| ()).verdict else {
         return Err(unnoticed(fault, scope));
     };
-    writeln!(out, "The fault {fault}, in {}\n", scope.algorithm.name())?;
+    writeln!(out, "The fault {fault}, in {}\n", scope.name())?;
     writeln!(out, "{}", schedule::describe(&mut machine, &path, &violation))?;
     writeln!(out, "\n{}", fault.lesson())?;
     Err(Error::Check(format!("the fault {fault} was caught")))
@@ -80,12 +82,18 @@ fn check_scopes(
     limits: Option<Limits>,
     out: &mut impl Write,
 ) -> Result<usize, Error> {
-    let header = COLUMNS.map(|(name, _)| name.to_owned());
-    write_row(header, out)?;
-    write_row(COLUMNS.map(|(_, width)| "-".repeat(width)), out)?;
     let mut unfinished = 0;
-    for &scope in scopes {
+    for (index, &scope) in scopes.iter().enumerate() {
         let mut machine = Machine::new(scope, None);
+        let wraps = scope.circle.is_some();
+        if index == 0 || scopes[index - 1].circle.is_some() != wraps {
+            if wraps {
+                writeln!(out, "{WRAPPING}")?;
+            }
+            let columns = columns(&machine, 0, String::new());
+            write_row(&columns, |(name, ..)| name.to_string(), out)?;
+            write_row(&columns, |&(_, width, _)| "-".repeat(width), out)?;
+        }
         let Searched { verdict, states, depth } = search_with_spinner(&mut machine, limits);
         let result = match verdict {
             Verdict::Complete => "linearizable".into(),
@@ -93,23 +101,13 @@ fn check_scopes(
             Verdict::OutOfMemory => format!("UNFINISHED: out of memory at {depth} steps"),
             Verdict::Violated(..) => "VIOLATION".into(),
         };
-        let row = [
-            scope.algorithm.name().into(),
-            scope.method_name().into(),
-            scope.calls_label(),
-            scope.registers.to_string(),
-            scope.values.to_string(),
-            HumanCount(states as u64).to_string(),
-            format!("{} of {}", machine.threads.most_cas_steps(), scope.step_bound),
-            result,
-        ];
-        write_row(row, out)?;
+        write_row(&columns(&machine, states, result), |(.., text)| text.clone(), out)?;
         match verdict {
             Verdict::Complete => {}
             Verdict::OutOfTime | Verdict::OutOfMemory => unfinished += 1,
             Verdict::Violated(path, violation) => {
                 writeln!(out, "\n{}", schedule::describe(&mut machine, &path, &violation))?;
-                let name = scope.algorithm.name();
+                let name = scope.name();
                 return Err(Error::Check(format!("{name} fails in the schedule above")));
             }
         }
@@ -125,9 +123,41 @@ fn check_scopes(
     Ok(unfinished)
 }
 
-fn write_row(cells: [String; COLUMNS.len()], out: &mut impl Write) -> io::Result<()> {
+fn columns(machine: &Machine, states: usize, result: String) -> Vec<Column> {
+    let Machine { scope, threads, .. } = machine;
+    let mut columns = match scope.circle {
+        None => vec![
+            ("algorithm", 16, scope.name().into()),
+            ("method", 16, scope.method_name().into()),
+            ("calls", 5, scope.calls_label()),
+            ("registers", 9, scope.registers.to_string()),
+        ],
+        Some(circle) => vec![
+            ("rounds", 6, circle.rounds().to_string()),
+            ("period", 6, circle.period.to_string()),
+            ("pieces", 6, circle.pieces.to_string()),
+            ("calls", 7, scope.calls_label()),
+            ("preemptions", 11, scope.preemptions.map_or("any".into(), |most| most.to_string())),
+            ("refusals", 8, if threads.refused() { "some" } else { "none" }.into()),
+        ],
+    };
+    columns.extend([
+        ("values", 6, scope.values.to_string()),
+        ("states", 11, HumanCount(states as u64).to_string()),
+        ("CAS steps", 9, format!("{} of {}", threads.most_cas_steps(), scope.step_bound)),
+        ("result", 12, result),
+    ]);
+    columns
+}
+
+fn write_row(
+    columns: &[Column],
+    cell: impl Fn(&Column) -> String,
+    out: &mut impl Write,
+) -> io::Result<()> {
     let mut line = String::new();
-    for (cell, (name, width)) in cells.iter().zip(COLUMNS) {
+    for column @ &(name, width, _) in columns {
+        let cell = cell(column);
         line += &match name {
             "algorithm" | "method" | "calls" | "result" => format!("{cell:<width$}  "),
             _ => format!("{cell:>width$}  "),
@@ -147,10 +177,10 @@ fn check_faults(faults: &[Fault], out: &mut impl Write) -> Result<(), Error> {
             };
             table.push([
                 Cell::text(fault.to_string()),
-                Cell::text(scope.algorithm.name()),
+                Cell::text(scope.name()),
                 Cell::text(scope.calls_label()),
                 Cell::count(scope.values.into()),
-                Cell::text(format!("caught in {} steps", path.len())),
+                Cell::text(format!("caught in {} steps", path.moves.len())),
             ]);
         }
     }
@@ -159,8 +189,7 @@ fn check_faults(faults: &[Fault], out: &mut impl Write) -> Result<(), Error> {
 
 /// The spinner is on standard error, and only if that is a terminal.
 fn search_with_spinner(machine: &mut Machine, limits: Option<Limits>) -> Searched {
-    let label =
-        format!("{}, {} calls", machine.scope.algorithm.name(), machine.scope.calls_label());
+    let label = format!("{}, {} calls", machine.scope.name(), machine.scope.calls_label());
     let spinner = ProgressBar::new_spinner();
     let searched = search(machine, limits, |states| {
         spinner.set_message(format!("{label}: {} states", HumanCount(states as u64)));
@@ -171,5 +200,5 @@ fn search_with_spinner(machine: &mut Machine, limits: Option<Limits>) -> Searche
 }
 
 fn unnoticed(fault: Fault, scope: Scope) -> Error {
-    Error::Check(format!("the checker missed the fault {fault} in {}", scope.algorithm.name()))
+    Error::Check(format!("the checker missed the fault {fault} in {}", scope.name()))
 }

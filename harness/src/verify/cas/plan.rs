@@ -5,10 +5,23 @@ use std::time::{Duration, Instant};
 use clap::ValueEnum;
 use sysinfo::{MemoryRefreshKind, RefreshKind, System};
 
+use super::circle::Circle;
 use super::fault::Fault;
 use super::scope::Algorithm::{MaxOr, MaxOr16, MaxOr32, Mixed, Paper, Simulated};
 use super::scope::Scope;
 use super::search::Limits;
+
+// The bits of a round, the turns of a period, the slots and the pieces.
+/// The shortest circle on which a verdict is not raised at every turn.
+const SHORT: Circle = Circle::new::<4, 2, 2, 1>();
+const SHORT_2_PIECES: Circle = Circle::new::<4, 2, 2, 2>();
+const SHORT_4_PIECES: Circle = Circle::new::<4, 2, 2, 4>();
+/// As at full width, the guard could not wait one tick longer.
+const TIGHT: Circle = Circle::new::<5, 4, 2, 1>();
+const TIGHT_3_SLOTS: Circle = Circle::new::<5, 4, 3, 1>();
+/// Only on these is `MAX_STALL` above 0, so that a refusal can come too early.
+const PATIENT: Circle = Circle::new::<5, 2, 2, 1>();
+const PATIENT_3_SLOTS: Circle = Circle::new::<5, 2, 3, 1>();
 
 /// These always run to their end. Each gives the calls of each thread, the registers and the values.
 ///
@@ -42,6 +55,17 @@ pub(super) const DEFAULT: &[Scope] = &[
     Scope::new(MaxOr16, &[2, 1, 1], 1, 3),
     Scope::new(MaxOr16, &[2, 1, 2], 1, 2).heir_of(0),
     Scope::new(MaxOr16, &[2, 2], 1, 3).exchange(),
+    Scope::wrapping(SHORT, &[7, 1], 2),
+    Scope::wrapping(SHORT_2_PIECES, &[2, 2], 2),
+    Scope::wrapping(TIGHT, &[2, 1], 3),
+    Scope::wrapping(TIGHT_3_SLOTS, &[1, 1, 1], 2),
+    // These are long enough for each fault to do harm.
+    Scope::wrapping(SHORT, &[18, 1], 2).preemptions(1).starts(0..2),
+    Scope::wrapping(SHORT_4_PIECES, &[1, 11], 2).preemptions(1),
+    Scope::wrapping(TIGHT, &[19, 1], 2).preemptions(2).starts(0..1),
+    Scope::wrapping(TIGHT_3_SLOTS, &[7, 1, 1], 2).preemptions(1).starts(0..2),
+    Scope::wrapping(PATIENT, &[14, 1], 2).preemptions(2).starts(1..2),
+    Scope::wrapping(PATIENT_3_SLOTS, &[1, 12, 1], 2).preemptions(1).starts(1..2),
 ];
 
 /// What `--thorough` adds. Each has been run to its end within the limits, and only a slow or
@@ -58,6 +82,12 @@ const THOROUGH: &[Scope] = &[
     Scope::new(MaxOr, &[2, 2, 1], 1, 3),
     Scope::new(MaxOr32, &[2, 1, 1], 1, 3).exchange(),
     Scope::new(MaxOr32, &[2, 2, 2], 2, 2),
+    Scope::wrapping(SHORT, &[11, 1], 2).starts(0..1),
+    Scope::wrapping(SHORT, &[4, 4], 2).starts(1..2),
+    Scope::wrapping(SHORT_4_PIECES, &[3, 1], 3).starts(0..2),
+    Scope::wrapping(SHORT, &[12, 12], 2).preemptions(1).starts(0..1),
+    Scope::wrapping(TIGHT, &[1, 19], 2).preemptions(2).starts(0..2),
+    Scope::wrapping(TIGHT_3_SLOTS, &[2, 1, 1], 2).starts(2..3),
 ];
 
 /// Where the searches are cut short. `docs/verification.md` states both.

@@ -8,10 +8,12 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::atomic::Ordering::{self, SeqCst};
 
 use cas_core::Backend;
-use cas_core::algorithm::{self, Pair, Register, Table, Turn, Word, max_or, paper, simulated};
+use cas_core::algorithm::{self, Pair, Table, Turn, max_or, paper, simulated};
 use parking_lot::Mutex;
 
+use super::at::{At, Steps, max_or_cell, max_or_mailbox};
 use super::call::{Call, Method, Outcome};
+use super::circle::{Circle, starts_turn};
 use super::fault::Fault;
 use super::scope::{Algorithm, Scope};
 use super::step::{MAX_THREADS, Place, Primitive, Step};
@@ -52,10 +54,13 @@ pub(super) fn replay(scope: Scope, fault: Option<Fault>, progress: Progress) -> 
     let Progress { call, slot, count, held } = progress;
     let tape = Tape { held, taken: 0, allowed: 0, reads: Vec::new(), count, cas_steps: 0 };
     let cell = ReplayCell { scope, fault, register: call.register, slot, tape: Mutex::new(tape) };
-    let run = || match call.method {
-        Method::Load => Outcome::Loaded(Replay::load(&cell, SeqCst)),
-        Method::CompareAndSet(a, b) => Outcome::Set(Replay::compare_and_set(&cell, a, b, SeqCst)),
-        Method::CompareExchange(a, b) => {
+    let run = || match (scope.circle, call.method) {
+        (Some(circle), method) => cell.call_on(circle, method),
+        (_, Method::Load) => Outcome::Loaded(Replay::load(&cell, SeqCst)),
+        (_, Method::CompareAndSet(a, b)) => {
+            Outcome::Set(Replay::compare_and_set(&cell, a, b, SeqCst))
+        }
+        (_, Method::CompareExchange(a, b)) => {
             Outcome::Exchanged(Replay::compare_exchange(&cell, a, b, SeqCst, SeqCst))
         }
     };
@@ -88,7 +93,7 @@ struct ReplayCell {
     tape: Mutex<Tape>,
 }
 
-impl ReplayCell {
+impl Steps for ReplayCell {
     fn step(&self, place: Place, primitive: Primitive) -> Pair {
         let mut tape = self.tape.lock();
         // Unlike `panic!`, `resume_unwind` prints nothing.
@@ -103,7 +108,25 @@ impl ReplayCell {
         if primitive == Primitive::Read {
             tape.reads.push((place, shown));
         }
+        if let Some(circle) = self.scope.circle
+            && starts_turn(Step { place, primitive }, self.slot)
+            && circle.starts_period(shown.0)
+        {
+            tape.allowed += circle.guard_steps();
+        }
         shown
+    }
+}
+
+impl ReplayCell {
+    fn call_on(&self, circle: Circle, method: Method) -> Outcome {
+        let is_load = method == Method::Load;
+        let cas_bound = self.scope.step_bound - circle.guard_steps();
+        self.allow(if is_load { self.load_bound() } else { cas_bound });
+        let outcome = (circle.call)(self, self.slot, method);
+        let mut tape = self.tape.lock();
+        tape.cas_steps = if is_load { 0 } else { tape.taken };
+        outcome
     }
 
     /// Takes over the count of `slot`. This is not a step, so it leaves no trace on the tape.
@@ -126,14 +149,15 @@ impl ReplayCell {
         tape.taken
     }
 
-    /// A load of `MaxOr` may try again once for each change of the value.
+    /// A load of `MaxOr` may try again once for each call of another.
     fn load_bound(&self) -> usize {
         let attempts = self.scope.total_calls() + 1;
-        self.scope.algorithm.pieces().map_or(1, |pieces| attempts * (1 + usize::from(pieces)))
+        let others = if self.scope.circle.is_some() { 3 } else { 1 };
+        self.scope.algorithm.pieces().map_or(1, |pieces| attempts * (others + usize::from(pieces)))
     }
 
     fn at(&self, place: Place) -> At<'_> {
-        At { cell: self, place }
+        At(self, place)
     }
 
     fn wide_cell(&self) -> algorithm::Cell<At<'_>> {
@@ -145,21 +169,11 @@ impl ReplayCell {
     }
 
     fn narrow_cell<const PIECES: usize>(&self) -> max_or::Cell<At<'_>, PIECES> {
-        let register = self.register;
-        let bank = |bank| array::from_fn(|k| self.at(Place::Piece { register, bank, k: k as u8 }));
-        max_or::Cell {
-            p: self.at(Place::P(register)),
-            head: self.at(Place::Head(register)),
-            banks: [bank(0), bank(1)],
-        }
+        max_or_cell(self, self.register)
     }
 
     fn narrow_slots(&self) -> Slots<'_, max_or::Mailbox<At<'_>>> {
-        self.slots(|id| max_or::Mailbox {
-            value: self.at(Place::Value(id)),
-            count: self.at(Place::Count(id)),
-            won: self.at(Place::R(id)),
-        })
+        self.slots(|id| max_or_mailbox(self, id))
     }
 
     fn slots<M>(&self, mailbox: impl Fn(u8) -> M) -> Slots<'_, M> {
@@ -241,47 +255,5 @@ impl<M> Table<M> for Slots<'_, M> {
 
     fn mailbox(&self, id: u16) -> &M {
         &self.mailboxes[usize::from(id)]
-    }
-}
-
-/// A place, as a primitive register or word.
-struct At<'a> {
-    cell: &'a ReplayCell,
-    place: Place,
-}
-
-impl Register for At<'_> {
-    fn read(&self) -> Pair {
-        self.cell.step(self.place, Primitive::Read)
-    }
-
-    fn write(&self, pair: Pair, _: Ordering) {
-        self.cell.step(self.place, Primitive::Write(pair));
-    }
-
-    fn half_max(&self, first: u64) {
-        self.cell.step(self.place, Primitive::HalfMax(first));
-    }
-
-    fn max_write(&self, pair: Pair) {
-        self.cell.step(self.place, Primitive::MaxWrite(pair));
-    }
-}
-
-impl Word for At<'_> {
-    fn read(&self) -> u64 {
-        self.cell.step(self.place, Primitive::Read).0
-    }
-
-    fn write(&self, value: u64, _: Ordering) {
-        self.cell.step(self.place, Primitive::Write((value, 0)));
-    }
-
-    fn max(&self, value: u64) {
-        self.cell.step(self.place, Primitive::Max(value));
-    }
-
-    fn or(&self, bits: u64) {
-        self.cell.step(self.place, Primitive::Or(bits));
     }
 }

@@ -1,21 +1,22 @@
 //! Prints a failing schedule as a table of steps, with the shared registers after each.
 
-use cas_core::algorithm::{MAX_COUNT, MAX_ID, Pair};
+use cas_core::algorithm::{MAX_COUNT, Pair};
 
 use super::call::{Call, Method, Outcome};
-use super::machine::{Action, Machine, Move, Violation};
+use super::circle::TICK;
+use super::machine::{Action, Machine, Move, Path, Violation};
 use super::scope::Scope;
 use super::state::{Field, State};
 use super::step::{Place, Primitive};
 use crate::output::{Cell, Table};
 
 /// Returns the table, a key to it, and what went wrong in its last row.
-pub(super) fn describe(machine: &mut Machine, path: &[Move], violation: &Violation) -> String {
+pub(super) fn describe(machine: &mut Machine, path: &Path, violation: &Violation) -> String {
     let notation = Notation(machine.scope);
     let columns = notation.columns();
     let names = columns.iter().map(|(name, _)| name.as_str());
     let mut table = Table::new(["thread", "call", "step", "returns"].into_iter().chain(names));
-    let mut state = machine.start();
+    let mut state = path.start;
     let mut above = vec![String::new(); columns.len()];
     let mut push = |machine: &Machine, state, events: [String; 4]| {
         let contents = columns.iter().zip(&mut above).map(|((_, places), above)| {
@@ -25,7 +26,7 @@ pub(super) fn describe(machine: &mut Machine, path: &[Move], violation: &Violati
         table.push(events.into_iter().chain(contents).map(Cell::text));
     };
     push(machine, state, Default::default());
-    for &choice in path {
+    for &choice in &path.moves {
         let Move { thread, action } = choice;
         let (call, step) = match action {
             Action::Begin(number) => {
@@ -47,6 +48,7 @@ pub(super) fn describe(machine: &mut Machine, path: &[Move], violation: &Violati
             allowed.iter().map(|&it| notation.outcome(it)).collect::<Vec<_>>().join(" or "),
         ),
         Violation::Overrun => "The last call goes on after the most steps that it may take.".into(),
+        Violation::RefusedEarly => "The last call is refused, but none stalled too long.".into(),
     };
     format!("{table}\n{}\n\n{wrong}", notation.key())
 }
@@ -55,15 +57,26 @@ pub(super) fn describe(machine: &mut Machine, path: &[Move], violation: &Violati
 struct Notation(Scope);
 
 impl Notation {
-    fn key(&self) -> &'static str {
-        if self.0.algorithm.pieces().is_none() {
-            "A = (count, value)  R = (count, won)  P = (seq, id, count)  V = (seq, value)\n\
-             A dot is a register that did not change, and ! marks where the fault strikes."
-        } else {
-            "A = (count, value)  R = count  P = (round, state, id)  piece = round:digit\n\
-             V is the head and the banks. A value is written as one digit for each piece.\n\
-             A dot is a register that did not change, and ! marks where the fault strikes."
+    fn key(&self) -> String {
+        let mut key = String::from(match self.0.algorithm.pieces() {
+            None => {
+                "A = (count, value)  R = (count, won)  P = (seq, id, count)  V = (seq, value)\n"
+            }
+            Some(_) => {
+                "A = (count, value)  R = count  P = (round, state, id)  piece = round:digit\n\
+                 V is the head and the banks. A value is written as one digit for each piece.\n"
+            }
+        });
+        if let Some(circle) = self.0.circle {
+            key += &format!(
+                "Rounds wrap at {} and counts at {}. To max_signed the upper half is negative.\n\
+                 A slot adds a tick to the age every {} turns. A CAS notes the age in `began`.\n",
+                circle.rounds(),
+                u32::MAX / circle.count_step + 1,
+                circle.period,
+            );
         }
+        key + "A dot is a register that did not change, and ! marks where the fault strikes."
     }
 
     /// The name of each column of registers, and the places that it shows.
@@ -77,7 +90,10 @@ impl Notation {
             let (name, register) = single(Place::A(slot));
             columns.push((name, if pieces.is_some() { words } else { register }));
         }
-        columns.extend(slots.map(Place::R).map(single));
+        columns.extend(slots.clone().map(Place::R).map(single));
+        if self.0.circle.is_some() {
+            columns.extend(slots.map(Place::Began).chain([Place::Age]).map(single));
+        }
         for register in 0..self.0.registers {
             columns.push(single(Place::P(register)));
             let Some(pieces) = pieces else {
@@ -108,7 +124,7 @@ impl Notation {
         let held = machine.held(state, step.place);
         let pair = |pair| self.pair(step.place, pair);
         let arguments = |of| pair(of).trim_matches(['(', ')']).to_owned();
-        let mut faulty = machine.effect(step, held) != step.primitive.apply(held);
+        let mut faulty = machine.effect(thread, step, held) != step.primitive.apply(held);
         let text = match step.primitive {
             Primitive::Read => {
                 let shown = machine.threads.shown(local, held).unwrap_or(held);
@@ -119,6 +135,8 @@ impl Notation {
             Primitive::HalfMax(first) => format!("half_max({first})"),
             Primitive::MaxWrite(new) => format!("max_write({})", arguments(new)),
             Primitive::Max(word) => format!("max({})", arguments((word, 0))),
+            Primitive::MaxSigned(word) => format!("max_signed({})", arguments((word, 0))),
+            Primitive::Add(_) => "add(a tick)".into(),
             Primitive::Or(_) => "or(closed)".into(),
             Primitive::Claim => return "(takes the slot of a thread that has exited)".into(),
         };
@@ -141,28 +159,42 @@ impl Notation {
             Place::Value(slot) => format!("A[{slot}].value"),
             Place::Count(slot) => format!("A[{slot}].count"),
             Place::R(slot) => format!("R[{slot}]"),
+            Place::Age => "age".into(),
+            Place::Began(slot) => format!("began[{slot}]"),
+            Place::Overlaps => unreachable!("no step touches it"),
         }
     }
 
     fn pair(&self, place: Place, (first, second): Pair) -> String {
         let narrow = self.0.algorithm.pieces().is_some();
+        let low = 1 << self.0.piece_bits();
+        // What one round adds to P or a piece and to the head, and what one turn adds to a count.
+        let [round, head, count] = self.0.circle.map_or([low, 1, 1], |circle| {
+            [circle.round_step, circle.round_step, circle.count_step].map(u64::from)
+        });
         match place {
             Place::P(_) if narrow => {
-                let state = if first as u16 > MAX_ID { "closed" } else { "open" };
-                format!("({}, {state}, {})", first >> 16, first as u16 & MAX_ID)
+                let state = if first % low >= low / 2 { "closed" } else { "open" };
+                format!("({}, {state}, {})", first / round, first % (low / 2))
             }
             Place::P(_) => format!("({first}, {}, {})", second >> 48, second & MAX_COUNT),
             Place::V(_) | Place::A(_) => format!("({first}, {second})"),
             Place::R(_) if !narrow => format!("({first}, {})", second != 0),
-            Place::R(_) | Place::Head(_) | Place::Count(_) => first.to_string(),
-            Place::Piece { .. } => format!("{}:{}", first >> 16, first as u16),
+            Place::R(_) | Place::Count(_) => (first / count).to_string(),
+            Place::Head(_) => (first / head).to_string(),
+            Place::Piece { .. } => format!("{}:{}", first / round, first % low),
             Place::Value(_) => self.value(first),
+            Place::Began(_) if first == 0 => "none".into(),
+            // Ticks are counted from the nearer seam, which keeps them short.
+            Place::Age | Place::Began(_) => ((first as i16) >> TICK.ilog2()).to_string(),
+            Place::Overlaps => unreachable!("no step touches it"),
         }
     }
 
     fn value(&self, value: u64) -> String {
+        let digit = |k| ((value >> (self.0.piece_bits() * k)) as u8).to_string();
         match self.0.algorithm.pieces() {
-            Some(pieces) => (0..pieces).map(|k| ((value >> (16 * k)) as u16).to_string()).collect(),
+            Some(pieces) => (0..pieces).map(digit).collect(),
             None => value.to_string(),
         }
     }
@@ -180,6 +212,7 @@ impl Notation {
     fn outcome(&self, outcome: Outcome) -> String {
         match outcome {
             Outcome::Loaded(value) => self.value(value),
+            Outcome::Refused => "Overdue".into(),
             Outcome::Set(won) => won.to_string(),
             Outcome::Exchanged(Ok(value)) => format!("Ok({})", self.value(value)),
             Outcome::Exchanged(Err(value)) => format!("Err({})", self.value(value)),

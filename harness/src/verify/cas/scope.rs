@@ -1,8 +1,11 @@
 //! What one search covers: the algorithm, and the bounds on threads, calls, registers and values.
 
+use std::ops::Range;
+
 use cas_core::algorithm::{Pair, max_or};
 
 use super::call::{Call, Method};
+use super::circle::{Circle, STARTS, Start};
 use super::step::{MAX_REGISTERS, MAX_THREADS, Place};
 
 const MAX_VALUES: u8 = 3;
@@ -34,7 +37,7 @@ impl Algorithm {
         }
     }
 
-    /// Into how many 16-bit pieces it cuts a value, if it does.
+    /// Into how many pieces it cuts a value, if it does.
     pub(super) fn pieces(self) -> Option<u8> {
         match self {
             Self::Paper | Self::Simulated | Self::Mixed => None,
@@ -54,25 +57,6 @@ impl Algorithm {
             Self::MaxOr16 => 13,
         }
     }
-
-    /// The `index`th value. Registers start with the first.
-    ///
-    /// The pieces count 1, 2, 3 in rotation. So any two values differ in every piece, and neither a
-    /// torn read nor the `max` of two values is a value. None is 0, like a word never written.
-    pub(super) fn value(self, index: u8) -> u64 {
-        let piece = |k: u8| u64::from(1 + (index + k) % MAX_VALUES) << (16 * k);
-        (0..self.pieces().unwrap_or(1)).map(piece).sum()
-    }
-
-    /// The places of a new register that do not hold zero.
-    pub(super) fn initial_contents(self, register: u8) -> Vec<(Place, Pair)> {
-        let Some(pieces) = self.pieces() else {
-            return vec![(Place::V(register), (0, self.value(0)))];
-        };
-        let [bank, _] = max_or::Cell::<u64>::at_round(0, self.value(0)).banks;
-        let piece = |(k, word)| (Place::Piece { register, bank: 0, k }, (word, 0));
-        (0..pieces).zip(bank).map(piece).collect()
-    }
 }
 
 /// The executions to search. Each thread chooses its calls and their arguments freely.
@@ -89,6 +73,12 @@ pub(super) struct Scope {
     /// and it does so as real threads do: in the middle of a call, after it has read the value.
     pub(super) heir_of: Option<u8>,
     pub(super) step_bound: usize,
+    /// If set, the words have 32 bits, and rounds and counts wrap.
+    pub(super) circle: Option<Circle>,
+    /// With a circle, the search starts from each of these.
+    pub(super) starts: &'static [Start],
+    /// If set, a schedule switches away from a call under way at most so many times.
+    pub(super) preemptions: Option<u8>,
 }
 
 impl Scope {
@@ -100,17 +90,88 @@ impl Scope {
     ) -> Self {
         assert!(calls.len() <= MAX_THREADS && registers as usize <= MAX_REGISTERS);
         assert!(values <= MAX_VALUES);
-        let step_bound = algorithm.step_bound();
-        Self { algorithm, calls, registers, values, exchange: false, heir_of: None, step_bound }
+        Self {
+            algorithm,
+            calls,
+            registers,
+            values,
+            exchange: false,
+            heir_of: None,
+            step_bound: algorithm.step_bound(),
+            circle: None,
+            starts: &[],
+            preemptions: None,
+        }
+    }
+
+    /// One register whose rounds wrap. A slot keeps all that it knows in its words, so there are no heirs.
+    pub(super) const fn wrapping(circle: Circle, calls: &'static [u8], values: u8) -> Self {
+        assert!(calls.len() == circle.slots as usize);
+        let algorithm = match circle.pieces {
+            1 => Algorithm::MaxOr16,
+            2 => Algorithm::MaxOr32,
+            _ => Algorithm::MaxOr,
+        };
+        // It reads the age and its count, and writes and clears its note.
+        let step_bound = algorithm.step_bound() + 4 + circle.guard_steps();
+        let scope = Self::new(algorithm, calls, 1, values);
+        Self { step_bound, circle: Some(circle), starts: &STARTS, ..scope }
+    }
+
+    pub(super) const fn preemptions(self, most: u8) -> Self {
+        Self { preemptions: Some(most), ..self }
+    }
+
+    /// Keeps the starts with these indices.
+    pub(super) const fn starts(self, indices: Range<usize>) -> Self {
+        Self { starts: self.starts.split_at(indices.end).0.split_at(indices.start).1, ..self }
     }
 
     pub(super) const fn exchange(self) -> Self {
+        assert!(self.circle.is_none());
         Self { exchange: true, ..self }
     }
 
     pub(super) const fn heir_of(self, thread: u8) -> Self {
         assert!((thread as usize) < self.calls.len() - 1);
         Self { heir_of: Some(thread), ..self }
+    }
+
+    /// The bits of a value that one piece holds.
+    pub(super) fn piece_bits(&self) -> u8 {
+        if self.circle.is_some() { 8 } else { 16 }
+    }
+
+    /// The `index`th value. Registers start with the first.
+    ///
+    /// The pieces count 1, 2, 3 in rotation. So any two values differ in every piece, and neither a
+    /// torn read nor the `max` of two values is a value. None is 0, like a word never written.
+    pub(super) fn value(&self, index: u8) -> u64 {
+        let piece = |k: u8| u64::from(1 + (index + k) % MAX_VALUES) << (self.piece_bits() * k);
+        (0..self.algorithm.pieces().unwrap_or(1)).map(piece).sum()
+    }
+
+    /// For each state that the search starts from, the places that do not hold zero.
+    pub(super) fn initial_contents(&self) -> Vec<Vec<(Place, Pair)>> {
+        let Some(circle) = self.circle else {
+            return vec![(0..self.registers).flat_map(|it| self.new_register(it)).collect()];
+        };
+        let words = |&start| circle.contents(start, self.value(0)).into_iter();
+        let pair = |(place, word)| (place, (word, 0));
+        self.starts.iter().map(|start| words(start).map(pair).collect()).collect()
+    }
+
+    fn new_register(&self, register: u8) -> Vec<(Place, Pair)> {
+        let Some(pieces) = self.algorithm.pieces() else {
+            return vec![(Place::V(register), (0, self.value(0)))];
+        };
+        let [bank, _] = max_or::Cell::<u64>::at_round(0, self.value(0)).banks;
+        let piece = |(k, word)| (Place::Piece { register, bank: 0, k }, (word, 0));
+        (0..pieces).zip(bank).map(piece).collect()
+    }
+
+    pub(super) fn name(&self) -> &'static str {
+        if self.circle.is_some() { "max-or, wrapping" } else { self.algorithm.name() }
     }
 
     /// The slot that `thread` inherits, if it has none of its own.
@@ -141,7 +202,7 @@ impl Scope {
     /// Every call that a thread may make. The first are the loads, one for each register.
     pub(super) fn choices(&self) -> Vec<Call> {
         let cas = if self.exchange { Method::CompareExchange } else { Method::CompareAndSet };
-        let values = || (0..self.values).map(|index| self.algorithm.value(index));
+        let values = || (0..self.values).map(|index| self.value(index));
         let changes = values().flat_map(|a| values().map(move |b| cas(a, b)));
         let on_each = |method| (0..self.registers).map(move |register| Call { register, method });
         [Method::Load].into_iter().chain(changes).flat_map(on_each).collect()

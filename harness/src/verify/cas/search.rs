@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::interner::Interner;
-use super::machine::{Machine, Move, Violation};
+use super::machine::{Machine, Path, Violation};
 use super::state::{Field, State};
 
 /// How many states are expanded between two looks at the limits.
@@ -23,8 +23,8 @@ pub(super) struct Limits {
 pub(super) enum Verdict {
     /// Every state was expanded, and none led to a violation.
     Complete,
-    /// The moves lead from the start to the violation.
-    Violated(Vec<Move>, Violation),
+    /// The last move shows the violation.
+    Violated(Path, Violation),
     OutOfTime,
     OutOfMemory,
 }
@@ -47,8 +47,10 @@ pub(super) fn search(
 ) -> Searched {
     // In order of discovery, so that this is also the queue.
     let mut seen = Interner::default();
-    seen.intern(machine.start());
-    // Where the states at each distance from the start begin.
+    for start in machine.starts() {
+        seen.intern(start);
+    }
+    // Where the states at each distance from a start begin.
     let mut levels = vec![0];
     let mut moves = Vec::new();
     let mut next = 0;
@@ -71,7 +73,7 @@ pub(super) fn search(
             let moved = machine.make(state, choice);
             if let Some(violation) = moved.violation {
                 let mut path = path_to(state, machine, &seen, &levels[..levels.len() - 1]);
-                path.push(choice);
+                path.moves.push(choice);
                 break 'search Verdict::Violated(path, violation);
             }
             let covered = moved.state == state
@@ -105,7 +107,7 @@ fn path_to(
     machine: &mut Machine,
     seen: &Interner<State>,
     levels: &[u32],
-) -> Vec<Move> {
+) -> Path {
     let (mut path, mut moves) = (Vec::new(), Vec::new());
     for level in levels.windows(2).rev() {
         let (parent, choice) = (level[0]..level[1])
@@ -120,7 +122,7 @@ fn path_to(
         target = parent;
     }
     path.reverse();
-    path
+    Path { start: target, moves: path }
 }
 
 impl Limits {

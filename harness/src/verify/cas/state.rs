@@ -13,18 +13,22 @@ pub(super) struct Field {
 
 impl Field {
     /// The contents of all shared places.
-    pub(super) const MEMORY: Self = Self { shift: 0, width: 28 };
+    pub(super) const MEMORY: Self = Self { shift: 0, width: 26 };
     /// The linearizations that are still possible.
-    pub(super) const LINEARIZATIONS: Self = Self { shift: 28, width: 22 };
+    pub(super) const LINEARIZATIONS: Self = Self { shift: 26, width: 22 };
+    /// Where preemptions are bounded: 1 more than the thread that took the last step, or 0 if it returned.
+    pub(super) const RUNNING: Self = Self { shift: 48, width: 2 };
+    /// Where preemptions are bounded: how many there have been.
+    pub(super) const PREEMPTIONS: Self = Self { shift: 50, width: 3 };
 
     /// The local state of a thread.
     pub(super) const fn local(thread: u8) -> Self {
-        Self { shift: 50 + 26 * thread as u32, width: 23 }
+        Self { shift: 53 + 25 * thread as u32, width: 20 }
     }
 
     /// How many more calls a thread may begin.
     pub(super) const fn calls_left(thread: u8) -> Self {
-        Self { shift: 73 + 26 * thread as u32, width: 3 }
+        Self { shift: 73 + 25 * thread as u32, width: 5 }
     }
 
     const fn mask(self) -> u32 {

@@ -17,12 +17,21 @@ pub(super) enum Place {
     P(u8),
     V(u8),
     Head(u8),
-    Piece { register: u8, bank: u8, k: u8 },
+    Piece {
+        register: u8,
+        bank: u8,
+        k: u8,
+    },
     // Of a slot. `MaxOr` keeps A in two words.
     A(u8),
     Value(u8),
     Count(u8),
     R(u8),
+    // Of the guard of rounds that wrap.
+    Age,
+    Began(u8),
+    /// No word of an algorithm: the checker's own count of the turns that calls overlap.
+    Overlaps,
 }
 
 impl Place {
@@ -37,11 +46,15 @@ impl Place {
             Self::A(slot) | Self::Value(slot) => of_slot(slot, 0),
             Self::Count(slot) => of_slot(slot, 1),
             Self::R(slot) => of_slot(slot, 2),
+            // A search with a guard has one register, so these take the numbers of the second.
+            Self::Age => of_register(1, 0),
+            Self::Overlaps => of_register(1, 1),
+            Self::Began(slot) => of_register(1, 2 + slot),
         }
     }
 }
 
-/// A method of `Register` or `Word`, with its argument.
+/// A method of `Register`, `Word` or `Word32`, with its argument.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Primitive {
     Read,
@@ -50,6 +63,8 @@ pub(super) enum Primitive {
     MaxWrite(Pair),
     Max(u64),
     Or(u64),
+    MaxSigned(u64),
+    Add(u64),
     /// No step of an algorithm: an heir takes the slot that the place belongs to, and learns its count.
     Claim,
 }
@@ -64,6 +79,9 @@ impl Primitive {
             Self::MaxWrite(pair) if pair.0 >= old.0 => pair,
             Self::MaxWrite(_) => old,
             Self::Or(bits) => (old.0 | bits, old.1),
+            Self::MaxSigned(word) if word as i32 > old.0 as i32 => (word, 0),
+            Self::MaxSigned(_) => old,
+            Self::Add(word) => ((old.0 + word) & u64::from(u32::MAX), 0),
         }
     }
 }

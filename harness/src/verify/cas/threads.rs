@@ -47,12 +47,13 @@ pub(super) struct Threads {
     /// By local state and the number of an input: a call if idle, and otherwise what was read.
     edges: HashMap<(u32, u16), Edge>,
     most_cas_steps: usize,
+    refused: bool,
 }
 
 impl Threads {
     pub(super) fn new(scope: Scope, fault: Option<Fault>) -> Self {
         let (idle, edges) = Default::default();
-        Self { scope, fault, locals: Vec::new(), idle, edges, most_cas_steps: 0 }
+        Self { scope, fault, locals: Vec::new(), idle, edges, most_cas_steps: 0, refused: false }
     }
 
     /// The state of a thread between calls.
@@ -116,6 +117,7 @@ impl Threads {
         let slot = progress.slot;
         let Replayed { next, cas_steps, .. } = replay(self.scope, self.fault, progress);
         self.most_cas_steps = self.most_cas_steps.max(cas_steps);
+        self.refused |= matches!(next, Next::Return(Outcome::Refused, _));
         let edge = match next {
             Next::Step(step) => {
                 Edge::Busy(self.push(Local::Continued { previous: local, held, step }))
@@ -135,6 +137,11 @@ impl Threads {
     /// The most steps that any `compare_and_set` has taken.
     pub(super) fn most_cas_steps(&self) -> usize {
         self.most_cas_steps
+    }
+
+    /// Whether the guard has refused any call.
+    pub(super) fn refused(&self) -> bool {
+        self.refused
     }
 
     pub(super) fn bytes(&self) -> usize {
