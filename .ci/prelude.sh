@@ -59,7 +59,7 @@ need_packages() (
         apt-get "${sources[@]}" "${suite[@]}" install -qq --no-install-recommends "${missing[@]}" 9<&-
 )
 
-# Usage: need_qemu user|system-riscv. Only the newer qemu of backports can turn off CAS alone. Its parts
+# Usage: need_qemu user|system-riscv|system-arm. Only the newer qemu of backports can turn off CAS alone. Its parts
 # do not install beside bookworm's, so every job takes that one.
 need_qemu() {
     need_packages "qemu-$1/bookworm-backports"
@@ -82,12 +82,18 @@ need_std() {
     name=$(basename "$target" .json)
     root=$shared_target_dir/std-$("$RUSTC" -V | cut -d' ' -f2)
     # Building it is unstable. A directory for each target lets jobs build side by side.
-    RUSTC_BOOTSTRAP=1 RUSTFLAGS= step cargo "${std_command:-build}" --quiet --release \
+    RUSTC_BOOTSTRAP=1 RUSTFLAGS=${std_flags:-} step cargo "${std_command:-build}" --quiet --release \
         --manifest-path "$repository/.ci/std/Cargo.toml" --target "$target" \
         --target-dir "$root/$name" "-Zbuild-std=$crates" "$@"
     mkdir -p "$root/lib/rustlib/$name"
     ln -sfn "$root/$name/$name/release/deps" "$root/lib/rustlib/$name/lib"
     sysroot=--sysroot=$root
+}
+
+# Usage: need_chip_std TARGET. The same for a 32-bit chip whose firmware is linked and measured. So this one
+# is optimised, and has bitcode for LTO.
+need_chip_std() {
+    std_flags="-Copt-level=s -Cembed-bitcode=yes" need_std "$1" core,alloc
 }
 
 # Runs the suites of the two libraries somewhere slow. The tests with millions of entries or

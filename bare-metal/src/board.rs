@@ -66,6 +66,8 @@ pub fn hart() -> usize {
     hart
 }
 
+/// A 32-bit hart reads the clock in halves. If a carry comes between them, the next tick is merely early
+/// or late.
 pub(crate) fn set_alarm() {
     // SAFETY: the clock is the board's, and the alarm this hart's own.
     unsafe {

@@ -4,8 +4,9 @@
 
 use core::alloc::{GlobalAlloc, Layout};
 use core::ptr;
-use core::sync::atomic::AtomicUsize;
 use core::sync::atomic::Ordering::SeqCst;
+
+use portable_atomic::AtomicUsize;
 
 unsafe extern "C" {
     static mut heap_start: u8;

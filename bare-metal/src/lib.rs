@@ -5,6 +5,7 @@
 
 #![no_std]
 
+pub mod barrier;
 pub mod board;
 pub mod heap;
 mod start;

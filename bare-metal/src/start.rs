@@ -2,8 +2,9 @@
 
 use core::arch::global_asm;
 use core::panic::PanicInfo;
-use core::sync::atomic::AtomicU64;
 use core::sync::atomic::Ordering::SeqCst;
+
+use portable_atomic::AtomicUsize;
 
 use crate::board::{power_off, print, set_alarm, sleep};
 
@@ -15,11 +16,15 @@ unsafe extern "Rust" {
 // A trap saves the registers that a call may change. No code here uses floating point, which is off.
 global_asm!(
     r"
-    .macro each_register instruction
+    .macro each_register on_64_bits, on_32_bits
         .set place, 0
         .irp register, ra, t0, t1, t2, t3, t4, t5, t6, a0, a1, a2, a3, a4, a5, a6, a7
-            \instruction \register, place(sp)
-            .set place, place + 8
+            .if {word} == 8
+                \on_64_bits \register, place(sp)
+            .else
+                \on_32_bits \register, place(sp)
+            .endif
+            .set place, place + {word}
         .endr
     .endm
 
@@ -35,15 +40,16 @@ global_asm!(
         j {reset}
 
     .balign 4
-    1:  addi sp, sp, -128
-        each_register sd
+    1:  addi sp, sp, -16 * {word}
+        each_register sd, sw
         csrr a0, mcause
         csrr a1, mtval
         call {trap}
-        each_register ld
-        addi sp, sp, 128
+        each_register ld, lw
+        addi sp, sp, 16 * {word}
         mret
     ",
+    word = const size_of::<usize>(),
     reset = sym reset,
     trap = sym trap,
 );
@@ -54,7 +60,7 @@ extern "C" fn reset(hart: usize) -> ! {
 }
 
 extern "C" fn trap(cause: usize, value: usize) {
-    const TIMER: usize = 1 << 63 | 7;
+    const TIMER: usize = 1 << (usize::BITS - 1) | 7;
     const ILLEGAL_INSTRUCTION: usize = 2;
     const LOAD_RESERVED: usize = 0x1000_002f;
     match cause {
@@ -71,7 +77,7 @@ extern "C" fn trap(cause: usize, value: usize) {
 
 #[panic_handler]
 fn report(panic: &PanicInfo<'_>) -> ! {
-    static PANICS: AtomicU64 = AtomicU64::new(0);
+    static PANICS: AtomicUsize = AtomicUsize::new(0);
     // Only the first speaks, or their letters would mix.
     if PANICS.fetch_add(1, SeqCst) == 0 {
         print(format_args!("{panic}"));

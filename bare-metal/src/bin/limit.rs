@@ -1,4 +1,4 @@
-//! Nests calls on a stack, as interrupts would: 64 must work, and one more must panic with the limit.
+//! Nests calls on a stack, as interrupts would: as many as the limit must work, and one more must panic.
 
 #![no_std]
 #![no_main]
@@ -11,7 +11,13 @@ use cas_core::slots::MAX_BARE_METAL_CALLS;
 use cas_core::{Backend, MaxOr};
 use cas_structures::Stack;
 
-static STACK: Stack<u64, Interrupted> = Stack::new();
+/// What a backend's register holds.
+#[cfg(target_has_atomic = "64")]
+type Bits = u64;
+#[cfg(not(target_has_atomic = "64"))]
+type Bits = u32;
+
+static STACK: Stack<Bits, Interrupted> = Stack::new();
 static CALLS_TO_COME: AtomicUsize = AtomicUsize::new(0);
 
 /// `MaxOr`, but before a CAS it makes the next call.
@@ -24,15 +30,15 @@ unsafe impl Backend for Interrupted {
     #[expect(clippy::declare_interior_mutable_const, reason = "each use is to be a new cell")]
     const ZERO: Self::Cell = MaxOr::ZERO;
 
-    fn cell(value: u64) -> Self::Cell {
+    fn cell(value: Bits) -> Self::Cell {
         MaxOr::cell(value)
     }
 
-    fn load(cell: &Self::Cell, order: Ordering) -> u64 {
+    fn load(cell: &Self::Cell, order: Ordering) -> Bits {
         MaxOr::load(cell, order)
     }
 
-    fn compare_and_set(cell: &Self::Cell, expected: u64, new: u64, order: Ordering) -> bool {
+    fn compare_and_set(cell: &Self::Cell, expected: Bits, new: Bits, order: Ordering) -> bool {
         next_call();
         MaxOr::compare_and_set(cell, expected, new, order)
     }

@@ -8,8 +8,8 @@ extern crate alloc;
 
 use alloc::boxed::Box;
 use core::hash::{BuildHasherDefault, Hasher};
-use core::hint;
 
+use bare_metal::barrier::wait_for_all;
 use bare_metal::board::{HARTS, power_off, print, with_ticks};
 use bare_metal::heap::live_bytes;
 use cas_core::max_or::AtomicUsize;
@@ -30,7 +30,6 @@ static SETS: Map<HashSet<usize>> = Map::with_hasher(BuildHasherDefault::new());
 static NUMBERS: AtomicUsize = AtomicUsize::new(0);
 static SET_CHANGES: AtomicUsize = AtomicUsize::new(0);
 static INTERRUPTS: AtomicUsize = AtomicUsize::new(0);
-static ARRIVALS: AtomicUsize = AtomicUsize::new(0);
 
 #[derive(Default)]
 struct Identity(u64);
@@ -96,13 +95,6 @@ fn empty(key: usize, is_ours: bool) {
         assert!(view.get(&key).is_none_or(|number| number.get() == 2 * key));
     }
     SET_CHANGES.fetch_add(with_set(|set| set.pin().remove(&key)).into(), SeqCst);
-}
-
-fn wait_for_all() {
-    let everyone = (ARRIVALS.fetch_add(1, SeqCst) + 1).next_multiple_of(HARTS);
-    while ARRIVALS.load(SeqCst) < everyone {
-        hint::spin_loop();
-    }
 }
 
 #[unsafe(no_mangle)]

@@ -1,9 +1,16 @@
-//! Four harts, and the timer interrupts of each, pass numbers through a stack and two queues.
-//! Whoever finishes last checks that each number came out once.
+//! Four harts, and the timer interrupts of each, pass numbers through a stack and all four queues.
+//! Hart 0 then checks that each number came out once.
 
 #![no_std]
 #![no_main]
 
+extern crate alloc;
+
+use alloc::boxed::Box;
+use core::sync::atomic::AtomicPtr;
+use core::{iter, ptr};
+
+use bare_metal::barrier::wait_for_all;
 use bare_metal::board::{HARTS, power_off, print, with_ticks};
 use bare_metal::heap::live_bytes;
 #[cfg(not(feature = "native"))]
@@ -11,21 +18,34 @@ use {cas_core::max_or as atomic, cas_structures::max_or as structures};
 #[cfg(feature = "native")]
 use {cas_core::native as atomic, cas_structures::native as structures};
 
-use self::atomic::AtomicU64;
+use self::atomic::AtomicUsize;
 use self::atomic::Ordering::SeqCst;
-use self::structures::{BoundedQueue, Queue, Stack};
+use self::structures::{BoundedQueue, Queue, RingQueue, Stack, StaticQueue};
 
-const ROUNDS: u64 = 10_000;
+/// On 32-bit harts, `max_or` lets a call stall during some 8 million others, and the emulator's host may
+/// suspend a hart at any time. So the harts meet after each phase, which has far fewer calls.
+const PHASES: usize = 10;
+const ROUNDS: usize = 1000;
+/// The most interrupts that pass a number in one phase.
+const TICKS: usize = HARTS * ROUNDS;
 
-static STACK: Stack<u64> = Stack::new();
-static QUEUE: Queue<u64> = Queue::new();
-static LATEST: BoundedQueue<u64> = BoundedQueue::new(8);
+static STACK: Stack<usize> = Stack::new();
+static QUEUE: Queue<usize> = Queue::new();
+static BOUNDED: BoundedQueue<usize> = BoundedQueue::new(8);
+/// It allocates, so hart 0 makes it at the start.
+static RING: AtomicPtr<RingQueue<usize>> = AtomicPtr::new(ptr::null_mut());
+static STATIC: StaticQueue<usize, 5> = StaticQueue::new();
 
-static COUNTER: AtomicU64 = AtomicU64::new(0);
-static SUM: AtomicU64 = AtomicU64::new(0);
-static SUM_OF_SQUARES: AtomicU64 = AtomicU64::new(0);
-static INTERRUPTS: AtomicU64 = AtomicU64::new(0);
-static FINISHED: AtomicU64 = AtomicU64::new(0);
+static COUNTER: AtomicUsize = AtomicUsize::new(0);
+static SUM: AtomicUsize = AtomicUsize::new(0);
+static SUM_OF_SQUARES: AtomicUsize = AtomicUsize::new(0);
+static INTERRUPTS: AtomicUsize = AtomicUsize::new(0);
+static TICKS_LEFT: AtomicUsize = AtomicUsize::new(0);
+
+fn ring() -> &'static RingQueue<usize> {
+    // SAFETY: the pointer is null, or to a queue that is never freed.
+    unsafe { RING.load(SeqCst).as_ref() }.expect("hart 0 has made it")
+}
 
 /// Draws a number, and moves some number on from each structure to the next.
 fn pass_one() {
@@ -33,31 +53,54 @@ fn pass_one() {
     if let Some(number) = STACK.pop() {
         QUEUE.push(number);
     }
-    if let Some(number) = QUEUE.pop() {
-        LATEST.force_push(number).into_iter().for_each(add_up);
-    }
+    QUEUE
+        .pop()
+        .and_then(|number| BOUNDED.force_push(number))
+        .and_then(|number| ring().force_push(number))
+        .and_then(|number| STATIC.force_push(number))
+        .into_iter()
+        .for_each(add_up);
 }
 
 fn pass_batches() {
     STACK.push_all((0..3).map(|_| COUNTER.fetch_add(1, SeqCst)));
     QUEUE.push_all(STACK.take_all());
-    QUEUE.take_all().filter_map(|number| LATEST.push(number).err()).for_each(add_up);
-    LATEST.pop().into_iter().for_each(add_up);
+    QUEUE
+        .take_all()
+        .filter_map(|number| BOUNDED.push(number).err())
+        .filter_map(|number| ring().push(number).err())
+        .filter_map(|number| STATIC.push(number).err())
+        .for_each(add_up);
+    [BOUNDED.pop(), ring().pop(), STATIC.pop()].into_iter().flatten().for_each(add_up);
 }
 
-fn add_up(number: u64) {
+fn add_up(number: usize) {
     SUM.fetch_add(number, SeqCst);
-    SUM_OF_SQUARES.fetch_add(number * number, SeqCst);
+    SUM_OF_SQUARES.fetch_add(square(number), SeqCst);
+}
+
+fn square(number: usize) -> usize {
+    number.wrapping_mul(number)
 }
 
 #[unsafe(no_mangle)]
-fn run(_hart: usize) {
-    with_ticks(|| {
-        for round in 0..ROUNDS {
-            if round % 10 == 0 { pass_batches() } else { pass_one() }
+fn run(hart: usize) {
+    if hart == 0 {
+        RING.store(Box::into_raw(Box::new(RingQueue::new(6))), SeqCst);
+    }
+    wait_for_all();
+    for _ in 0..PHASES {
+        if hart == 0 {
+            TICKS_LEFT.store(TICKS, SeqCst);
         }
-    });
-    if FINISHED.fetch_add(1, SeqCst) + 1 == HARTS as u64 {
+        with_ticks(|| {
+            for round in 0..ROUNDS {
+                if round % 10 == 0 { pass_batches() } else { pass_one() }
+            }
+        });
+        wait_for_all();
+    }
+    if hart == 0 {
         check_totals();
         power_off(0);
     }
@@ -65,19 +108,24 @@ fn run(_hart: usize) {
 
 #[unsafe(no_mangle)]
 fn tick() {
-    INTERRUPTS.fetch_add(1, SeqCst);
-    pass_one();
+    if TICKS_LEFT.try_update(SeqCst, SeqCst, |left| left.checked_sub(1)).is_ok() {
+        INTERRUPTS.fetch_add(1, SeqCst);
+        pass_one();
+    }
 }
 
 fn check_totals() {
-    STACK.drain().chain(QUEUE.drain()).chain(core::iter::from_fn(|| LATEST.pop())).for_each(add_up);
+    STACK.drain().chain(QUEUE.drain()).for_each(add_up);
+    iter::from_fn(|| BOUNDED.pop().or_else(|| ring().pop()).or_else(|| STATIC.pop()))
+        .for_each(add_up);
     let (numbers, interrupts) = (COUNTER.load(SeqCst), INTERRUPTS.load(SeqCst));
     assert!(interrupts > 0, "no interrupt came");
-    assert_eq!(numbers, HARTS as u64 * (ROUNDS / 10 * 3 + ROUNDS / 10 * 9) + interrupts);
-    assert_eq!(SUM.load(SeqCst), (0..numbers).sum());
-    assert_eq!(SUM_OF_SQUARES.load(SeqCst), (0..numbers).map(|number| number * number).sum());
+    assert_eq!(numbers, HARTS * PHASES * (ROUNDS / 10 * 3 + ROUNDS / 10 * 9) + interrupts);
+    assert_eq!(SUM.load(SeqCst), (0..numbers).fold(0, usize::wrapping_add));
+    assert_eq!(SUM_OF_SQUARES.load(SeqCst), (0..numbers).map(square).fold(0, usize::wrapping_add));
 
-    // What stays is the state of each call that was in progress at once: two for a hart at most.
+    // What stays is the ring, and the state of each call that was in progress at once: two for a hart at
+    // most.
     STACK.reclaim();
     assert!(live_bytes() < 2 * HARTS * (5 << 10), "{} bytes are live", live_bytes());
     print(format_args!(

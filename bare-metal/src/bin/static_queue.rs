@@ -8,11 +8,11 @@
 #![no_main]
 
 use core::sync::atomic::Ordering::SeqCst;
-use core::sync::atomic::{AtomicBool, AtomicUsize};
 
 use bare_metal::board::{HARTS, hart, power_off, print, with_ticks};
 use bare_metal::heap;
 use cas_structures::max_or::StaticQueue;
+use portable_atomic::{AtomicBool, AtomicUsize};
 
 /// The harts, and then their handlers.
 const PARTIES: usize = 2 * HARTS;
