@@ -45,7 +45,7 @@ def drops_caught_panic(program, instruction):
 def borrows_on_bare_metal(program, instruction):
     """Without threads, a call takes its slot and its record by an `or` that tells if they were free."""
     return instruction.matches(program.arch.commuting["or"]) and any(
-        path.endswith("/bare/permits.rs") or "take_numbered" in name
+        path.endswith("/platform/permits.rs") or "take_numbered" in name
         for name, path in program.origins([instruction])
     )
 
