@@ -68,6 +68,7 @@ mod tests {
     use std::sync::atomic::Ordering::SeqCst;
 
     use super::*;
+    use crate::algorithm::max_or::narrow::{Sizes, Word32};
 
     fn message(call: fn() -> bool) -> String {
         catch_unwind(call).unwrap_err().downcast_ref::<&str>().unwrap().replace(',', "")
@@ -83,14 +84,16 @@ mod tests {
         assert!(message(increment).contains(&format!("at most {CALLS} calls")));
         held[1..].iter().for_each(|&id| TAKEN.give_back(id));
 
+        // A call that has stalled for all but the last two ticks that it may.
         let stalled = &TABLE.slots[held[0]].began;
         stalled.write(TABLE.age.read() | 1, SeqCst);
+        TABLE.age.add((2 * (Table::PATIENCE - 2)).into());
         let mut changes = 0;
         while catch_unwind(increment).is_ok_and(|changed| changed) {
             changes += 1;
-            assert!(changes < 1 << 23, "the guard has let half a lap pass");
+            assert!(changes <= 2 * Full::PERIOD, "the guard is late");
         }
-        assert!(changes >= Table::MAX_STALL, "{changes}");
+        assert_eq!(changes, 2 * Full::PERIOD);
         for _ in 0..2 * CALLS {
             assert!(message(increment).contains(&Table::MAX_STALL.to_string()));
         }
