@@ -49,6 +49,7 @@ pub(crate) fn allocated_bytes() -> usize {
 pub(crate) const HAS_MAX_AND_OR: bool = cfg!(any(
     all(target_arch = "aarch64", target_feature = "lse"),
     all(target_arch = "riscv64", target_feature = "a"),
-    all(narrow, target_feature = "zaamo"),
+    // On a target that claims a CAS, LLVM uses these instructions only with all of the extension A.
+    all(narrow, target_feature = "zaamo", any(target_feature = "a", not(target_has_atomic = "32"))),
     target_arch = "loongarch64",
 ));
