@@ -38,13 +38,11 @@ impl<const PIECES: usize> MaxOrCell<PIECES> {
         Self(atomic_cell!(Atomic32, cell_after::<Full, PIECES>(0, value as u64)))
     }
 
-    #[inline]
+    // Inlining is left to the compiler, which gives a smaller firmware.
     pub(crate) fn load(&self) -> u32 {
         TABLE.load(&self.0) as u32
     }
 
-    /// Out of line, so that a firmware has it once for each width.
-    #[inline(never)]
     pub(crate) fn compare_and_set(&self, expected: u32, new: u32) -> bool {
         let Some(id) = TAKEN.take() else {
             panic!("on this chip, MaxOr supports at most 32 calls in progress at once");

@@ -81,8 +81,8 @@ fn call<const BYTES: usize>(domain: &'static Domain<Counting>, meanwhile: impl F
     meanwhile();
 }
 
-fn crowd(domain: &'static Domain<Counting>, threads: usize) -> Vec<Box<Local<Counting>>> {
-    (0..threads).map(|_| Local::new(domain)).collect()
+fn crowd(domain: &'static Domain<Counting>, threads: usize) -> impl Sized {
+    Vec::from_iter((0..threads).map(|_| Local::new(domain)))
 }
 
 #[test]
