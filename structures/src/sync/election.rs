@@ -25,11 +25,22 @@ impl<T> Election<T> {
 
     /// Offers a pointer that is aligned and not null, and returns the winner.
     pub(crate) fn offer(&self, pointer: *mut T) -> *mut T {
-        const { assert!(align_of::<T>() > 1) };
-        let address = pointer.expose_provenance().cast_signed();
-        self.0.fetch_max(address | isize::from(address < 0) | OPEN, SeqCst);
+        self.raise(pointer);
         self.0.fetch_and(!OPEN, SeqCst);
         self.winner()
+    }
+
+    #[inline(always)]
+    fn raise(&self, pointer: *mut T) {
+        const { assert!(align_of::<T>() > 1) };
+        let address = pointer.expose_provenance().cast_signed();
+        let offer = address | isize::from(address < 0) | OPEN;
+        #[cfg(not(sanitized))]
+        self.0.fetch_max(offer, SeqCst);
+        // ThreadSanitizer does not see `fetch_max`, which is all that publishes an offer that another
+        // thread closes.
+        #[cfg(sanitized)]
+        let _ = self.0.fetch_update(SeqCst, SeqCst, |seen| Some(seen.max(offer)));
     }
 
     /// The winner, or null if there is none yet.
@@ -69,6 +80,8 @@ impl<T> Election<T> {
 #[cfg(test)]
 mod tests {
     use std::sync::Barrier;
+    use std::sync::atomic::AtomicBool;
+    use std::sync::atomic::Ordering::Relaxed;
     use std::thread;
 
     use super::*;
@@ -98,6 +111,26 @@ mod tests {
             assert!(election.winner().is_null());
             assert_eq!(offer(&election, 6), winner);
         }
+    }
+
+    #[test]
+    fn an_offer_that_another_thread_closes_shows_what_it_points_to() {
+        // The second has the higher address, so it wins.
+        let (election, mut values) = (Election::<u16>::new(), [0, 0]);
+        let ([ours, theirs], has_raised) = (&mut values, AtomicBool::new(false));
+        thread::scope(|scope| {
+            scope.spawn(|| {
+                *theirs = 7;
+                election.raise(theirs);
+                // Relaxed, pairing with nothing, so that only the election orders the value.
+                has_raised.store(true, Relaxed);
+            });
+            while !has_raised.load(Relaxed) {
+                thread::yield_now();
+            }
+            // SAFETY: either value is alive, and is written before it is offered.
+            assert_eq!(unsafe { *election.offer(ours) }, 7);
+        });
     }
 
     #[test]

@@ -147,10 +147,9 @@ impl<M: Machine> Domain<M> {
         for block in self.blocks() {
             let hinted = ones(block.with_leftovers.load(Relaxed));
             for mut owner in hinted.filter_map(|index| block.try_take(index)) {
-                owner
-                    .take_leftovers()
-                    .iter_mut()
-                    .for_each(|left| retired.append(&mut left.retired));
+                if let Some(mut left) = owner.take_leftovers() {
+                    retired.append(&mut left.retired);
+                }
             }
             if !ptr::eq(block, &self.first) {
                 // The load is only a hint, and pairs with nothing.
