@@ -10,6 +10,7 @@ use crate::BackendKind;
 use crate::engine::Kind;
 use crate::names::Peer;
 use crate::output::Format;
+use crate::report::FileArgs;
 use crate::workload::{Choice, Meaning, limits};
 
 const EXAMPLES: &str = "\
@@ -109,13 +110,8 @@ pub struct Args {
     #[arg(long, value_enum, default_value_t, ignore_case = true)]
     pub(super) format: Format,
 
-    /// Also save the results, as JSON or CSV by the extension
-    #[arg(long, value_name = "FILE")]
-    pub(super) output: Option<PathBuf>,
-
-    /// Also write the results, with plots, as one HTML page
-    #[arg(long, value_name = "FILE.html")]
-    pub(super) report: Option<PathBuf>,
+    #[command(flatten)]
+    pub(super) files: FileArgs,
 }
 
 /// One item of `--against`.

@@ -11,29 +11,22 @@ mod print;
 mod scrutiny;
 mod spin;
 
-use std::io;
 use std::sync::Arc;
 
 pub use args::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use self::agenda::Agenda;
-use crate::output::{Format, Machine, OutputFile, Stdout, note};
+use crate::output::{Format, Machine, Stdout, note};
 use crate::results::{BenchResults, KeyCounts, Origin, Row, Settings};
 use crate::{Error, interrupt, memory, report};
 
 /// Runs the benchmarks. After Ctrl-C it gives the rows that are finished, and leaves the run that
 /// was under way to end with the process.
 pub fn run(args: Args) -> Result<(), Error> {
-    let page = args.report.as_deref().map(OutputFile::for_page).transpose()?;
-    let data = args.output.as_deref().map(OutputFile::for_results).transpose()?;
+    let files = args.files.check()?;
     let agenda = Arc::new(Agenda::new(&args, Machine::detect().cores)?);
-    for file in page.iter().chain(data.iter().map(|(file, _)| file)) {
-        file.keep_apart_from(&agenda.inputs, "this run reads")?;
-    }
-    if let Some(page) = &page {
-        page.keep_apart_from(args.output.as_slice(), "--output writes")?;
-    }
+    files.keep_apart_from(&agenda.inputs, "this run reads")?;
     if cfg!(debug_assertions) {
         note("this is a debug build; use --release for figures that mean something");
     }
@@ -52,18 +45,17 @@ pub fn run(args: Args) -> Result<(), Error> {
 
     // No output depends on another, so that the results survive if one of them fails. A run that
     // has no row replaces no file.
-    let any = !results.rows.is_empty();
-    let saved = data.filter(|_| any).map_or(Ok(()), |(file, format)| {
-        let mut content = Vec::new();
-        print::write(&results, format, &mut content)?;
-        file.write(content).map_err(io::Error::other)
-    });
-    let drawn = page.filter(|_| any).map_or(Ok(()), |page| page.write(report::bench(&results)));
+    let saved = if results.rows.is_empty() {
+        Ok(())
+    } else {
+        let saved = files.save(|format, out| print::write(&results, format, out));
+        saved.and(files.draw(|| report::bench(&results)))
+    };
     let printed = print::write(&results, args.format, Stdout::new());
     if args.format != Format::Table {
         results.advice().into_iter().for_each(note);
     }
-    saved.and(drawn.map_err(io::Error::other)).and(printed)?;
+    saved.and(printed)?;
     ending
 }
 

@@ -27,7 +27,9 @@ impl Flags {
     pub(super) fn new(words: Vec<OsString>) -> Result<Self, Error> {
         let flags = words.chunk_by(|_, word| !word.as_encoded_bytes().starts_with(b"--"));
         let mut flags = Self(flags.map(Vec::from).collect());
-        if let Some(own) = ["--format", "--output", "--report"].iter().find(|own| flags.has(own)) {
+        if let Some(own) =
+            ["--format", "--output", "--report", "--plots"].iter().find(|own| flags.has(own))
+        {
             return Err(Error::Usage(format!(
                 "--programs runs `bench` many times and reads its results itself; leave out {own}"
             )));

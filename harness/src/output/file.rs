@@ -1,4 +1,4 @@
-//! A file that is checked before a run and written after it.
+//! Files and folders that are checked before a run and written after it.
 
 use std::{
     fs::{self, OpenOptions, Permissions},
@@ -10,7 +10,7 @@ use std::{
 use parking_lot::{Mutex, MutexGuard};
 use tempfile::NamedTempFile;
 
-use super::Format;
+use super::{Format, note};
 
 /// Held while a draft is on disk.
 static DRAFTING: Mutex<()> = Mutex::new(());
@@ -69,10 +69,15 @@ impl OutputFile {
         }
         let named_as_a_page = has_extension(path, "html") || has_extension(path, "htm");
         if !named_as_a_page && path.is_file() && !is_empty_or_a_report(path) {
-            let cause = "the page would replace a file that is no report; end the name in .html";
+            let cause = "the page would replace a file that is no report; end the name in .html, \
+                         or get SVG files from --plots FOLDER";
             return Err(refusal(path, cause));
         }
-        Self::check(path)
+        let file = Self::check(path)?;
+        if has_extension(path, "svg") {
+            note(format!("{path:?} gets an HTML page; --plots FOLDER writes each plot as SVG"));
+        }
+        Ok(file)
     }
 
     /// Checks a path for results, whose extension gives their format.
@@ -81,8 +86,8 @@ impl OutputFile {
             (true, _) => Format::Json,
             (_, true) => Format::Csv,
             _ => {
-                let cause = "end the name in .json or .csv; --report writes a page, and --format \
-                             chooses what standard output gets";
+                let cause = "end the name in .json or .csv; --report writes a page, --plots writes \
+                             SVG files, and --format chooses what standard output gets";
                 return Err(refusal(path, cause));
             }
         };
@@ -115,6 +120,44 @@ impl OutputFile {
     pub(crate) fn write(&self, content: impl AsRef<[u8]>) -> Result<(), OutputFileError> {
         let written = Destination::of(&self.path).and_then(|to| to.fill(content.as_ref()));
         written.map_err(|cause| OutputFileError { path: self.path.clone(), cause })
+    }
+}
+
+/// A folder that could be written when it was checked. It is made when it gets its first file.
+#[derive(Debug)]
+pub(crate) struct OutputFolder {
+    path: PathBuf,
+}
+
+impl OutputFolder {
+    /// Checks that files can be made in `path` or, if that is missing, in the nearest folder above.
+    pub(crate) fn check(path: &Path) -> Result<Self, OutputFileError> {
+        if path == Path::new("-") {
+            return Err(refusal(path, "plots need a folder; give a name such as plots"));
+        }
+        let rehearse = || {
+            for folder in path::absolute(path)?.ancestors() {
+                match fs::symlink_metadata(folder) {
+                    Err(error) if error.kind() == ErrorKind::NotFound => {}
+                    Err(error) => return Err(error),
+                    Ok(_) if !folder.is_dir() => return Err(ErrorKind::NotADirectory.into()),
+                    Ok(_) => {
+                        let _drafting = DRAFTING.lock();
+                        return draft_beside(&folder.join("plot"), None).map(drop);
+                    }
+                }
+            }
+            Err(ErrorKind::NotFound.into())
+        };
+        rehearse().map_err(|cause| OutputFileError { path: path.into(), cause })?;
+        Ok(Self { path: path.into() })
+    }
+
+    /// Puts `content` in the file `name`, all at once. Other files stay.
+    pub(crate) fn write(&self, name: &str, content: &str) -> Result<(), OutputFileError> {
+        let made = fs::create_dir_all(&self.path);
+        made.map_err(|cause| OutputFileError { path: self.path.clone(), cause })?;
+        OutputFile { path: self.path.join(name) }.write(content)
     }
 }
 

@@ -16,7 +16,7 @@ use serde::Serialize;
 pub use self::{cell::Cell, table::Table};
 pub(crate) use self::{
     cell::printable,
-    file::{OutputFile, exit_between_writes},
+    file::{OutputFile, OutputFolder, exit_between_writes},
     format::Format,
     machine::Machine,
     stdout::Stdout,

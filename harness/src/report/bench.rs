@@ -6,7 +6,7 @@ use maud::{Markup, html};
 
 use super::{
     answer::answer,
-    page::{self, Frame, Section},
+    page::{self, Frame, Report, Section},
     plot::{Axis, Plot, Series},
 };
 use crate::{
@@ -16,7 +16,7 @@ use crate::{
 };
 
 /// The page for what `bench` measured.
-pub(crate) fn bench(results: &BenchResults) -> String {
+pub(crate) fn bench(results: &BenchResults) -> Report {
     let (names, sections): (Vec<_>, Vec<_>) =
         grouped(&results.rows, |row| (row.structure, &row.workload))
             .into_iter()
@@ -95,9 +95,7 @@ fn section(heading: String, definition: Option<&Definition>, rows: &[&Row]) -> S
         apart.push(cells);
         marks.push(row.oversubscribed);
     }
-    let body = html! {
-        @if let Some(definition) = definition { (described(definition)) }
-        (page::plots(plots))
+    let tables = html! {
         @if !marks.is_empty() {
             h3 { "The occasional threads alone" }
             (page::table(&apart, |index| marks[index]))
@@ -105,7 +103,7 @@ fn section(heading: String, definition: Option<&Definition>, rows: &[&Row]) -> S
         }
         (page::table(&all, |index| rows[index].oversubscribed))
     };
-    Section { heading, body }
+    Section { heading, text: definition.map(described).unwrap_or_default(), plots, tables }
 }
 
 /// The workload's own words, then its fields.
@@ -169,7 +167,7 @@ fn against_threads(
     Plot {
         title: title.to_owned(),
         measure: measure.to_owned(),
-        x_name: "threads",
+        x_name: "threads".to_owned(),
         x: Axis::counts(series.iter().flat_map(Series::xs), |threads| threads.to_string()),
         y,
         series,
@@ -199,7 +197,7 @@ fn tails(title: &str, name: &str, rows: &[&Row], times: fn(&Row) -> Option<[f64;
         Plot {
             title: title.to_owned(),
             measure: format!("{name}, {} (lower is better)", units::threads(threads)),
-            x_name: "percentile",
+            x_name: "percentile".to_owned(),
             x: Axis::categories(&Row::PERCENTILES),
             y: Axis::powers(10.0, rows.iter().flat_map(|&(_, times)| times), units::nanoseconds),
             series: drawn().map(line).collect(),

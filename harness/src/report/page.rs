@@ -1,18 +1,47 @@
 //! The frame that both reports share. maud escapes all text that goes into it.
 
+use std::collections::HashSet;
+
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use super::plot::Plot;
+use super::plot::{Image, Plot};
 use crate::output::{Table, printable};
 use crate::results::Origin;
 
 /// Has the browser itself refuse scripts and every request.
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
 
+/// A page, and the plots on it.
+#[derive(Debug)]
+pub(crate) struct Report {
+    pub(super) page: String,
+    images: Vec<Image>,
+}
+
+impl Report {
+    /// Each plot as SVG, under a file name that no other has.
+    pub(super) fn images(&self) -> impl Iterator<Item = (String, &str)> {
+        let mut taken = HashSet::new();
+        self.images.iter().map(move |image| {
+            let mut names = (1..).map(|copy| match copy {
+                1 => format!("{}.svg", image.stem),
+                _ => format!("{}-{copy}.svg", image.stem),
+            });
+            (
+                names.find(|name| taken.insert(name.clone())).expect("names never run out"),
+                &*image.svg,
+            )
+        })
+    }
+}
+
+/// A part of the page, from top to bottom.
 #[derive(Debug)]
 pub(super) struct Section {
     pub(super) heading: String,
-    pub(super) body: Markup,
+    pub(super) text: Markup,
+    pub(super) plots: Vec<Plot>,
+    pub(super) tables: Markup,
 }
 
 /// What stands around the sections.
@@ -30,7 +59,9 @@ pub(super) fn link(index: usize) -> String {
 }
 
 /// The whole document: the answer, links to the sections, the sections, and the method.
-pub(super) fn document(title: &str, origin: &Origin, frame: Frame, sections: &[Section]) -> String {
+pub(super) fn document(title: &str, origin: &Origin, frame: Frame, sections: &[Section]) -> Report {
+    let images: Vec<Vec<_>> =
+        sections.iter().map(|section| section.plots.iter().map(Plot::image).collect()).collect();
     let machine = origin.machine.as_ref().map_or("not recorded".into(), ToString::to_string);
     let date = origin.date.as_ref().map(|date| date.replace('T', " ").replace('Z', " UTC"));
     let page = html! {
@@ -64,7 +95,9 @@ pub(super) fn document(title: &str, origin: &Origin, frame: Frame, sections: &[S
                 @for (index, section) in sections.iter().enumerate() {
                     section id={ "section-" (index) } {
                         h2 { (printable(&section.heading)) }
-                        (section.body)
+                        (section.text)
+                        .plots { @for image in &images[index] { (image.figure()) } }
+                        (section.tables)
                     }
                 }
                 footer id="method" {
@@ -85,11 +118,7 @@ pub(super) fn document(title: &str, origin: &Origin, frame: Frame, sections: &[S
             }
         }
     };
-    page.into_string() + "\n"
-}
-
-pub(super) fn plots(plots: impl IntoIterator<Item = Plot>) -> Markup {
-    html! { .plots { @for plot in plots { (plot.figure()) } } }
+    Report { page: page.into_string() + "\n", images: images.into_iter().flatten().collect() }
 }
 
 /// `table`, with the rows shaded for whose index `marked` holds.

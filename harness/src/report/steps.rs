@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 
 use super::{
-    page::{self, Frame, Section},
+    page::{self, Frame, Report, Section},
     plot::{Axis, Plot, Series},
 };
 use crate::{
@@ -14,7 +14,7 @@ use crate::{
 };
 
 /// The page for the steps and the space that `steps` counted.
-pub(crate) fn steps(results: &StepResults) -> String {
+pub(crate) fn steps(results: &StepResults) -> Report {
     let StepResults { origin, seed, rows, space } = results;
     let mut sections: Vec<_> = grouped(rows, |row| row.structure)
         .into_iter()
@@ -82,14 +82,13 @@ fn structure_section(structure: Counted, rows: &[&Row]) -> Section {
         let title = format!("{structure}: {schedule} schedule");
         plots.extend([steps_per_cas(&title, &rows), steps_per_access(&title, &rows)]);
     }
-    let body = html! {
-        (page::plots(plots))
+    let tables = html! {
         details open=[rows.iter().copied().any(exceeds_bound).then_some("")] {
             summary { "The counts" }
             (page::table(&step_table(rows.iter().copied(), Format::Table), |index| exceeds_bound(rows[index])))
         }
     };
-    Section { heading: structure.to_string(), body }
+    Section { heading: structure.to_string(), text: html! {}, plots, tables }
 }
 
 fn steps_per_cas(title: &str, rows: &[&Row]) -> Plot {
@@ -119,7 +118,7 @@ fn against_threads(title: &str, measure: &str, series: Vec<Series>) -> Plot {
     Plot {
         title: title.to_owned(),
         measure: measure.to_owned(),
-        x_name: "simulated threads, n",
+        x_name: "simulated threads, n".to_owned(),
         x: Axis::counts(series.iter().flat_map(Series::xs), |threads| threads.to_string()),
         y: Axis::from_zero(series.iter().flat_map(Series::ys), units::quantity),
         series,
@@ -131,7 +130,7 @@ fn against_threads(title: &str, measure: &str, series: Vec<Series>) -> Plot {
 fn space_section(rows: &[SpaceRow]) -> Option<Section> {
     let registers = rows.iter().map(|row| row.registers).max()?;
     let threads = rows.iter().map(|row| row.threads).max()?;
-    let plots = [
+    let plots = vec![
         space(
             format!("space: m = {}", Cell::count(registers as u64).shown()),
             rows.iter().filter(|row| row.registers == registers),
@@ -143,7 +142,7 @@ fn space_section(rows: &[SpaceRow]) -> Option<Section> {
             ("registers, m", |row| row.registers),
         ),
     ];
-    let body = html! {
+    let text = html! {
         p {
             "A thread announces its CAS in an array A and finds the result in an array R. One pair \
              of arrays serves every register, so m registers and n threads take O(m\u{a0}+\u{a0}n) \
@@ -151,13 +150,14 @@ fn space_section(rows: &[SpaceRow]) -> Option<Section> {
              O(mn) that a separate A and R for each register would take. " b { "simulated" }
             " and " b { "paper" } " have the same registers, so their lines coincide."
         }
-        (page::plots(plots))
+    };
+    let tables = html! {
         details {
             summary { "The measurements" }
             (page::table(&space_table(rows), |_| false))
         }
     };
-    Some(Section { heading: "space".to_owned(), body })
+    Some(Section { heading: "space".to_owned(), text, plots, tables })
 }
 
 fn space<'a>(
@@ -176,7 +176,7 @@ fn space<'a>(
     Plot {
         title,
         measure: "Memory for m registers and n threads".to_owned(),
-        x_name,
+        x_name: x_name.to_owned(),
         x: Axis::counts(series.iter().flat_map(Series::xs), label),
         y: Axis::powers(4.0, series.iter().flat_map(Series::ys), units::bytes),
         series,

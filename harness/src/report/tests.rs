@@ -20,11 +20,12 @@ fn origin() -> Origin {
 
 fn bench(rows: &[Row], origin: &Origin) -> String {
     super::bench(&BenchResults { origin: origin.clone(), rows: rows.into(), ..Default::default() })
+        .page
 }
 
 fn steps(rows: &[steps::Row], space: &[SpaceRow], origin: &Origin) -> String {
     let (origin, rows, space) = (origin.clone(), rows.into(), space.into());
-    super::steps(&StepResults { origin, seed: None, rows, space })
+    super::steps(&StepResults { origin, seed: None, rows, space }).page
 }
 
 fn timed(workload: &str, backend: BackendKind, threads: usize, ops_per_sec: f64) -> Row {
@@ -149,7 +150,7 @@ fn the_page_opens_with_the_fastest_and_with_what_speaks_against_it() {
     let definition = serde_json::from_str(r#"{"description": "<i>Logins", "mix": {"get": 100.0}}"#);
     let workloads = [("w".into(), definition.unwrap())].into();
     let results = BenchResults { origin: origin(), workloads, rows, ..Default::default() };
-    let page = Page::parse(&super::bench(&results));
+    let page = Page::parse(&super::bench(&results).page);
 
     assert!(page.texts("p")[0].starts_with("Highest throughput: of 2 cases, native wins 0"));
     assert_eq!(

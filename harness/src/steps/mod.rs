@@ -10,8 +10,6 @@ mod space;
 mod stale_hint;
 
 use std::collections::BTreeSet;
-use std::io;
-use std::path::PathBuf;
 
 use clap::ValueEnum;
 pub use experiment::{Algorithm, Counts, Experiment, Threads};
@@ -19,7 +17,8 @@ use indicatif::ProgressBar;
 use rayon::prelude::*;
 
 use crate::backends::BACKENDS;
-use crate::output::{Format, OutputFile, Stdout};
+use crate::output::{Format, Stdout};
+use crate::report::FileArgs;
 use crate::results::Origin;
 use crate::results::counted::Counted;
 use crate::results::steps::{Row, Schedule, SpaceRow, StepResults};
@@ -61,9 +60,8 @@ pub struct Args {
     #[arg(long, value_enum, default_value_t, ignore_case = true)]
     format: Format,
 
-    /// Also write the results, with plots, as one HTML page
-    #[arg(long, value_name = "FILE.html")]
-    report: Option<PathBuf>,
+    #[command(flatten)]
+    files: FileArgs,
 }
 
 impl Args {
@@ -98,7 +96,7 @@ impl Args {
 /// [`Error::Usage`] if the flags ask for something that cannot be counted.
 pub fn run(args: Args) -> Result<(), Error> {
     args.check().map_err(Error::Usage)?;
-    let page = args.report.as_deref().map(OutputFile::for_page).transpose()?;
+    let files = args.files.check()?;
     interrupt::watch();
     // Before the handler's thread starts, whose allocations the meter would count.
     let space = space::measure_all(&args.backends(), &args.threads_or(&space::THREADS))?;
@@ -110,11 +108,11 @@ pub fn run(args: Args) -> Result<(), Error> {
     let origin = Origin::this_run(interrupted);
     let results = StepResults { origin, seed: Some(args.seed), rows, space };
 
-    let saved = page.map_or(Ok(()), |page| page.write(report::steps(&results)));
+    let saved = files.save(|format, out| print::write(&results, !args.space_only, format, out));
+    let drawn = files.draw(|| report::steps(&results));
     let printed = print::write(&results, !args.space_only, args.format, Stdout::new());
     check_bounds(&results.rows, &results.space)?;
-    saved.map_err(io::Error::other)?;
-    printed?;
+    saved.and(drawn).and(printed)?;
     ending
 }
 

@@ -11,9 +11,32 @@ const MOST_TICKS: u32 = 9;
 /// were measured, nor span a single value.
 #[derive(Clone, Debug)]
 pub(in crate::report) struct Axis {
-    logarithmic: bool,
+    scale: Scale,
     range: Range<f64>,
     ticks: Vec<(f64, String)>,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Scale {
+    Linear,
+    /// Of the value plus this much, which gives zero a place.
+    Logarithmic(f64),
+}
+
+impl Scale {
+    fn position(self, value: f64) -> f64 {
+        match self {
+            Self::Linear => value,
+            Self::Logarithmic(offset) => (value + offset).ln(),
+        }
+    }
+
+    fn value(self, position: f64) -> f64 {
+        match self {
+            Self::Linear => position,
+            Self::Logarithmic(offset) => position.exp() - offset,
+        }
+    }
 }
 
 impl Axis {
@@ -30,7 +53,7 @@ impl Axis {
         let last = (top / step).ceil() as u32;
         let ticks = (0..=last).map(|tick| f64::from(tick) * step);
         Self {
-            logarithmic: false,
+            scale: Scale::Linear,
             range: 0.0..f64::from(last) * step,
             ticks: ticks.map(|tick| (tick, label(tick))).collect(),
         }
@@ -39,7 +62,7 @@ impl Axis {
     /// A linear axis from 0 to 1.
     pub(in crate::report) fn share() -> Self {
         let ticks = [0.0, 0.25, 0.5, 0.75, 1.0].map(|tick: f64| (tick, tick.to_string()));
-        Self { logarithmic: false, range: 0.0..1.04, ticks: ticks.into() }
+        Self { scale: Scale::Linear, range: 0.0..1.04, ticks: ticks.into() }
     }
 
     /// A logarithmic axis over whole powers of `base`. Values below 1 are drawn at its foot.
@@ -54,7 +77,7 @@ impl Axis {
         let stride = high.abs_diff(low).div_ceil(MOST_TICKS - 1) as usize;
         let ticks = (low..=high).step_by(stride).map(|exponent| base.powi(exponent));
         Self {
-            logarithmic: true,
+            scale: Scale::Logarithmic(0.0),
             range: base.powi(low)..base.powi(high),
             ticks: ticks.map(|tick| (tick, label(tick))).collect(),
         }
@@ -65,26 +88,43 @@ impl Axis {
         counts: impl Iterator<Item = f64>,
         label: fn(f64) -> String,
     ) -> Self {
-        let mut counts: Vec<_> = counts.collect();
-        counts.sort_by(f64::total_cmp);
-        counts.dedup();
-        let (low, high) = (*counts.first().unwrap_or(&1.0), *counts.last().unwrap_or(&1.0));
-        let margin = if low < high { (high / low).powf(0.06) } else { 2.0 };
-        let gap = (high / low).powf(1.0 / f64::from(MOST_TICKS));
-        // From the top down, so that the largest count keeps its label.
-        counts.reverse();
-        counts.dedup_by(|count, kept| *count * gap > *kept);
+        Self::labelled_at(counts.collect(), Scale::Logarithmic(0.0), label)
+    }
+
+    /// An axis labelled at `values`, none of them negative, or at as many as fit. It is logarithmic
+    /// if they span more than a factor of ten.
+    pub(in crate::report) fn spanning(
+        values: impl Iterator<Item = f64>,
+        label: fn(f64) -> String,
+    ) -> Self {
+        let values: Vec<_> = values.collect();
+        let least = values.iter().copied().filter(|&value| value > 0.0).fold(f64::MAX, f64::min);
+        let scale = match values.iter().any(|&value| value > 10.0 * least) {
+            true => Scale::Logarithmic(if values.contains(&0.0) { least } else { 0.0 }),
+            false => Scale::Linear,
+        };
+        Self::labelled_at(values, scale, label)
+    }
+
+    fn labelled_at(mut values: Vec<f64>, scale: Scale, label: fn(f64) -> String) -> Self {
+        // From the top down, so that the largest value keeps its label.
+        values.sort_by(|a, b| b.total_cmp(a));
+        let [low, high] =
+            [values.last(), values.first()].map(|end| scale.position(*end.unwrap_or(&1.0)));
+        let margin = if low < high { 0.06 * (high - low) } else { 1.0 };
+        let gap = (high - low) / f64::from(MOST_TICKS);
+        values.dedup_by(|value, kept| scale.position(*kept) - scale.position(*value) <= gap);
         Self {
-            logarithmic: true,
-            range: low / margin..high * margin,
-            ticks: counts.into_iter().map(|count| (count, label(count))).collect(),
+            scale,
+            range: scale.value(low - margin)..scale.value(high + margin),
+            ticks: values.into_iter().map(|value| (value, label(value))).collect(),
         }
     }
 
     /// Evenly spaced `names`, at 0, 1, 2 and so on.
     pub(in crate::report) fn categories(names: &[&str]) -> Self {
         Self {
-            logarithmic: false,
+            scale: Scale::Linear,
             range: -0.3..names.len() as f64 - 0.7,
             ticks: (0..).map(f64::from).zip(names.iter().map(|&name| name.to_owned())).collect(),
         }
@@ -92,7 +132,7 @@ impl Axis {
 
     /// Where `value` falls, from 0 to 1.
     fn fraction(&self, value: f64) -> f64 {
-        let scale = |value: f64| if self.logarithmic { value.ln() } else { value };
+        let scale = |value| self.scale.position(value);
         let Range { start, end } = self.range;
         (scale(value.clamp(start, end)) - scale(start)) / (scale(end) - scale(start))
     }
@@ -157,6 +197,18 @@ mod tests {
         let axis = Axis::counts([8.0, 8.0].into_iter(), plain);
         assert_eq!(labels(&axis), ["8"]);
         assert_eq!(axis.map(&8.0, (0, 100)), 50);
+    }
+
+    #[test]
+    fn swept_values_are_spread_out_whether_they_add_up_or_multiply() {
+        let places = |values: [f64; 4]| {
+            let axis = Axis::spanning(values.into_iter(), plain);
+            values.map(|value| axis.map(&value, (0, 112)))
+        };
+        assert_eq!(places([0.0, 0.25, 0.5, 1.0]), [6, 31, 56, 106]);
+        assert_eq!(places([1.0, 16.0, 256.0, 4096.0]), [6, 39, 73, 106]);
+        assert_eq!(places([0.0, 10.0, 100.0, 1000.0]), [6, 21, 58, 106]);
+        assert_eq!(places([0.0; 4]), [56; 4]);
     }
 
     #[test]

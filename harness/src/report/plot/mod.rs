@@ -5,14 +5,15 @@
 
 mod axis;
 mod bars;
+mod image;
 mod legend;
 mod style;
 
-use maud::{Markup, PreEscaped, html};
 use plotters::prelude::*;
 
 pub(super) use self::axis::Axis;
 pub use self::bars::bar_chart;
+pub(super) use self::image::Image;
 use self::legend::{Legend, Symbol};
 use self::style::{Drawn, MARGIN, WIDTH};
 use crate::{names::Contender, output::printable};
@@ -95,7 +96,7 @@ pub(super) struct Plot {
     pub(super) title: String,
     /// What the y axis measures.
     pub(super) measure: String,
-    pub(super) x_name: &'static str,
+    pub(super) x_name: String,
     pub(super) x: Axis,
     pub(super) y: Axis,
     pub(super) series: Vec<Series>,
@@ -106,13 +107,10 @@ pub(super) struct Plot {
 }
 
 impl Plot {
-    /// The `svg` element, in a figure that names it for screen readers.
-    pub(super) fn figure(&self) -> Markup {
+    pub(super) fn image(&self) -> Image {
         let mut svg = String::new();
         self.draw(&mut svg).expect("drawing into a string does no I/O");
-        let name = format!("{}. {}", printable(&self.title), self.measure);
-        // plotters escapes the text that it draws.
-        html! { figure role="img" aria-label=(name) { "\n" (PreEscaped(svg)) } }
+        Image::new(&self.title, &self.measure, svg)
     }
 
     fn legend(&self) -> Legend {
@@ -151,7 +149,7 @@ impl Plot {
             .axis_style(style::MUTED)
             .set_all_tick_mark_size(4)
             .label_style(style::lettering(style::MUTED))
-            .x_desc(self.x_name)
+            .x_desc(printable(&self.x_name))
             .draw()?;
 
         // With no lines to follow, markers side by side read better than markers in a pile.
