@@ -87,6 +87,62 @@ fn backends_and_threads_choose_the_rows_of_both_tables() {
 }
 
 #[test]
+fn each_row_is_compared_with_native_at_its_own_size_even_if_native_is_not_shown() {
+    let sizes = "--structure register,stack --threads 1,4 --registers 16,1";
+    let [native, paper] = ["native", "paper"].map(|one| json(&format!("{sizes} --backend {one}")));
+    let [native, paper] = [&native, &paper].map(|json| json["results"].as_array().unwrap());
+    assert_eq!((native.len(), paper.len()), (12, 12));
+    for (native, row) in native.iter().zip(paper) {
+        let number = |row: &Value, key: &str| row[key].as_f64().unwrap();
+        let near = |key, over: f64| (number(row, key) - number(row, "steps") / over).abs() < 1e-9;
+        assert!(near("steps_vs_native", number(native, "steps")), "{row} against {native}");
+        assert!(near("steps_per_operation", number(row, "operations")), "{row}");
+        assert_eq!(native["steps_vs_native"], 1.0);
+    }
+}
+
+#[test]
+fn more_registers_mean_fewer_lost_races_and_more_space() {
+    let json = json("--structure register,stack --backend paper --threads 8 --registers 4096,1,16");
+    let column = |table: &str, key: &str| {
+        Vec::from_iter(json[table].as_array().unwrap().iter().map(|row| row[key].as_u64()))
+    };
+    let sizes = [1, 16, 4096].map(Some);
+    assert_eq!(column("results", "registers"), [&sizes[..], &sizes, &[None; 2]].concat());
+    assert!(column("results", "accesses")[..3].is_sorted_by(|more, fewer| more > fewer));
+    assert_eq!(column("space", "registers"), sizes);
+    assert_eq!(column("space", "register_bytes"), [32, 32 * 16, 32 * 4096].map(Some));
+}
+
+#[test]
+fn the_text_ends_on_the_verdict_that_a_page_of_the_saved_results_gives() {
+    let directory = tempfile::tempdir().unwrap();
+    let path = |name| directory.path().join(name).to_str().unwrap().to_owned();
+    let flags = "--structure register --backend paper --threads 1,16 --registers 1 --output";
+    // CSV has no room for the table of space.
+    for (saved, lines_on_the_page) in [(path("r.json"), 8), (path("r.csv"), 6)] {
+        let output = steps(&Vec::from_iter(flags.split(' ').chain([&*saved])));
+        let text = String::from_utf8(output.stdout).unwrap();
+        let verdict = text.rsplit("\n\n").next().unwrap();
+        assert!(verdict.contains("paper 10 of 10") && verdict.contains("paper 5.5 T"), "{verdict}");
+
+        let mut report = Command::new(env!("CARGO_BIN_EXE_cas-harness"));
+        assert!(
+            report
+                .args(["report", &saved, "--output", &path("r.html")])
+                .status()
+                .unwrap()
+                .success()
+        );
+        let page = fs::read_to_string(path("r.html")).unwrap();
+        assert_eq!(
+            verdict.lines().filter(|line| page.contains(line.trim())).count(),
+            lines_on_the_page
+        );
+    }
+}
+
+#[test]
 fn one_thread_on_native_has_a_report_and_no_table_of_space() {
     let directory = tempfile::tempdir().unwrap();
     let page = directory.path().join("steps.html");
@@ -105,6 +161,10 @@ fn what_cannot_be_counted_is_refused_by_name() {
         ("--threads 0", "1 to 256 threads, not on 0"),
         ("--threads 1,257", "not on 257"),
         ("--threads -1", "'-1' for '--threads"),
+        ("--registers 0", "from 1 to 16777216"),
+        ("--registers 1,-1", "from 1 to 16777216"),
+        ("--registers 16777217", "from 1 to 16777216"),
+        ("--output steps.txt", ".json or .csv"),
         ("--space-only --backend native", "nothing to measure"),
     ] {
         let output = steps(&Vec::from_iter(arguments.split(' ')));
@@ -229,6 +289,28 @@ fn an_algorithm_may_build_on_the_public_structures() {
         let counts = Experiment::new(BackendKind::Simulated, 3).random(seed).count(Mine::Queues);
         assert_eq!(counts.unwrap().max_steps_per_cas, 8, "seed {seed}");
     }
+}
+
+#[test]
+fn the_manual_shows_the_cost_that_is_counted() {
+    let json =
+        json("--structure register --backend native,simulated,paper --threads 256 --registers 1");
+    let line = |row: &Value| {
+        let names = ["schedule", "backend"].map(|key| row[key].as_str().unwrap().to_owned());
+        let counts = ["accesses", "steps"].map(|key| row[key].to_string());
+        let ratios = ["steps_per_access", "steps_vs_native"]
+            .map(|key| format!("{:.1}", row[key].as_f64().unwrap()));
+        format!("| {} |", [names, counts, ratios].concat().join(" | "))
+    };
+    let counted = Vec::from_iter(json["results"].as_array().unwrap().iter().map(line));
+    let page = include_str!("../../docs/steps.md").replace(',', "");
+    let shown = Vec::from_iter(
+        page.lines().filter(|line| line.starts_with("| random") || line.starts_with("| lock-step")),
+    );
+    assert!(
+        shown.len() == 4 && shown.iter().all(|&line| counted.contains(&line.into())),
+        "{counted:#?}"
+    );
 }
 
 #[test]

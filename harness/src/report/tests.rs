@@ -46,6 +46,9 @@ fn counted(threads: usize, max_steps_per_cas: u64) -> steps::Row {
         max_steps_per_cas,
         hazard_steps: Some(300),
         bound: 8,
+        registers: None,
+        steps_per_operation: 10.0,
+        steps_vs_native: Some(2.5 * threads as f64),
     }
 }
 
@@ -253,7 +256,7 @@ fn a_page_refers_to_nothing_outside_itself() {
         for outward in ["<script", "<link", "src=", "url(", "@import"] {
             assert!(!text.contains(outward), "{outward}");
         }
-        assert_eq!(text.matches("href=").count(), 3);
+        assert_eq!(text.matches("href=").count(), page.count("section") + 1);
         for link in page.attributes("nav a", "href") {
             assert_eq!(page.count(link.strip_prefix('#').unwrap()), 1);
         }
@@ -306,26 +309,67 @@ fn times_from_a_debug_build_or_from_locks_come_with_a_warning() {
 #[test]
 fn steps_are_drawn_beside_their_bound() {
     let page = Page::parse(&steps(&[counted(1, 6), counted(256, 8)], &[], &origin()));
-    let (counts, bound) = (&page.lines(VERMILION, "2")[0], page.lines(VERMILION, "1").concat());
+    let (counts, dashes) = (&page.lines(VERMILION, "2")[0], page.lines(VERMILION, "1").concat());
     assert!(counts[0].1 > counts[1].1);
-    assert!(bound.len() > 10 && bound.iter().all(|&(_, y)| y == counts[1].1));
-    assert_eq!(page.rows("tbody tr")[0], "simulated|8|8|2.50");
+    assert!(dashes[..20].iter().all(|&(_, y)| y == counts[1].1));
     assert_eq!(page.count("warning"), 0);
 }
 
 #[test]
-fn a_broken_bound_is_not_hidden() {
-    let page = Page::parse(&steps(&[counted(1, 8), counted(2, 9)], &[], &origin()));
-    assert!(page.texts("warning")[0].contains("more steps than its bound"));
-    assert_eq!(page.attributes("details", "open"), [""]);
-    assert_eq!(page.rows("marked"), ["stack|simulated|lock-step|2|100|400|1,000|2.50|1|9|8|300"]);
+fn the_page_opens_with_a_plot_for_each_claim_and_then_the_cost_against_native() {
+    let space = [(1, 1), (1, 64), (1_000, 1), (1_000, 64)].map(|(m, n)| measured(m, n));
+    let page = Page::parse(&steps(&[counted(1, 6), counted(4, 8)], &space, &origin()));
+    assert_eq!(
+        page.texts("h2"),
+        ["The paper's claims", "The cost against native", "stack", "space", "Method"]
+    );
+    assert_eq!(
+        page.attributes("section-0 figure", "aria-label"),
+        [
+            "A CAS takes O(1) steps. Most steps that any one CAS took",
+            "T loads and CASes take O(T) steps. Steps of each run",
+            "Space is O(m + n). Memory for m registers and n threads"
+        ]
+    );
+    assert!(page.has_text("section-0 text", "n = 1") && page.has_text("section-0 text", "n = 64"));
+    assert!(page.texts("section-1 p")[0].contains("simulated 10.0 (stack, 4 threads, lock-step)"));
+    // The cost rises with the threads here, though steps/T is level.
+    let [cost, per_access] =
+        [0, 2].map(|line| page.lines(VERMILION, "2").into_iter().skip(4).nth(line).unwrap());
+    assert!(cost[0].1 > cost[1].1 && per_access[0].1 == per_access[1].1, "{cost:?} {per_access:?}");
 }
 
 #[test]
-fn space_is_drawn_for_the_most_registers_and_the_most_threads() {
+fn several_numbers_of_registers_are_drawn_against_m() {
+    let sized =
+        |m| steps::Row { structure: Counted::Register, registers: Some(m), ..counted(4, 8) };
+    let page = Page::parse(&steps(&[sized(1), sized(16)], &[], &origin()));
+    for text in ["register, m = 1: lock-step", "register, n = 4: lock-step", "registers, m"] {
+        assert!(page.has_text("section-2 text", text), "{text}");
+    }
+}
+
+#[test]
+fn a_broken_bound_is_not_hidden() {
+    let too_many = steps::Row { steps: 3_201, ..counted(2, 8) };
+    let too_large = SpaceRow { total_bytes: 161, ..measured(1, 1) };
+    let cases =
+        [(counted(2, 9), measured(1, 1)), (too_many, measured(1, 1)), (counted(2, 8), too_large)];
+    for (claim, (row, space)) in cases.into_iter().enumerate() {
+        let page = Page::parse(&steps(&[counted(1, 8), row], &[space], &origin()));
+        assert!(page.texts("warning")[0].contains("passed its bound"));
+        let broken = page.texts("li").into_iter().map(|text| text.contains("BOUND PASSED"));
+        assert_eq!(Vec::from_iter(broken), [0, 1, 2].map(|other| other == claim));
+        let open = page.each("details", |details| details.has_attribute("open"));
+        assert_eq!((open, page.count("marked")), (vec![claim < 2, claim == 2], 1));
+    }
+}
+
+#[test]
+fn space_is_drawn_for_the_fewest_registers_and_the_most() {
     let rows = [(1, 1), (1, 64), (1_000_000, 1), (1_000_000, 64)].map(|(m, n)| measured(m, n));
     let page = Page::parse(&steps(&[], &rows, &origin()));
+    assert!(page.has_text("svg text", "space: m = 1"));
     assert!(page.has_text("svg text", "space: m = 1,000,000"));
-    assert!(page.has_text("svg text", "space: n = 64"));
     assert_eq!(page.rows("tbody tr")[3], "paper|1,000,000|64|30.5 MiB|8 KiB|30.5 MiB|1.94 GiB");
 }

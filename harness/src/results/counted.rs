@@ -11,21 +11,21 @@ use serde::{Deserialize, Serialize};
 )]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Counted {
-    /// A bare register, changed by load and CAS
+    /// Bare registers: add, by load and CAS
     Register,
     /// The Treiber stack: push and pop
     Stack,
     /// The Michael-Scott queue: push and pop
     Queue,
-    /// The split-ordered hash map: insert, get and remove
+    /// The split-ordered hash map: insert, get and remove, among 64 keys
     Map,
-    /// The stack: push_all, pop and take_all
+    /// The stack: push_all of four, pop and take_all
     StackBatches,
-    /// The queue: push_all, pop and take_all
+    /// The queue: push_all of four, pop and take_all
     QueueBatches,
-    /// The bounded queue: push, force_push and pop
+    /// The bounded queue: push, force_push and pop, at capacity 4
     BoundedQueue,
-    /// The ring queue: push, force_push and pop
+    /// The ring queue: push, force_push and pop, at capacity 4
     RingQueue,
 }
 

@@ -5,6 +5,7 @@
 
 mod advice;
 mod bench;
+mod claims;
 pub(crate) mod counted;
 mod groups;
 mod noise;
@@ -18,6 +19,7 @@ mod summary;
 mod warning;
 
 pub(crate) use self::bench::{BenchResults, Definition, KeyCounts, Settings, fields};
+pub(crate) use self::claims::Finding;
 pub(crate) use self::groups::grouped;
 pub(crate) use self::noise::{Band, FEWEST_REPEATS, Verdict};
 pub(crate) use self::open::Saved;

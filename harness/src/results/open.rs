@@ -45,7 +45,9 @@ impl Saved {
         if json.get("space").is_some() {
             check_rows(&json, "results", check_step_row)?;
             check_rows(&json, "space", |row: &SpaceRow| positive(row.threads.min(row.registers)))?;
-            return typed(&json).map(Self::Steps);
+            let mut results: StepResults = typed(&json)?;
+            results.fill_in();
+            return Ok(Self::Steps(results));
         }
         check_rows(&json, "results", check_bench_row)?;
         let mut results: BenchResults = typed(&json)?;
@@ -83,10 +85,11 @@ fn check_bench_row(row: &Row) -> Result<(), &'static str> {
 }
 
 fn check_step_row(row: &steps::Row) -> Result<(), &'static str> {
-    if !(0.0..1e18).contains(&row.steps_per_access) {
-        return Err("`steps_per_access` is negative or absurdly large");
+    let ratios = [row.steps_per_access, row.steps_vs_native.unwrap_or(0.0)];
+    if !ratios.iter().all(|ratio| (0.0..1e18).contains(ratio)) {
+        return Err("`steps_per_access` or `steps_vs_native` is negative or absurdly large");
     }
-    positive(row.threads)
+    positive(row.threads.min(row.registers.unwrap_or(1)))
 }
 
 /// Plots put these counts on logarithmic axes.

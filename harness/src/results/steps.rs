@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use hashbrown::HashMap;
 use serde::{Deserialize, Serialize};
 
 use super::Origin;
@@ -18,6 +19,19 @@ pub(crate) struct StepResults {
     #[serde(rename = "results")]
     pub(crate) rows: Vec<Row>,
     pub(crate) space: Vec<SpaceRow>,
+}
+
+impl StepResults {
+    /// Works out the keys that releases up to 0.1.2 did not write.
+    pub(super) fn fill_in(&mut self) {
+        let case = |row: &Row| (row.structure, row.schedule, row.threads, row.registers);
+        let native = self.rows.iter().filter(|row| row.backend == BackendKind::Native);
+        let native: HashMap<_, _> = native.map(|row| (case(row), row.steps)).collect();
+        for row in &mut self.rows {
+            row.work_out_ratios(native.get(&case(row)).copied());
+            row.registers = row.registers.or((row.structure == Counted::Register).then_some(1));
+        }
+    }
 }
 
 /// The order in which simulated threads take their steps.
@@ -67,6 +81,32 @@ pub(crate) struct Row {
     /// The word operations and fences of a stack's or queue's hazard pointers. Not among `steps`.
     /// The first release did not count them.
     pub(crate) hazard_steps: Option<u64>,
+    /// m, where bare registers ran. A structure makes its own as it goes.
+    pub(crate) registers: Option<usize>,
+    /// `steps` divided by `operations`.
+    #[serde(default)]
+    pub(crate) steps_per_operation: f64,
+    /// `steps` divided by native's under the same schedule, threads and registers. Only the files
+    /// of earlier releases can lack the means to tell.
+    pub(crate) steps_vs_native: Option<f64>,
+}
+
+impl Row {
+    pub(crate) fn work_out_ratios(&mut self, native_steps: Option<u64>) {
+        self.steps_per_operation = self.steps as f64 / self.operations.max(1) as f64;
+        if let Some(native) = native_steps {
+            self.steps_vs_native = Some(self.steps as f64 / native.max(1) as f64);
+        }
+    }
+
+    pub(crate) fn has_too_long_a_cas(&self) -> bool {
+        self.max_steps_per_cas > self.bound
+    }
+
+    /// Where a load is one step, only too long a CAS can cause this.
+    pub(crate) fn has_too_many_steps(&self) -> bool {
+        self.steps > self.bound.saturating_mul(self.accesses)
+    }
 }
 
 /// The memory that m registers took while n threads used them.
@@ -88,23 +128,45 @@ pub(crate) struct SpaceRow {
     pub(crate) separate_bytes: u64,
 }
 
+/// The most bytes that the backends' documentation allows.
+impl SpaceRow {
+    pub(crate) const THREAD_BOUND: u64 = 128;
+
+    pub(crate) fn register_bound(&self) -> u64 {
+        if self.backend == BackendKind::MaxOr { 80 } else { 32 }
+    }
+
+    pub(crate) fn bound(&self) -> u64 {
+        let registers = self.register_bound().saturating_mul(self.registers as u64);
+        registers.saturating_add(Self::THREAD_BOUND.saturating_mul(self.threads as u64))
+    }
+}
+
 /// A column's key in CSV, its heading for people, and its cell.
 type Column<R> = (&'static str, &'static str, fn(&R) -> Cell);
 
-const STEP_COLUMNS: [Column<Row>; 12] = [
+const STEP_COLUMNS: [Column<Row>; 15] = [
     ("structure", "structure", |row| Cell::text(row.structure.to_string())),
     ("backend", "backend", |row| Cell::text(row.backend.to_string())),
     ("schedule", "schedule", |row| Cell::text(row.schedule.to_string())),
+    ("registers", "m", |row| row.registers.map_or_else(Cell::missing, |m| Cell::count(m as u64))),
     ("threads", "n", |row| Cell::count(row.threads as u64)),
     ("operations", "operations", |row| Cell::count(row.operations)),
     ("accesses", "T", |row| Cell::count(row.accesses)),
     ("steps", "steps", |row| Cell::count(row.steps)),
     ("steps_per_access", "steps/T", |row| Cell::decimal(row.steps_per_access, 2)),
+    ("steps_per_operation", "steps/op", |row| Cell::decimal(row.steps_per_operation, 1)),
+    ("steps_vs_native", "vs native", |row| {
+        Cell::decimal(row.steps_vs_native.unwrap_or(f64::NAN), 2)
+    }),
     ("max_steps_per_load", "max/load", |row| Cell::count(row.max_steps_per_load)),
     ("max_steps_per_cas", "max/CAS", |row| Cell::count(row.max_steps_per_cas)),
     ("bound", "bound", |row| Cell::count(row.bound)),
     ("hazard_steps", "hazard", |row| row.hazard_steps.map_or_else(Cell::missing, Cell::count)),
 ];
+
+/// In CSV these follow the columns of earlier releases.
+const LATER_KEYS: [&str; 3] = ["registers", "steps_per_operation", "steps_vs_native"];
 
 const SPACE_COLUMNS: [Column<SpaceRow>; 7] = [
     ("backend", "backend", |row| Cell::text(row.backend.to_string())),
@@ -117,7 +179,9 @@ const SPACE_COLUMNS: [Column<SpaceRow>; 7] = [
 ];
 
 pub(crate) fn step_table<'a>(rows: impl IntoIterator<Item = &'a Row>, format: Format) -> Table {
-    table(&STEP_COLUMNS, rows, format)
+    let mut columns = STEP_COLUMNS;
+    columns.sort_by_key(|(key, ..)| format == Format::Csv && LATER_KEYS.contains(key));
+    table(&columns, rows, format)
 }
 
 pub(crate) fn space_table(rows: &[SpaceRow], format: Format) -> Table {
@@ -140,11 +204,29 @@ fn table<'a, R: 'a>(
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::results::Saved;
+
+    #[test]
+    fn rows_of_earlier_releases_get_the_keys_that_they_lack() {
+        let csv = "structure,backend,schedule,threads,operations,accesses,steps,steps_per_access,\
+            max_steps_per_load,max_steps_per_cas,bound
+register,native,random,1,256,512,512,1,1,1,1
+register,paper,random,1,256,512,2816,5.5,1,10,10
+stack,paper,random,1,512,1024,5632,5.5,1,10,10";
+        let Ok(Saved::Steps(results)) = Saved::parse(csv) else { panic!("not opened") };
+        let keys = |row: &Row| (row.registers, row.steps_per_operation, row.steps_vs_native);
+        assert_eq!(
+            Vec::from_iter(results.rows.iter().map(keys)),
+            [(Some(1), 2.0, Some(1.0)), (Some(1), 11.0, Some(5.5)), (None, 11.0, None)]
+        );
+    }
 
     #[test]
     fn released_keys_keep_their_places() {
         let released = "structure,backend,schedule,threads,operations,accesses,steps,\
             steps_per_access,max_steps_per_load,max_steps_per_cas,bound,hazard_steps";
-        assert!(STEP_COLUMNS.map(|(key, ..)| key).join(",").starts_with(released));
+        let mut csv = Vec::new();
+        step_table([], Format::Csv).write_csv(&mut csv).unwrap();
+        assert!(csv.starts_with(released.as_bytes()));
     }
 }

@@ -1,5 +1,6 @@
 //! Counts the steps of one structure on one backend.
 
+use std::collections::BTreeSet;
 use std::iter;
 use std::mem::ManuallyDrop;
 use std::sync::atomic::AtomicU64;
@@ -9,6 +10,8 @@ use cas_checker::simulator;
 use cas_core::{Backend, Native};
 use cas_structures::HashMap;
 use cas_structures::checking::{Bounded, Heap, MichaelScott, Treiber, TwoRings};
+use rand::rngs::SmallRng;
+use rand::{Rng, SeedableRng};
 
 use super::experiment::{Algorithm, Experiment, Threads};
 use crate::instrument::{Hashing, SteppedHost, WideWord};
@@ -29,18 +32,39 @@ const BATCH: usize = 4;
 /// So small that a queue with this capacity is soon full.
 const CAPACITY: usize = 4;
 
-/// Runs one cell of the table.
-pub(super) fn count(
-    structure: Counted,
-    backend: BackendKind,
-    schedule: Schedule,
-    threads: usize,
-    seed: u64,
-) -> Result<Row, Error> {
+/// What is run alike on every backend.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Case {
+    pub(super) structure: Counted,
+    pub(super) schedule: Schedule,
+    pub(super) threads: usize,
+    /// Only for bare registers.
+    pub(super) registers: Option<usize>,
+    pub(super) seed: u64,
+}
+
+/// Gives `send` the row of each of `backends`. Native runs in any case, since all are compared with it.
+pub(super) fn count_each(
+    case: Case,
+    backends: &[BackendKind],
+    mut send: impl FnMut(Row),
+) -> Result<(), Error> {
+    let native = count(case, BackendKind::Native)?;
+    for &backend in backends {
+        let mut row =
+            if backend == native.backend { native.clone() } else { count(case, backend)? };
+        row.work_out_ratios(Some(native.steps));
+        send(row);
+    }
+    Ok(())
+}
+
+fn count(case: Case, backend: BackendKind) -> Result<Row, Error> {
+    let Case { structure, schedule, threads, registers, seed } = case;
     let experiment = Experiment::new(backend, threads).random(seed);
     let experiment =
         if schedule == Schedule::LockStep { experiment.lock_step() } else { experiment };
-    let counts = experiment.count(Rounds(structure));
+    let counts = experiment.count(Rounds(case));
     let counts = counts.map_err(|error| Error::Check(format!("{structure} {error}")))?;
     Ok(Row {
         structure,
@@ -55,6 +79,9 @@ pub(super) fn count(
         max_steps_per_cas: counts.max_steps_per_cas,
         bound: counts.bound,
         hazard_steps: Some(counts.hazard_steps),
+        registers,
+        steps_per_operation: 0.0,
+        steps_vs_native: None,
     })
 }
 
@@ -68,7 +95,7 @@ fn operations_per_round(structure: Counted) -> u64 {
 }
 
 /// Races the rounds on a structure, and checks that nothing was lost, duplicated or invented.
-struct Rounds(Counted);
+struct Rounds(Case);
 
 impl Algorithm for Rounds {
     fn run<B: Backend>(&self, threads: Threads<'_>) {
@@ -79,7 +106,7 @@ impl Algorithm for Rounds {
     }
 }
 
-fn sum_taken_out<B: Backend>(structure: Counted, threads: Threads<'_>) -> u64 {
+fn sum_taken_out<B: Backend>(Case { structure, registers, .. }: Case, threads: Threads<'_>) -> u64 {
     // Round `i` puts the number `i` in, and returns what it took out.
     let sum_of_rounds = |round: &(dyn Fn(u64) -> u64 + Sync)| {
         let (sum, count) = (AtomicU64::new(0), threads.count());
@@ -119,16 +146,20 @@ fn sum_taken_out<B: Backend>(structure: Counted, threads: Threads<'_>) -> u64 {
     }
     match structure {
         Counted::Register => {
-            let cell = B::cell(0);
+            let cells = B::zeroed_cells(registers.unwrap_or(1));
+            // Scattered, so that a thread moves among the registers and meets others there.
+            let place = |number| SmallRng::seed_from_u64(number).random_range(0..cells.len());
             sum_of_rounds(&|number| {
+                let cell = &cells[place(number)];
                 loop {
-                    let seen = B::load(&cell, SeqCst);
-                    if B::compare_and_set(&cell, seen, seen + number, SeqCst) {
+                    let seen = B::load(cell, SeqCst);
+                    if B::compare_and_set(cell, seen, seen + number, SeqCst) {
                         return 0;
                     }
                 }
             });
-            B::load(&cell, SeqCst)
+            let changed: BTreeSet<_> = (1..=ROUNDS as u64).map(place).collect();
+            changed.into_iter().map(|place| B::load(&cells[place], SeqCst)).sum()
         }
         Counted::Stack | Counted::StackBatches => unbounded!(Treiber, Counted::StackBatches),
         Counted::Queue | Counted::QueueBatches => unbounded!(MichaelScott, Counted::QueueBatches),

@@ -5,26 +5,35 @@
 mod count;
 mod experiment;
 mod print;
+#[cfg(test)]
+mod slow_native;
 mod space;
 #[cfg(test)]
 mod stale_hint;
 
 use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
 
 use clap::ValueEnum;
 pub use experiment::{Algorithm, Counts, Experiment, Threads};
 use indicatif::ProgressBar;
 use rayon::prelude::*;
 
+use self::count::Case;
 use crate::backends::BACKENDS;
-use crate::output::{Format, Stdout};
+use crate::output::{Format, Machine, Stdout, note};
 use crate::report::FileArgs;
 use crate::results::Origin;
 use crate::results::counted::Counted;
 use crate::results::steps::{Row, Schedule, SpaceRow, StepResults};
-use crate::{BackendKind, Error, interrupt, report};
+use crate::{BackendKind, Error, interrupt, memory, report};
 
 const THREADS: [usize; 9] = [1, 2, 4, 8, 16, 32, 64, 128, 256];
+
+const REGISTERS: RangeInclusive<usize> = 1..=1 << 24;
+
+/// No register takes more, on any backend, with what the simulator adds to it.
+const REGISTER_BYTES: u64 = 128;
 
 /// The flags of `steps`.
 #[derive(Debug, clap::Args)]
@@ -33,6 +42,7 @@ Examples:
   cas-harness steps
   cas-harness steps --structure queue,map --report steps.html
   cas-harness steps --backend simulated,max-or --threads 1,3,100
+  cas-harness steps --structure register --registers 1,16,4096 --plots plots
   cas-harness steps --space-only --format csv")]
 pub struct Args {
     /// Count only these structures [default: all]
@@ -47,6 +57,12 @@ pub struct Args {
     /// Thread counts, from 1 to 256 [default: the powers of 2, and for space those of 4]
     #[arg(long, value_delimiter = ',', value_name = "LIST", allow_negative_numbers = true)]
     threads: Vec<usize>,
+
+    /// Numbers of registers, m, for the structure `register` and for space [default: 1, and for
+    /// space 1,1000,1000000]
+    #[arg(long, value_delimiter = ',', value_name = "LIST", value_parser = registers)]
+    #[arg(allow_negative_numbers = true)]
+    registers: Vec<usize>,
 
     /// Count no steps. CSV then holds the table of space, in place of the table of steps
     #[arg(long, conflicts_with_all = ["structure", "seed"])]
@@ -64,6 +80,11 @@ pub struct Args {
     files: FileArgs,
 }
 
+fn registers(text: &str) -> Result<usize, String> {
+    let count = text.trim().parse().ok().filter(|count| REGISTERS.contains(count));
+    count.ok_or(format!("give a whole number from {} to {}", REGISTERS.start(), REGISTERS.end()))
+}
+
 impl Args {
     fn check(&self) -> Result<(), String> {
         self.backend.iter().copied().try_for_each(experiment::check_backend)?;
@@ -71,7 +92,18 @@ impl Args {
         if self.space_only && self.backends() == [BackendKind::Native] {
             return Err("--space-only has nothing to measure on native, which has no slots".into());
         }
-        Ok(())
+        let Some(&most) = self.registers.iter().max() else { return Ok(()) };
+        if !self.structures().any(|structure| structure == Counted::Register) && !self.space_only {
+            note("--registers changes the steps of the structure `register` alone, and the space");
+        }
+        let cores = Machine::detect().cores;
+        let bytes = REGISTER_BYTES * most as u64 * cores.min(self.cases().len()).max(1) as u64;
+        memory::check(bytes, cores).map_err(|cause| format!("--registers {most} {cause}"))
+    }
+
+    fn structures(&self) -> impl Iterator<Item = Counted> {
+        let chosen = |one: &_| self.structure.is_empty() || self.structure.contains(one);
+        Counted::value_variants().iter().copied().filter(chosen).filter(|_| !self.space_only)
     }
 
     fn backends(&self) -> Vec<BackendKind> {
@@ -79,10 +111,30 @@ impl Args {
         BACKENDS.into_iter().filter(chosen).collect()
     }
 
-    /// In rising order, and each once.
-    fn threads_or(&self, default: &[usize]) -> BTreeSet<usize> {
-        if self.threads.is_empty() { default } else { &self.threads }.iter().copied().collect()
+    fn cases(&self) -> Vec<Case> {
+        let mut cases = Vec::new();
+        for structure in self.structures() {
+            let sizes = match structure {
+                Counted::Register => {
+                    given_or(&self.registers, &[1]).into_iter().map(Some).collect()
+                }
+                _ => vec![None],
+            };
+            for schedule in [Schedule::Random, Schedule::LockStep] {
+                for &registers in &sizes {
+                    let case =
+                        |threads| Case { structure, schedule, threads, registers, seed: self.seed };
+                    cases.extend(given_or(&self.threads, &THREADS).into_iter().map(case));
+                }
+            }
+        }
+        cases
     }
+}
+
+/// In rising order, and each once.
+fn given_or(given: &[usize], default: &[usize]) -> BTreeSet<usize> {
+    if given.is_empty() { default } else { given }.iter().copied().collect()
 }
 
 /// Counts, measures and prints. After Ctrl-C it prints the rows that are finished.
@@ -92,14 +144,16 @@ impl Args {
 ///
 /// # Errors
 ///
-/// [`Error::Check`], after the results, if a CAS or the memory has passed its bound.
+/// [`Error::Check`], after the results, if a CAS, a whole run or the memory has passed its bound.
 /// [`Error::Usage`] if the flags ask for something that cannot be counted.
 pub fn run(args: Args) -> Result<(), Error> {
     args.check().map_err(Error::Usage)?;
     let files = args.files.check()?;
     interrupt::watch();
     // Before the handler's thread starts, whose allocations the meter would count.
-    let space = space::measure_all(&args.backends(), &args.threads_or(&space::THREADS))?;
+    let registers = given_or(&args.registers, &space::REGISTERS);
+    let threads = given_or(&args.threads, &space::THREADS);
+    let space = space::measure_all(&args.backends(), &registers, &threads)?;
     let (rows, ending) = count_until_interrupted(&args);
     let interrupted = matches!(ending, Err(Error::Interrupted));
     if ending.is_err() && !interrupted {
@@ -108,56 +162,59 @@ pub fn run(args: Args) -> Result<(), Error> {
     let origin = Origin::this_run(interrupted);
     let results = StepResults { origin, seed: Some(args.seed), rows, space };
 
-    let saved = files.save(|format, out| print::write(&results, !args.space_only, format, out));
-    let drawn = files.draw(|| report::steps(&results));
+    // A run that has no row replaces no file.
+    let saved = if results.rows.is_empty() && results.space.is_empty() {
+        Ok(())
+    } else {
+        let saved = files.save(|format, out| print::write(&results, !args.space_only, format, out));
+        saved.and(files.draw(|| report::steps(&results)))
+    };
     let printed = print::write(&results, !args.space_only, args.format, Stdout::new());
     check_bounds(&results.rows, &results.space)?;
-    saved.and(drawn).and(printed)?;
+    saved.and(printed)?;
     ending
 }
 
 fn count_until_interrupted(args: &Args) -> (Vec<Row>, Result<(), Error>) {
-    let chosen = |structure: &&_| args.structure.is_empty() || args.structure.contains(structure);
-    let mut runs = Vec::new();
-    for &structure in Counted::value_variants().iter().filter(chosen).filter(|_| !args.space_only) {
-        for backend in args.backends() {
-            for schedule in [Schedule::Random, Schedule::LockStep] {
-                let threads = args.threads_or(&THREADS).into_iter();
-                runs.extend(threads.map(|threads| (structure, backend, schedule, threads)));
-            }
-        }
-    }
+    let (cases, backends) = (args.cases(), args.backends());
     // On standard error, and only if that is a terminal.
-    let progress = ProgressBar::new(runs.len() as u64);
-    let (seed, bar) = (args.seed, progress.clone());
+    let progress = ProgressBar::new((cases.len() * backends.len()) as u64);
+    let bar = progress.clone();
     // Each run is a simulation of its own, so its counts do not depend on what runs beside it.
     let (mut rows, ending) = interrupt::collect(move |send| {
-        runs.into_par_iter().with_max_len(1).enumerate().try_for_each(|(place, run)| {
-            let (structure, backend, schedule, threads) = run;
-            send((place, count::count(structure, backend, schedule, threads, seed)?));
-            bar.inc(1);
-            Ok(())
+        cases.into_par_iter().with_max_len(1).try_for_each(|case| {
+            count::count_each(case, &backends, |row| {
+                send(row);
+                bar.inc(1);
+            })
         })
     });
     progress.finish_and_clear();
-    rows.sort_by_key(|&(place, _)| place);
-    (rows.into_iter().map(|(_, row)| row).collect(), ending)
+    rows.sort_by_key(|row| (row.structure, row.backend, row.schedule, row.registers, row.threads));
+    (rows, ending)
 }
 
 fn check_bounds(steps: &[Row], space: &[SpaceRow]) -> Result<(), Error> {
-    if let Some(row) = steps.iter().find(|row| row.max_steps_per_cas > row.bound) {
+    if let Some(row) = steps.iter().find(|row| row.has_too_long_a_cas()) {
         let Row { structure, backend, schedule, threads, max_steps_per_cas, bound, .. } = row;
         return Err(Error::Check(format!(
             "a CAS on {backend} took {max_steps_per_cas} steps, and its bound is {bound} \
              ({structure}, {threads} threads, {schedule} schedule)"
         )));
     }
-    if let Some(row) = space.iter().find(|row| row.total_bytes > space::bound(row)) {
+    if let Some(row) = steps.iter().find(|row| row.has_too_many_steps()) {
+        let Row { structure, backend, schedule, threads, accesses, steps, bound, .. } = row;
+        return Err(Error::Check(format!(
+            "{accesses} loads and CASes on {backend} took {steps} steps, which is over {bound} for \
+             each ({structure}, {threads} threads, {schedule} schedule)"
+        )));
+    }
+    if let Some(row) = space.iter().find(|row| row.total_bytes > row.bound()) {
         let SpaceRow { backend, registers, threads, total_bytes, .. } = row;
         return Err(Error::Check(format!(
             "{registers} registers on {backend} took {total_bytes} bytes with {threads} threads, \
              and their bound is {}",
-            space::bound(row)
+            row.bound()
         )));
     }
     Ok(())
@@ -168,7 +225,14 @@ mod tests {
     use super::*;
 
     fn counted(structure: Counted, backend: BackendKind, threads: usize) -> Row {
-        count::count(structure, backend, Schedule::LockStep, threads, 0).unwrap()
+        let schedule = Schedule::LockStep;
+        row(Case { structure, schedule, threads, registers: None, seed: 0 }, backend)
+    }
+
+    pub(super) fn row(case: Case, backend: BackendKind) -> Row {
+        let mut row = None;
+        count::count_each(case, &[backend], |counted| row = Some(counted)).unwrap();
+        row.unwrap()
     }
 
     #[test]
@@ -222,9 +286,9 @@ mod tests {
 
     #[test]
     fn the_seed_decides_a_random_schedule() {
-        let row = |seed| {
-            count::count(Counted::Map, BackendKind::Simulated, Schedule::Random, 4, seed).unwrap()
-        };
+        let (structure, schedule) = (Counted::Map, Schedule::Random);
+        let case = |seed| Case { structure, schedule, threads: 4, registers: None, seed };
+        let row = |seed| row(case(seed), BackendKind::Simulated);
         assert_eq!(row(1), row(1));
         assert_ne!(row(1), row(2));
     }
@@ -233,6 +297,8 @@ mod tests {
     fn one_step_over_the_bound_fails_the_command() {
         let mut rows = [counted(Counted::Register, BackendKind::Simulated, 2)];
         assert!(check_bounds(&rows, &[]).is_ok());
+        let too_many = Row { steps: 8 * rows[0].accesses + 1, ..rows[0].clone() };
+        assert!(matches!(check_bounds(&[too_many], &[]), Err(Error::Check(_))));
         rows[0].max_steps_per_cas = 9;
         assert!(matches!(check_bounds(&rows, &[]), Err(Error::Check(_))));
     }

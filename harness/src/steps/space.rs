@@ -12,7 +12,7 @@ use crate::allocator::Meter;
 use crate::results::steps::SpaceRow;
 use crate::{BackendKind, Error, interrupt};
 
-const REGISTERS: [usize; 3] = [1, 1_000, 1_000_000];
+pub(super) const REGISTERS: [usize; 3] = [1, 1_000, 1_000_000];
 
 pub(super) const THREADS: [usize; 5] = [1, 4, 16, 64, 256];
 
@@ -20,13 +20,14 @@ pub(super) const THREADS: [usize; 5] = [1, 4, 16, 64, 256];
 /// After Ctrl-C it returns the rows that are finished.
 pub(super) fn measure_all(
     backends: &[BackendKind],
+    register_counts: &BTreeSet<usize>,
     thread_counts: &BTreeSet<usize>,
 ) -> Result<Vec<SpaceRow>, Error> {
     let (wide, narrow) = (size_of::<Mailbox<Pair>>(), size_of::<max_or::Mailbox<u64>>());
     let mut rows = Vec::new();
     // In rising order, because the table of slots never shrinks.
     'rows: for &threads in thread_counts {
-        for registers in REGISTERS {
+        for &registers in register_counts {
             for &backend in backends {
                 if interrupt::pressed() {
                     break 'rows;
@@ -44,12 +45,6 @@ pub(super) fn measure_all(
     }
     rows.sort_by_key(|row| (row.backend, row.registers, row.threads));
     Ok(rows)
-}
-
-/// The most bytes that the backend's documentation allows.
-pub(super) fn bound(row: &SpaceRow) -> u64 {
-    let register = if row.backend == BackendKind::MaxOr { 80 } else { 32 };
-    register * row.registers as u64 + 128 * row.threads as u64
 }
 
 fn measure<B: Backend>(

@@ -4,6 +4,7 @@ mod bounded;
 mod contenders;
 mod desk;
 #[cfg(unix)]
+mod plots;
 mod programs;
 mod running;
 mod saved;

@@ -33,7 +33,7 @@ impl Image {
 
 /// The first words of `text`, which may be a user's, joined by hyphens.
 fn words(text: &str) -> String {
-    let text = text.to_lowercase();
+    let text = text.to_lowercase().replace('\'', "");
     let words = text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
     let mut joined = Vec::from_iter(words).join("-");
     joined.truncate(joined.floor_char_boundary(LONGEST_WORDS));

@@ -16,7 +16,7 @@ pub use self::bars::bar_chart;
 pub(super) use self::image::Image;
 use self::legend::{Legend, Symbol};
 use self::style::{Drawn, MARGIN, WIDTH};
-use crate::{names::Contender, output::printable};
+use crate::{names::Contender, output::printable, results::grouped};
 
 /// The height above the legend.
 const CHART_HEIGHT: i32 = 300;
@@ -34,6 +34,10 @@ pub(super) struct Series {
     pub(super) bars: Vec<(f64, f64, f64)>,
     /// A dashed line to compare the points with. A single point stands for a level line.
     pub(super) reference: Vec<(f64, f64)>,
+    /// Whether a line runs through the points. Points without one are many, and so are drawn small.
+    pub(super) joined: bool,
+    /// A few words beside the leftmost point, where a backend has several lines.
+    pub(super) tag: Option<String>,
 }
 
 impl Series {
@@ -43,7 +47,15 @@ impl Series {
     ) -> Self {
         let backend = backend.into();
         let (label, points) = (backend.to_string(), points.collect());
-        Self { backend, label, points, bars: Vec::new(), reference: Vec::new() }
+        Self {
+            backend,
+            label,
+            points,
+            bars: Vec::new(),
+            reference: Vec::new(),
+            joined: true,
+            tag: None,
+        }
     }
 
     /// Every x that an axis must span.
@@ -70,7 +82,13 @@ impl Series {
         }
 
         let points = left_to_right(&self.points);
-        chart.draw_series(LineSeries::new(points.clone(), style::stroke(self.backend)))?;
+        if self.joined {
+            chart.draw_series(LineSeries::new(points.clone(), style::stroke(self.backend)))?;
+        }
+        if let (Some(tag), Some(&first)) = (&self.tag, points.first()) {
+            let text = Text::new(tag.clone(), (-8, -20), style::lettering(style::INK));
+            chart.plotting_area().draw(&(EmptyElement::at(first) + text))?;
+        }
         for &(x, low, high) in &self.bars {
             let length = chart.backend_coord(&(x, low)).1 - chart.backend_coord(&(x, high)).1;
             let (left, right) = (shift - 3, shift + 3);
@@ -78,7 +96,11 @@ impl Series {
             let bar = PathElement::new([cap(0), cap(length)].concat(), colour);
             chart.plotting_area().draw(&(EmptyElement::at((x, high)) + bar))?;
         }
-        let marker = || Polygon::new(style::marker(self.backend, (shift, 0)), colour);
+        let mut corners = style::marker(self.backend, (shift, 0));
+        if !self.joined {
+            corners.iter_mut().for_each(|(x, y)| (*x, *y) = (*x / 2, *y / 2));
+        }
+        let marker = || Polygon::new(corners.clone(), colour);
         chart.draw_series(points.into_iter().map(|point| EmptyElement::at(point) + marker()))?;
         Ok(())
     }
@@ -114,7 +136,8 @@ impl Plot {
     }
 
     fn legend(&self) -> Legend {
-        let series = self.series.iter().map(|one| (Symbol::Backend(one.backend), &*one.label));
+        let series = grouped(&self.series, |one| (one.backend, &*one.label)).into_iter();
+        let series = series.map(|((backend, label), _)| (Symbol::Backend(backend), label));
         let reference = self.reference.map(|name| (Symbol::Dashes, name));
         let shade = self.oversubscribed_from.map(|_| (Symbol::Shade, "more threads than cores"));
         let entries = series.chain(reference).chain(shade);
@@ -153,7 +176,11 @@ impl Plot {
             .draw()?;
 
         // With no lines to follow, markers side by side read better than markers in a pile.
-        let pitch = if self.series.iter().all(|series| series.points.len() == 1) { 8 } else { 0 };
+        let pitch = if self.series.iter().all(|series| series.joined && series.points.len() == 1) {
+            8
+        } else {
+            0
+        };
         let shifts = (1 - self.series.len() as i32..).step_by(2).map(|place| place * pitch);
         for (series, shift) in self.series.iter().zip(shifts) {
             series.draw(&mut chart, shift)?;

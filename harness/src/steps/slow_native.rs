@@ -1,0 +1,70 @@
+//! Tests the manual's account of why T depends on the backend: a CAS that takes longer loses more
+//! races, whether or not it is simulated.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::SeqCst;
+
+use cas_core::Backend;
+
+use super::count::Case;
+use super::tests::row;
+use super::{Algorithm, Experiment, Threads};
+use crate::BackendKind::{self, Native, Simulated};
+use crate::backends::BACKENDS;
+use crate::results::counted::Counted;
+use crate::results::steps::Schedule;
+
+/// Counts to 256 as `steps` does, with a CAS that looks at the register, and idles before it acts.
+struct SlowCas {
+    idle_steps: usize,
+    /// The increments' own loads and CASes.
+    accesses: Arc<AtomicU64>,
+}
+
+impl Algorithm for SlowCas {
+    fn run<B: Backend>(&self, threads: Threads<'_>) {
+        let (cell, other, count) = (B::cell(0), B::cell(0), threads.count());
+        let increment = || {
+            self.accesses.fetch_add(2, SeqCst);
+            let seen = B::load(&cell, SeqCst);
+            B::load(&cell, SeqCst) == seen && {
+                (0..self.idle_steps).for_each(|_| _ = B::load(&other, SeqCst));
+                B::compare_and_set(&cell, seen, seen + 1, SeqCst)
+            }
+        };
+        threads.race(|me| (me..256).step_by(count).for_each(|_| while !increment() {}));
+    }
+}
+
+fn slow_native(idle_steps: usize, threads: usize, seed: u64) -> f64 {
+    let accesses = Arc::<AtomicU64>::default();
+    let algorithm = SlowCas { idle_steps, accesses: Arc::clone(&accesses) };
+    Experiment::new(Native, threads).random(seed).count(algorithm).unwrap();
+    accesses.load(SeqCst) as f64
+}
+
+fn accesses(backend: BackendKind, schedule: Schedule, threads: usize, seed: u64) -> f64 {
+    let case = Case { structure: Counted::Register, schedule, threads, registers: None, seed };
+    row(case, backend).accesses as f64
+}
+
+#[test]
+fn a_native_cas_that_is_as_slow_as_a_simulated_one_loses_about_as_many_races() {
+    for seed in 0..2 {
+        let [native, simulated] =
+            [Native, Simulated].map(|one| accesses(one, Schedule::Random, 16, seed));
+        let [two_steps, eight_steps] = [0, 6].map(|idle_steps| slow_native(idle_steps, 16, seed));
+        let all = format!("seed {seed}: {native}, {two_steps}, {eight_steps}, {simulated}");
+        assert!(1.5 * native < two_steps && 1.5 * two_steps < eight_steps, "{all}");
+        assert!((eight_steps / simulated - 1.0).abs() < 0.05, "{all}");
+    }
+}
+
+#[test]
+fn in_lock_step_an_increment_loses_every_race_that_it_can_on_every_backend() {
+    // Each thread has 16 increments to make. Each time one wins, and all that are left try again.
+    let tries = (1..=16).map(|left| 16 * left).sum::<u32>();
+    let counted = BACKENDS.map(|backend| accesses(backend, Schedule::LockStep, 16, 0));
+    assert_eq!(counted, [f64::from(2 * tries); 4]);
+}
