@@ -8,6 +8,7 @@ pub mod bench;
 pub mod compare;
 pub mod engine;
 mod error;
+pub mod explain;
 mod instrument;
 mod interrupt;
 mod memory;

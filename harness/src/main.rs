@@ -18,7 +18,8 @@ Examples:
   cas-harness compare old.json new.json    compare two runs that --output saved
   cas-harness workloads read-heavy         print a workload file to start from
   cas-harness verify                       check the algorithms under many schedules
-  cas-harness steps                        count the steps that a CAS takes";
+  cas-harness steps                        count the steps that a CAS takes
+  cas-harness explain                      follow two contending threads, step by step";
 
 /// Benchmarks, step counts and correctness checks for lock-free structures on simulated CAS
 #[derive(Parser)]
@@ -42,6 +43,8 @@ enum Command {
     Steps(cas_harness::steps::Args),
     /// Check that the CAS and the structures are linearizable and make progress
     Verify(cas_harness::verify::Args),
+    /// Print a run step by step, in which one thread wins a CAS and another finishes its work
+    Explain(cas_harness::explain::Args),
 }
 
 fn run(cli: Cli) -> Result<(), Error> {
@@ -52,6 +55,7 @@ fn run(cli: Cli) -> Result<(), Error> {
         Command::Workloads(args) => cas_harness::workload::run(args),
         Command::Steps(args) => cas_harness::steps::run(args),
         Command::Verify(args) => cas_harness::verify::run(args),
+        Command::Explain(args) => cas_harness::explain::run(args),
     }
 }
 

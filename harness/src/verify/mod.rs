@@ -16,6 +16,7 @@ use std::sync::LazyLock;
 use clap::ValueEnum;
 use clap::builder::PossibleValue;
 
+pub(crate) use self::cas::{Algorithm, narrate};
 use crate::Error;
 use crate::output::Stdout;
 

@@ -10,10 +10,13 @@
 //!
 //! Rounds that wrap go wrong only if a call stalls for many others, so they are searched on a short
 //! [`circle`], and the longest programs with a bound on preemptions. Nothing is sampled.
+//!
+//! [`contest`] plays a single schedule on the same machine, for the command `explain`.
 
 mod at;
 mod call;
 mod circle;
+mod contest;
 mod fault;
 mod interner;
 mod linearizations;
@@ -34,9 +37,11 @@ use std::io::{self, Write};
 
 use indicatif::{HumanCount, ProgressBar};
 
+pub(crate) use self::contest::narrate;
 pub(super) use self::fault::Fault;
 use self::machine::Machine;
 pub(super) use self::plan::Plan;
+pub(crate) use self::scope::Algorithm;
 use self::scope::Scope;
 use self::search::{Limits, Searched, Verdict, search};
 use crate::Error;

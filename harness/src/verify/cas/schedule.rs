@@ -1,4 +1,4 @@
-//! Prints a failing schedule as a table of steps, with the shared registers after each.
+//! Prints a schedule as a table of steps, with the shared registers after each.
 
 use cas_core::algorithm::{MAX_COUNT, Pair};
 
@@ -13,17 +13,36 @@ use crate::output::{Cell, Table};
 /// Returns the table, a key to it, and what went wrong in its last row.
 pub(super) fn describe(machine: &mut Machine, path: &Path, violation: &Violation) -> String {
     let notation = Notation(machine.scope);
+    let table = table(rows(machine, path, "."));
+    let wrong = match violation {
+        Violation::NotLinearizable { returned, allowed } => format!(
+            "Not linearizable: the last call returns {}, but any order of the calls gives {}.",
+            notation.outcome(*returned),
+            allowed.iter().map(|&it| notation.outcome(it)).collect::<Vec<_>>().join(" or "),
+        ),
+        Violation::Overrun => "The last call goes on after the most steps that it may take.".into(),
+        Violation::RefusedEarly => "The last call is refused, but none stalled too long.".into(),
+    };
+    let marks = "A dot is a register that did not change, and ! marks where the fault strikes.";
+    format!("{table}\n{}{marks}\n\n{wrong}", notation.key())
+}
+
+/// The header, a row for the start, and one for each move. Each has the thread, the call, the step,
+/// what the call returns, and then the registers, with `unchanged` for those that are as above.
+pub(super) fn rows(machine: &mut Machine, path: &Path, unchanged: &str) -> Vec<Vec<String>> {
+    let notation = Notation(machine.scope);
     let columns = notation.columns();
     let names = columns.iter().map(|(name, _)| name.as_str());
-    let mut table = Table::new(["thread", "call", "step", "returns"].into_iter().chain(names));
+    let header = ["thread", "call", "step", "returns"].into_iter().chain(names);
+    let mut rows = vec![header.map(String::from).collect()];
     let mut state = path.start;
     let mut above = vec![String::new(); columns.len()];
     let mut push = |machine: &Machine, state, events: [String; 4]| {
         let contents = columns.iter().zip(&mut above).map(|((_, places), above)| {
             let now = notation.contents(places, |place| machine.held(state, place));
-            if now == std::mem::replace(above, now.clone()) { ".".into() } else { now }
+            if now == std::mem::replace(above, now.clone()) { unchanged.into() } else { now }
         });
-        table.push(events.into_iter().chain(contents).map(Cell::text));
+        rows.push(events.into_iter().chain(contents).collect());
     };
     push(machine, state, Default::default());
     for &choice in &path.moves {
@@ -41,23 +60,22 @@ pub(super) fn describe(machine: &mut Machine, path: &Path, violation: &Violation
         let returns = moved.returned.map(|it| notation.outcome(it)).unwrap_or_default();
         push(machine, state, [thread.to_string(), call, step, returns]);
     }
-    let wrong = match violation {
-        Violation::NotLinearizable { returned, allowed } => format!(
-            "Not linearizable: the last call returns {}, but any order of the calls gives {}.",
-            notation.outcome(*returned),
-            allowed.iter().map(|&it| notation.outcome(it)).collect::<Vec<_>>().join(" or "),
-        ),
-        Violation::Overrun => "The last call goes on after the most steps that it may take.".into(),
-        Violation::RefusedEarly => "The last call is refused, but none stalled too long.".into(),
-    };
-    format!("{table}\n{}\n\n{wrong}", notation.key())
+    rows
+}
+
+/// Makes a table whose header is the first of `rows`.
+pub(super) fn table(mut rows: Vec<Vec<String>>) -> Table {
+    let mut table = Table::new(rows.remove(0));
+    rows.into_iter().for_each(|row| table.push(row.into_iter().map(Cell::text)));
+    table
 }
 
 /// How the things of one scope are written. It undoes the algorithms' packing of fields.
-struct Notation(Scope);
+pub(super) struct Notation(pub(super) Scope);
 
 impl Notation {
-    fn key(&self) -> String {
+    /// Whole lines that say what the registers hold.
+    pub(super) fn key(&self) -> String {
         let mut key = String::from(match self.0.algorithm.pieces() {
             None => {
                 "A = (count, value)  R = (count, won)  P = (seq, id, count)  V = (seq, value)\n"
@@ -76,7 +94,7 @@ impl Notation {
                 circle.period,
             );
         }
-        key + "A dot is a register that did not change, and ! marks where the fault strikes."
+        key
     }
 
     /// The name of each column of registers, and the places that it shows.
@@ -147,7 +165,7 @@ impl Notation {
         if self.0.registers == 1 { "" } else { ["x.", "y."][usize::from(register)] }
     }
 
-    fn place(&self, place: Place) -> String {
+    pub(super) fn place(&self, place: Place) -> String {
         match place {
             Place::P(register) => format!("{}P", self.register(register)),
             Place::V(register) => format!("{}V", self.register(register)),

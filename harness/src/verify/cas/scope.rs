@@ -8,11 +8,12 @@ use super::call::{Call, Method};
 use super::circle::{Circle, STARTS, Start};
 use super::step::{MAX_REGISTERS, MAX_THREADS, Place};
 
-const MAX_VALUES: u8 = 3;
+/// One to start with, and one for each thread to write.
+const MAX_VALUES: u8 = 1 + MAX_THREADS as u8;
 
 /// A module of `cas_core::algorithm`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Algorithm {
+pub(crate) enum Algorithm {
     Paper,
     Simulated,
     /// `Paper` on the first register and `Simulated` on the second, which share A and R in a program.
@@ -89,7 +90,8 @@ impl Scope {
         values: u8,
     ) -> Self {
         assert!(calls.len() <= MAX_THREADS && registers as usize <= MAX_REGISTERS);
-        assert!(values <= MAX_VALUES);
+        // With more choices than these, a state would pass the search's `MOST_MOVES`.
+        assert!(values <= MAX_VALUES && values * registers <= 6);
         Self {
             algorithm,
             calls,
@@ -144,10 +146,12 @@ impl Scope {
 
     /// The `index`th value. Registers start with the first.
     ///
-    /// The pieces count 1, 2, 3 in rotation. So any two values differ in every piece, and neither a
-    /// torn read nor the `max` of two values is a value. None is 0, like a word never written.
+    /// The pieces count 1, 2, 3 in rotation, or to 4 if there are four values. So any two values differ
+    /// in every piece, and neither a torn read nor the `max` of two values is a value. None is 0, like
+    /// a word never written.
     pub(super) fn value(&self, index: u8) -> u64 {
-        let piece = |k: u8| u64::from(1 + (index + k) % MAX_VALUES) << (self.piece_bits() * k);
+        let digits = self.values.max(3);
+        let piece = |k: u8| u64::from(1 + (index + k) % digits) << (self.piece_bits() * k);
         (0..self.algorithm.pieces().unwrap_or(1)).map(piece).sum()
     }
 
