@@ -11,6 +11,8 @@ pub const MAX_THREADS: usize = crate::algorithm::MAX_ID as usize;
 
 /// The most CASes that can be in progress at once on bare metal, where each borrows a slot for itself:
 /// 64, or 32 without 64-bit atomics. One that an interrupt has suspended counts too. One more panics.
+///
+/// With 64-bit atomics, a slot that has served 2<sup>48</sup> - 1 calls is retired, which lowers the limit.
 pub const MAX_BARE_METAL_CALLS: usize = crate::bits::Bits::BITS as usize;
 
 /// Returns the bytes allocated for slots: less than 128 for each thread at the program's peak, and

@@ -10,8 +10,9 @@ use crate::platform::{Slots, wide};
 
 /// The paper's algorithm with [shortcuts](algorithm::simulated): 32 bytes a register.
 ///
-/// A load is wait-free and takes one step, and `compare_and_set` 8 steps at most. No processor has
-/// half-max or max-write, so those steps are loops on a double-word CAS, which are lock-free.
+/// A load is wait-free and takes one step, and `compare_and_set` 8 steps at most. No processor has a
+/// 128-bit max-write, so it is a lock-free loop on a double-word CAS. So is half-max, although that is
+/// only an atomic `max` on one half.
 #[derive(Clone, Copy, Debug)]
 pub enum Simulated {}
 

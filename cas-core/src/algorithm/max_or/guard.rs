@@ -7,6 +7,9 @@
 //! age before it reads its register. A slot starts a period only if no such note is more than `PATIENCE`
 //! ticks old. So beside its own change, a CAS overlaps at most that many periods, and those that the other
 //! slots had started. A load writes nothing, so it just tries again if it finds that it has stalled.
+//!
+//! With the sizes that ship, a period is 4,096 turns and there are 32 slots, so `PATIENCE` is 2,016. All
+//! slots may tick at once, so only (2,016 - 32) × 4,096 = 8,126,464 turns are sure to pass during a stall.
 
 use core::cell;
 use core::marker::PhantomData;

@@ -34,7 +34,10 @@ use crate::platform;
 ///
 /// `compare_and_set` is wait-free and takes 19 steps at most. A load is lock-free. A register can
 /// change [`MAX_ROUND`](crate::algorithm::max_or::MAX_ROUND) times; after that a change panics and the
-/// value stays. [On 32-bit chips](crate#on-32-bit-chips) these figures differ.
+/// value stays.
+///
+/// [On 32-bit chips](crate#on-32-bit-chips) a register takes 40 bytes, and a load 7 steps an attempt. A CAS
+/// takes at most 25 steps, one more for each other CAS in progress, and 35 more in every 4,096th.
 #[derive(Clone, Copy, Debug)]
 pub enum MaxOr {}
 

@@ -5,7 +5,7 @@
 //! |---|---|---|
 //! | load, release store | `vmovdqa` | Intel and AMD guarantee it for aligned operands on processors with AVX, and portable-atomic takes that for all vendors |
 //! | CAS | `lock cmpxchg16b` | it is locked |
-//! | load of one half | `mov` | it is an aligned 64-bit load |
+//! | load of one half | `mov` | it is an aligned 64-bit load; we assume that it also sees its half of a 128-bit write whole, and in order |
 //!
 //! On x86 every load is sequentially consistent as long as sequentially consistent writes are
 //! locked or fenced, and every store is a release. Each block may touch memory as far as the
