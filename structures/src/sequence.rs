@@ -7,7 +7,11 @@ macro_rules! iterators {
         impl<T, $(const $n: usize,)? B: Backend> $name<T, $($n,)? B> {
             /// Returns an iterator that pops an element at each step, until it finds none. It also
             /// takes what is pushed meanwhile, and leaves the rest if it is dropped early. Each step
-            /// is lock-free.
+            /// is a [`pop`](Self::pop).
+            ///
+            /// If several threads drain at once, each element goes to one of them. **If they push too,
+            /// its end does not mean that the work is done,** since another thread may be about to push.
+            #[cfg_attr(with_alloc, doc = "A [worklist](crate::Queue#worklists) has to count its jobs.")]
             pub fn drain(&self) -> Drain<'_, T, $($n,)? B> {
                 Drain(self)
             }
@@ -89,7 +93,8 @@ macro_rules! debug_with_capacity {
 macro_rules! sequence_api {
     ($name:ident, $chain:ty) => {
         #[doc = concat!("Owns the elements that [`", stringify!($name), "::take_all`] took, and yields them")]
-        /// as `pop` would have. Each step is lock-free. Dropping it drops the rest.
+        /// as `pop` would have. Dropping it drops the rest. Each step is lock-free outside the
+        /// allocator.
         pub struct TakeAll<'a, T, B: Backend> {
             chain: $chain,
             source: core::marker::PhantomData<&'a Borrowed<T, B>>,
@@ -123,13 +128,13 @@ macro_rules! sequence_api {
         crate::sequence::iterators!($name<T>, pop_and_free);
 
         impl<T, B: Backend> $name<T, B> {
-            /// Like [`push`](Self::push), but it sets the links directly. Lock-free.
+            /// Like [`push`](Self::push), but it sets the links directly. Lock-free outside the allocator.
             #[inline]
             pub fn push_mut(&mut self, value: T) {
                 self.0.push_mut(value);
             }
 
-            /// Like [`pop`](Self::pop), but it sets the links directly. Lock-free.
+            /// Like [`pop`](Self::pop), but it sets the links directly. Lock-free outside the allocator.
             #[inline]
             pub fn pop_mut(&mut self) -> Option<T> {
                 self.0.pop_mut()
@@ -142,10 +147,18 @@ macro_rules! sequence_api {
 
             /// Gives the nodes that this thread keeps for reuse back to the allocator, with those
             /// that no thread keeps, whichever stack or queue they came from. What other live threads
-            /// keep or may still read stays. Lock-free.
+            /// keep or may still read stays. Lock-free outside the allocator.
             ///
             /// Memory is [bounded](crate#memory-of-stacks-and-queues) without it, and a thread does
-            /// the same when it exits.
+            /// the same when it exits. The bound's finer points are these:
+            ///
+            /// - A node is an element, a link and 8 bytes, rounded up a little. Each waiting node also has
+            ///   an entry of 8 or 16 bytes in a list, which the formula leaves out.
+            /// - During this call or its exit, a thread may hold 256 KiB of spares in place of 144 KiB.
+            /// - Calls from thread-locals' destructors may leave what they pop to a later call or exit, if
+            ///   the program has had over 64 threads at once. That is about one node for every 8 live threads.
+            /// - A thread that ends without running its thread-local destructors counts as live until a
+            ///   new thread takes its place, or any thread calls this method.
             pub fn reclaim(&self) {
                 $crate::reclaim::hazard::OpenCall::<Process>::reclaim();
             }
@@ -210,6 +223,20 @@ macro_rules! sequence_api {
     };
 }
 
+/// The section on progress in the docs of each structure whose elements lie in nodes.
 #[cfg(with_alloc)]
-pub(crate) use sequence_api;
+macro_rules! progress_of_nodes {
+    () => {
+        "# Progress
+
+A thread that stalls in this crate's code holds up no other. But the allocator may take a lock, and
+then a call can wait there. A push allocates unless it finds a
+[spare node](crate#memory-of-stacks-and-queues), a pop may allocate or free, and a thread's first call
+allocates its state. Large nodes (above 512 bytes on 64-bit targets) are never kept as spares, so each is
+allocated and freed. For calls that never allocate, use a [`RingQueue`](crate::RingQueue)."
+    };
+}
+
 pub(crate) use {debug_with_capacity, iterators};
+#[cfg(with_alloc)]
+pub(crate) use {progress_of_nodes, sequence_api};

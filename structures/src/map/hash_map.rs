@@ -12,7 +12,7 @@ use crate::map::hasher::DefaultHashBuilder;
 use crate::reclaim::threads::OneThread;
 
 /// A lock-free hash map that grows and shrinks as needed. It is read and changed through
-/// [`pin`](Self::pin).
+/// [`pin`](Self::pin). Unlike in dashmap, [nothing locks an entry](View#nothing-locks-an-entry).
 ///
 /// ```
 /// use cas_structures::native::HashMap;
@@ -79,8 +79,9 @@ impl<K, V, B: Backend, S> HashMap<K, V, B, S> {
         View::new(&self.table, &self.hasher)
     }
 
-    /// Returns a view that is `Send` and `Sync`, so that a task can hold it across an `.await`. Each
-    /// write through it takes a locked instruction or two more. Lock-free.
+    /// Returns a view that is `Send` and `Sync`, so that a task can hold it across an `.await`, or
+    /// rayon's closures can share it. Each write through it takes a locked instruction or two more.
+    /// Lock-free.
     ///
     /// ```
     /// use cas_structures::native::HashMap;
@@ -95,6 +96,20 @@ impl<K, V, B: Backend, S> HashMap<K, V, B, S> {
     /// fn can_be_spawned(_: impl Future + Send) {}
     /// can_be_spawned(greet(&HashMap::new(), 7));
     /// ```
+    ///
+    /// With rayon, references from a shared view outlive the closures:
+    ///
+    /// ```
+    /// use rayon::prelude::*;
+    ///
+    /// let names = cas_structures::native::HashMap::from([(1, "oak"), (2, "elm")]);
+    /// let view = names.pin_owned();
+    /// let found: Vec<&&str> = (0..4).into_par_iter().filter_map(|id| view.get(&id)).collect();
+    /// assert_eq!(found, [&"oak", &"elm"]);
+    /// ```
+    ///
+    /// The view [holds back](crate#memory-of-maps-and-sets) what is removed or replaced meanwhile. So in a
+    /// long loop that writes, call [`pin`](Self::pin) inside the closure instead.
     #[inline]
     pub fn pin_owned(&self) -> OwnedView<'_, K, V, B, S> {
         View::new(&self.table, &self.hasher)
@@ -136,6 +151,12 @@ impl<K, V, B: Backend, S> HashMap<K, V, B, S> {
     ///
     /// With no view open and no other call under way, it drops all that was removed. It drops nothing
     /// while this thread is panicking, or inside a destructor that this map is running.
+    ///
+    /// For reuse, a map keeps the memory of a few [batches](crate#memory-of-maps-and-sets) of dropped entries for
+    /// each view, and of at most as many more as it has entries (twice as many, up to 65,536 entries). So a map of
+    /// 5,000 entries or more that stays at one size calls the allocator at most 20 times in 1,000 writes,
+    /// once it has met its first stall. Keys and values that allocate add their own calls, and so do keys
+    /// whose whole hashes are equal.
     ///
     /// ```
     /// use std::sync::Arc;

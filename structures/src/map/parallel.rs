@@ -51,7 +51,8 @@ impl<'v, K: Sync, V: Sync, B: Backend, S, M: Threads> IntoParallelIterator
     }
 }
 
-/// Inserts in parallel, so of several entries with one key, any may be the last.
+/// Inserts in parallel, so of several entries with equal keys it keeps any one. So does a parallel
+/// `collect`. Rayon's own, into std's map, keeps the last value.
 impl<K, V, B, S> ParallelExtend<(K, V)> for &HashMap<K, V, B, S>
 where
     K: Hash + Eq + Send + Sync,

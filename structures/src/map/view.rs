@@ -22,8 +22,23 @@ use crate::reclaim::threads::{AnyThread, OneThread, Threads};
 /// opening and its latest call, until it is dropped or [refreshed](Self::refresh). It blocks no thread,
 /// and costs other maps nothing. Only an [`OwnedView`] is `Send` and `Sync`.
 ///
-/// Every operation on one key is linearizable and lock-free. A closure may call the map, but one
-/// that changes the very entry it is asked about, each time it runs, is run for ever.
+/// Every operation on one key is linearizable, and lock-free [outside the allocator](crate#limits). A
+/// closure may call the map, but one that changes the very entry it is asked about, each time it runs,
+/// is run for ever.
+///
+/// # Nothing locks an entry
+///
+/// In dashmap, a closure or a reference keeps writers away from its entry. Here neither does. The map
+/// notices when an entry is replaced or removed, but not when a value changes *in place*, as an atomic,
+/// a lock or a reference count does. So a port can compile, pass its tests and be wrong.
+///
+/// | if you | then | write it as shown at |
+/// |---|---|---|
+/// | evict by a reference count | a handle can outlive its entry | [`remove_if`](Self::remove_if) |
+/// | remove values that change in place | a change can be lost | [`retain`](Self::retain), [`drain`](Self::drain) |
+/// | make a value in a closure | several threads can make it | [`get_or_insert_with`](Self::get_or_insert_with) |
+///
+/// # Parameters
 ///
 /// The parameter `H` serves this project's checkers, and is no part of the interface.
 pub struct View<
@@ -117,6 +132,9 @@ impl<K: Hash + Eq, V, B: Backend, S: BuildHasher, M: Threads, H: LaneHost>
     }
 
     /// Returns the value of `key`, which may be any borrowed form of the key type. Lock-free.
+    ///
+    /// The reference [locks nothing](Self#nothing-locks-an-entry), so the entry may be removed or
+    /// replaced while you use it.
     #[inline(always)]
     pub fn get<Q>(&self, key: &Q) -> Option<&V>
     where
@@ -145,6 +163,8 @@ impl<K: Hash + Eq, V, B: Backend, S: BuildHasher, M: Threads, H: LaneHost>
 
     /// Inserts an entry, and returns the value that it replaced. Unlike std's map, this replaces the
     /// stored key too. Lock-free.
+    ///
+    /// **Other threads may still change the old value in place,** as after [`remove`](Self::remove).
     #[inline]
     pub fn insert(&self, key: K, value: V) -> Option<&V> {
         let mut draft = Some(self.list.draft(|| value));
@@ -186,8 +206,10 @@ impl<K: Hash + Eq, V, B: Backend, S: BuildHasher, M: Threads, H: LaneHost>
         }
     }
 
-    /// Inserts `f()` if `key` is absent, and returns the value. If another thread inserts first, what
-    /// `f` made is dropped. Lock-free.
+    /// Inserts `f()` if `key` is absent, and returns the value. Lock-free.
+    ///
+    /// **Several threads may each run their `f` for one key.** One value goes in, and the others are
+    /// dropped. [`get_or_insert_with`](Self::get_or_insert_with) shows how to run it once.
     ///
     /// # Errors
     ///
@@ -210,8 +232,25 @@ impl<K: Hash + Eq, V, B: Backend, S: BuildHasher, M: Threads, H: LaneHost>
         self.get_or_insert_with(key, || value)
     }
 
-    /// Returns the value of `key`, after inserting `f()` if there is none. If another thread
-    /// inserts first, what `f` made is dropped. Lock-free.
+    /// Returns the value of `key`, after inserting `f()` if there is none. Lock-free.
+    ///
+    /// # Running an initialiser once
+    ///
+    /// **Several threads may each run their `f` for one key,** unlike with dashmap's `or_insert_with`.
+    /// One value goes in, and the others are dropped. If the work must not be done twice, make the value
+    /// a `OnceLock`. Callers for the same key then wait for the one that fills it, and other keys are not
+    /// held up. The work is done again only if it panics, or if the entry is removed or replaced.
+    ///
+    /// ```
+    /// use std::sync::OnceLock;
+    ///
+    /// use cas_structures::native::HashMap;
+    ///
+    #[doc = include_str!("../../recipes/run_once.rs")]
+    /// let pages = Pages::default();
+    /// assert_eq!(pages.get(1, || "home".into()), "home");
+    /// assert_eq!(pages.get(1, || unreachable!()), "home");
+    /// ```
     #[inline]
     pub fn get_or_insert_with<F>(&self, key: K, f: F) -> &V
     where
@@ -221,7 +260,7 @@ impl<K: Hash + Eq, V, B: Backend, S: BuildHasher, M: Threads, H: LaneHost>
     }
 
     /// Like [`get_or_insert_with`](Self::get_or_insert_with), but it makes an owned key only if `key`
-    /// is absent. Lock-free.
+    /// is absent. Here too, **several threads may each run their `f` for one key.** Lock-free.
     ///
     /// The `update` methods replace the whole entry, so they need an owned key every time. To change
     /// a value by a borrowed key, make it an atomic:
@@ -236,6 +275,8 @@ impl<K: Hash + Eq, V, B: Backend, S: BuildHasher, M: Threads, H: LaneHost>
     /// }
     /// assert_eq!(counts.get("be").unwrap().load(SeqCst), 2);
     /// ```
+    ///
+    /// **That loses counts if entries are removed meanwhile.** [`drain`](Self::drain) shows what to write then.
     #[inline]
     pub fn get_or_insert_by_ref<'q, Q, F>(&self, key: &'q Q, f: F) -> &V
     where
@@ -247,7 +288,10 @@ impl<K: Hash + Eq, V, B: Backend, S: BuildHasher, M: Threads, H: LaneHost>
     }
 
     /// Returns the value of `key`. If there is none, it inserts the entry that `make` returns, whose key
-    /// should be equivalent to `key`. If another thread inserts first, that entry is dropped. Lock-free.
+    /// should be equivalent to `key`. Lock-free.
+    ///
+    /// **Several threads may each run their `make` for one key.** One entry goes in, and the others are
+    /// dropped. [`get_or_insert_with`](Self::get_or_insert_with) shows how to run it once.
     ///
     /// ```
     /// use std::sync::Arc;
@@ -290,10 +334,13 @@ impl<K: Hash + Eq, V, B: Backend, S: BuildHasher, M: Threads, H: LaneHost>
     }
 
     /// Replaces the value of `key` by what `update` makes of it, and returns the new value, or
-    /// `None` if `key` is absent. Lock-free: `update` runs again if the value changes meanwhile.
+    /// `None` if `key` is absent. Lock-free: `update` runs again if the value is replaced meanwhile.
     ///
     /// So on a key that other threads keep changing, a slow `update` may run dozens of times. Do the
     /// slow part before the call, or store an atomic or a lock as the value and change that in place.
+    ///
+    /// **Do not mix the two ways.** A change in place [goes unnoticed](Self#nothing-locks-an-entry), so
+    /// one that comes after `update` has read the value is lost.
     #[inline]
     pub fn update<F>(&self, key: K, update: F) -> Option<&V>
     where
@@ -326,6 +373,9 @@ impl<K: Hash + Eq, V, B: Backend, S: BuildHasher, M: Threads, H: LaneHost>
     }
 
     /// Like [`update`](Self::update), but inserts `f()` if `key` is absent. Lock-free.
+    ///
+    /// **Several threads may each run their `f` for one key,** as in
+    /// [`get_or_insert_with`](Self::get_or_insert_with). Those that lose go on to `update`.
     #[inline]
     pub fn update_or_insert_with<U, F>(&self, key: K, update: U, f: F) -> &V
     where
@@ -351,7 +401,12 @@ impl<K: Hash + Eq, V, B: Backend, S: BuildHasher, M: Threads, H: LaneHost>
     }
 
     /// Shows `compute` the entry of `key`, if any, and atomically does what it answers: insert,
-    /// replace, remove or leave alone. Lock-free: it runs again if the entry changes meanwhile.
+    /// replace, remove or leave alone. Lock-free: it runs again if the entry is inserted, replaced
+    /// or removed meanwhile.
+    ///
+    /// **`compute` [locks nothing](Self#nothing-locks-an-entry).** Other threads' closures may be shown the
+    /// same entry, so act on what this method returns, and not inside the closure. A change that is made
+    /// in place, to an atomic or a reference count, goes unnoticed.
     ///
     /// ```
     /// use cas_structures::{Compute, Operation, native::HashMap};
@@ -389,6 +444,10 @@ impl<K: Hash + Eq, V, B: Backend, S: BuildHasher, M: Threads, H: LaneHost>
     }
 
     /// Removes `key`, and returns its value. Lock-free.
+    ///
+    /// **It does not wait for threads that have looked the value up,** as dashmap's does. They may still
+    /// clone it, or change it in place, after you have read it. To take the last reading of an atomic, close
+    /// it as shown at [`drain`](Self::drain).
     #[inline]
     pub fn remove<Q>(&self, key: &Q) -> Option<&V>
     where
@@ -398,6 +457,8 @@ impl<K: Hash + Eq, V, B: Backend, S: BuildHasher, M: Threads, H: LaneHost>
     }
 
     /// Removes `key`, and returns it as it was stored, and its value. Lock-free.
+    ///
+    /// **Other threads may still change the value in place,** as after [`remove`](Self::remove).
     #[inline]
     pub fn remove_entry<Q>(&self, key: &Q) -> Option<(&K, &V)>
     where
@@ -407,7 +468,28 @@ impl<K: Hash + Eq, V, B: Backend, S: BuildHasher, M: Threads, H: LaneHost>
     }
 
     /// Removes the entry of `key` if `should_remove` says so, and returns it, or `None` if `key` is
-    /// absent. Lock-free: `should_remove` runs again if the entry changes meanwhile.
+    /// absent. Lock-free: `should_remove` runs again if the entry is replaced meanwhile.
+    ///
+    /// # Evicting by a reference count
+    ///
+    /// **`should_remove` keeps no other thread from the value,** unlike dashmap's. After it has seen
+    /// `Arc::strong_count(value) == 1`, another thread can clone the `Arc`, and the entry is removed all the
+    /// same. An interner would then hand out unequal handles for equal values.
+    ///
+    /// So remove an entry only for a reason that cannot be undone. For an atomic, see
+    /// [`retain`](Self::retain). For a reference count, store a `Weak`, which stays dead once it is dead:
+    ///
+    /// ```
+    /// use std::sync::{Arc, Weak};
+    ///
+    /// use cas_structures::{Compute, Operation, native::HashMap};
+    ///
+    #[doc = include_str!("../../recipes/interner.rs")]
+    /// let names = Interner::default();
+    /// let oak = names.intern("oak");
+    /// names.evict("oak");
+    /// assert!(Arc::ptr_eq(&oak, &names.intern("oak")));
+    /// ```
     ///
     /// # Errors
     ///
@@ -423,6 +505,28 @@ impl<K: Hash + Eq, V, B: Backend, S: BuildHasher, M: Threads, H: LaneHost>
 
     /// Removes the entries for which `f` returns `false`, among those that [`iter`](Self::iter)
     /// would see. An entry that is replaced meanwhile is judged again. Lock-free, and not atomic.
+    ///
+    /// # Removing values that change in place
+    ///
+    /// **`f` keeps no other thread from the value,** unlike dashmap's. After it has found an atomic idle,
+    /// another thread can change that, and the change is removed with the entry. A rate limiter would then
+    /// admit a client twice. For reference counts, see [`remove_if`](Self::remove_if).
+    ///
+    /// So *close* the value first: in the same atomic step that finds it idle, give it a mark that it never
+    /// loses. A writer that meets the mark starts again with a new entry. If the value is a lock, keep the
+    /// mark inside it.
+    ///
+    /// ```
+    /// use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
+    ///
+    /// use cas_structures::native::HashMap;
+    ///
+    #[doc = include_str!("../../recipes/limiter.rs")]
+    /// let limiter = Limiter::default();
+    /// assert!(limiter.admit(7, || 0));
+    /// limiter.sweep(999);
+    /// assert!(!limiter.admit(7, || 999) && limiter.admit(7, || 1000));
+    /// ```
     pub fn retain<F>(&self, f: F)
     where
         F: FnMut(&K, &V) -> bool,
@@ -431,6 +535,9 @@ impl<K: Hash + Eq, V, B: Backend, S: BuildHasher, M: Threads, H: LaneHost>
     }
 
     /// Removes the entries that [`iter`](Self::iter) would see. Lock-free, and not atomic.
+    ///
+    /// **Other threads may still change the removed values in place,** and such changes are lost. To read
+    /// counters and reset them, use [`drain`](Self::drain).
     pub fn clear(&self) {
         self.retain(|_, _| false);
     }
@@ -438,11 +545,15 @@ impl<K: Hash + Eq, V, B: Backend, S: BuildHasher, M: Threads, H: LaneHost>
 
 impl<K: Hash + Eq, V, B: Backend, S: BuildHasher, M: Threads> View<'_, K, V, B, S, M> {
     /// Removes the keys that [`iter`](Self::iter) would see, one in each step, and yields each entry
-    /// exactly as it came out. So no write by another thread is lost: it is either in what is yielded,
-    /// or stays in the map. Each step is lock-free.
+    /// exactly as it came out. Unlike std's, it removes only what it yields. Each step is lock-free.
     ///
-    /// Unlike std's, it removes only what it yields, and several threads can share its work. A change
-    /// made in place, to an atomic value say, can still reach an entry after it has come out.
+    /// If several threads drain at once, each entry goes to one of them. Each may miss keys that are inserted
+    /// meanwhile, so its end does not show that a [worklist](crate::Queue#worklists) has finished.
+    ///
+    /// # Flushing counters
+    ///
+    /// What `insert`, `update` or `compute` writes is either yielded or stays in the map. So plain numbers
+    /// lose no count:
     ///
     /// ```
     /// let hits = cas_structures::native::HashMap::new();
@@ -453,6 +564,22 @@ impl<K: Hash + Eq, V, B: Backend, S: BuildHasher, M: Threads> View<'_, K, V, B, 
     /// });
     /// assert_eq!(early + flush(), 1000);
     /// ```
+    ///
+    /// **Atomics can lose counts.** A thread that has looked one up may add to it after it has come out and
+    /// been read. So *close* it in the step that reads it, and let a writer that finds it closed count again:
+    ///
+    /// ```
+    /// use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
+    ///
+    /// use cas_structures::native::HashMap;
+    ///
+    #[doc = include_str!("../../recipes/counters.rs")]
+    /// let hits = Counters::default();
+    /// hits.count("home");
+    /// hits.flush(|name, count| assert_eq!((name, count), ("home", 1)));
+    /// ```
+    ///
+    /// If the keys may stay, it is enough to [`iter`](Self::iter) and `swap` each counter with 0.
     pub fn drain(&self) -> Drain<'_, K, V, B, M> {
         Drain(self.list.drain())
     }

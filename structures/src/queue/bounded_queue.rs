@@ -6,15 +6,15 @@ use crate::platform::width::DefaultBackend;
 use crate::queue::bounded::Bounded;
 use crate::reclaim::Process;
 use crate::reclaim::hazard::OpenCall;
-use crate::sequence::{debug_with_capacity, iterators};
+use crate::sequence::{debug_with_capacity, iterators, progress_of_nodes};
 
 /// A lock-free first-in, first-out queue that holds at most a given number of elements, for any
 /// number of producers and consumers.
 ///
 /// It has the methods of crossbeam's `ArrayQueue`. Unlike that, it goes on while a thread is stalled in
-/// the middle of a call, and it takes memory only for the elements that it holds. Every call is
-/// linearizable, so a push fails only if the queue really was full at some moment during the call.
-/// For calls that never allocate, use a [`RingQueue`](crate::RingQueue).
+/// the middle of a call, unless the stall is [in the allocator](#progress). It takes memory only for the
+/// elements that it holds. Every call is linearizable, so a push fails only if the queue really was full at
+/// some moment during the call.
 ///
 /// ```
 /// use cas_structures::native::BoundedQueue;
@@ -26,6 +26,8 @@ use crate::sequence::{debug_with_capacity, iterators};
 /// assert_eq!(latest.force_push('c'), Some('a'));
 /// assert!(latest.into_iter().eq(['b', 'c']));
 /// ```
+///
+#[doc = progress_of_nodes!()]
 pub struct BoundedQueue<T, B: Backend = DefaultBackend>(Bounded<T, B, Process>);
 
 impl<T, B: Backend> BoundedQueue<T, B> {
@@ -39,7 +41,7 @@ impl<T, B: Backend> BoundedQueue<T, B> {
         Self(Bounded::new(capacity))
     }
 
-    /// Adds `value` at the back. Lock-free.
+    /// Adds `value` at the back. Lock-free outside the allocator.
     ///
     /// # Errors
     ///
@@ -51,13 +53,13 @@ impl<T, B: Backend> BoundedQueue<T, B> {
     }
 
     /// Adds `value` at the back. If the queue is full, the oldest element makes room in the same
-    /// instant, and is returned. Lock-free.
+    /// instant, and is returned. Lock-free outside the allocator.
     #[inline]
     pub fn force_push(&self, value: T) -> Option<T> {
         self.0.force_push(value)
     }
 
-    /// Takes the element at the front, or returns `None` if there is none. Lock-free.
+    /// Takes the element at the front, or returns `None` if there is none. Lock-free outside the allocator.
     #[inline(always)]
     pub fn pop(&self) -> Option<T> {
         self.0.pop()
@@ -71,7 +73,7 @@ impl<T, B: Backend> BoundedQueue<T, B> {
         self.0.peek()
     }
 
-    /// Like [`push`](Self::push), but it sets the links directly. Lock-free.
+    /// Like [`push`](Self::push), but it sets the links directly. Lock-free outside the allocator.
     ///
     /// # Errors
     ///
@@ -81,7 +83,7 @@ impl<T, B: Backend> BoundedQueue<T, B> {
         self.0.push_mut(value)
     }
 
-    /// Like [`pop`](Self::pop), but it sets the links directly. Lock-free.
+    /// Like [`pop`](Self::pop), but it sets the links directly. Lock-free outside the allocator.
     #[inline]
     pub fn pop_mut(&mut self) -> Option<T> {
         self.0.pop_mut()
@@ -107,7 +109,7 @@ impl<T, B: Backend> BoundedQueue<T, B> {
         self.0.is_full()
     }
 
-    /// The same as [`Queue::reclaim`](crate::Queue::reclaim). Lock-free.
+    /// The same as [`Queue::reclaim`](crate::Queue::reclaim). Lock-free outside the allocator.
     pub fn reclaim(&self) {
         OpenCall::<Process>::reclaim();
     }

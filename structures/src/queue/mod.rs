@@ -16,7 +16,7 @@ use michael_scott::MichaelScott;
 
 use crate::platform::width::DefaultBackend;
 use crate::reclaim::Process;
-use crate::sequence::sequence_api;
+use crate::sequence::{progress_of_nodes, sequence_api};
 
 /// A lock-free first-in, first-out queue without a fixed capacity, for any number of producers and
 /// consumers.
@@ -30,6 +30,33 @@ use crate::sequence::sequence_api;
 /// assert_eq!(JOBS.pop(), Some(1));
 /// assert!(JOBS.drain().eq([2, 3]));
 /// ```
+///
+#[doc = progress_of_nodes!()]
+///
+/// # Worklists
+///
+/// If jobs add further jobs, an empty queue does not mean that the work is done. Workers that only
+/// [`drain`](Self::drain) it quit while a job is still running, and often leave all the rest to one thread.
+/// So count the jobs that are queued or running, and stop when that count is 0. The same serves for a stack.
+///
+/// ```
+/// use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+/// use std::{panic, thread};
+///
+/// use cas_structures::native::Queue;
+///
+#[doc = include_str!("../../recipes/worklist.rs")]
+/// let (list, leaves) = (Worklist::default(), AtomicUsize::new(0));
+/// let split = |depth| match depth {
+///     0 => _ = leaves.fetch_add(1, SeqCst),
+///     _ => (0..2).for_each(|_| list.add(depth - 1)),
+/// };
+/// list.add(6);
+/// thread::scope(|scope| (0..3).for_each(|_| _ = scope.spawn(|| list.work(split))));
+/// assert_eq!(leaves.into_inner(), 64);
+/// ```
+///
+/// An idle worker keeps polling. If jobs are slow, let it sleep a little, as the example `tree_size` does.
 pub struct Queue<T, B: Backend = DefaultBackend>(MichaelScott<T, B, Process>);
 
 impl<T, B: Backend> Queue<T, B> {
@@ -38,14 +65,14 @@ impl<T, B: Backend> Queue<T, B> {
         Self(MichaelScott::new())
     }
 
-    /// Adds `value` at the back. Lock-free.
+    /// Adds `value` at the back. Lock-free outside the allocator.
     #[inline(always)]
     pub fn push(&self, value: T) {
         self.0.push(value);
     }
 
     /// Adds all of `values` at the back at one instant, as if they were pushed in order with no other
-    /// call in between. Lock-free.
+    /// call in between. Lock-free outside the allocator.
     ///
     /// The batch is built first, and then takes as many CASes as one push, however long it is. If the
     /// iterator panics, nothing goes in, and what it has yielded is dropped.
@@ -59,7 +86,7 @@ impl<T, B: Backend> Queue<T, B> {
         self.0.push_all(values);
     }
 
-    /// Takes the element at the front, or returns `None` if there is none. Lock-free.
+    /// Takes the element at the front, or returns `None` if there is none. Lock-free outside the allocator.
     #[inline(always)]
     pub fn pop(&self) -> Option<T> {
         self.0.pop()
@@ -74,7 +101,7 @@ impl<T, B: Backend> Queue<T, B> {
     }
 
     /// Takes, in one step, at least all that was in the queue when the call began and still is, and
-    /// returns it from the front to the back. Lock-free, and O(1).
+    /// returns it from the front to the back. Lock-free outside the allocator, and O(1).
     ///
     /// A push that overlaps the call may be left in the queue. A batch is taken to its end, or not at
     /// all.

@@ -39,6 +39,7 @@ impl<'v, T: Sync, B: Backend, S, M: Threads> IntoParallelIterator for &'v View<'
     }
 }
 
+/// Inserts in parallel, so of several equal elements it keeps any one. So does a parallel `collect`.
 impl<T, B, S> ParallelExtend<T> for &HashSet<T, B, S>
 where
     T: Hash + Eq + Send + Sync,

@@ -11,7 +11,8 @@ use crate::map::hasher::DefaultHashBuilder;
 use crate::map::{self, AnyThread, OneThread, Threads};
 
 /// Access to a [`HashSet`](super::HashSet). All that holds for a
-/// [map's view](map::View) holds for this one.
+/// [map's view](map::View) holds for this one. In particular,
+/// [nothing locks an element](map::View#nothing-locks-an-entry).
 pub struct View<'s, T, B: Backend, S = DefaultHashBuilder, M: Threads = OneThread>(
     pub(super) map::View<'s, T, (), B, S, M>,
 );
@@ -82,6 +83,9 @@ impl<T: Hash + Eq, B: Backend, S: BuildHasher, M: Threads> View<'_, T, B, S, M> 
 
     /// Returns the stored element that equals `value`, after adding `value` if there is none. Lock-free.
     ///
+    /// **The reference locks nothing.** If other threads remove elements, this one may be gone before you
+    /// have cloned it. For an interner that evicts, see [`map::View::remove_if`].
+    ///
     /// ```
     /// let names = cas_structures::native::HashSet::new();
     /// let names = names.pin();
@@ -94,23 +98,36 @@ impl<T: Hash + Eq, B: Backend, S: BuildHasher, M: Threads> View<'_, T, B, S, M> 
     }
 
     /// Removes `value`, and tells whether it was present. Lock-free.
+    ///
+    /// **It does not wait for threads that have looked the element up,** as dashmap's does. They may still
+    /// clone it, or change it in place. See [`retain`](Self::retain).
     #[inline]
     pub fn remove<Q: Equivalent<T> + Hash + ?Sized>(&self, value: &Q) -> bool {
         self.0.remove(value).is_some()
     }
 
     /// Removes the elements for which `f` returns `false`. Lock-free, and not atomic.
+    ///
+    /// **`f` keeps no other thread from the element,** unlike dashmap's. After it has seen
+    /// `Arc::strong_count(element) == 1`, another thread can clone the `Arc`, and the element is removed all
+    /// the same. To evict by a reference count, use a map as shown at [`map::View::remove_if`]. For an element with
+    /// an atomic in it, see [`map::View::retain`].
     pub fn retain<F: FnMut(&T) -> bool>(&self, mut f: F) {
         self.0.retain(|value, ()| f(value));
     }
 
     /// Removes the elements that [`iter`](Self::iter) would see, one in each step, and yields those that
-    /// it was the one to remove. See [`map::View::drain`]. Each step is lock-free.
+    /// it was the one to remove. Each step is lock-free.
+    ///
+    /// **Other threads may still clone a yielded element, or change it in place,** and it may miss elements
+    /// that are inserted meanwhile. See [`map::View::drain`].
     pub fn drain(&self) -> Drain<'_, T, B, M> {
         Drain(self.0.drain())
     }
 
     /// Removes the elements that [`iter`](Self::iter) would see. Lock-free, and not atomic.
+    ///
+    /// **Other threads may still clone them, or change them in place,** as after [`remove`](Self::remove).
     pub fn clear(&self) {
         self.0.clear();
     }

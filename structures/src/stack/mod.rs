@@ -11,7 +11,7 @@ use treiber::Treiber;
 
 use crate::platform::width::DefaultBackend;
 use crate::reclaim::Process;
-use crate::sequence::sequence_api;
+use crate::sequence::{progress_of_nodes, sequence_api};
 
 /// A lock-free last-in, first-out stack without a fixed capacity.
 ///
@@ -25,6 +25,8 @@ use crate::sequence::sequence_api;
 /// assert_eq!(JOBS.pop(), Some("second"));
 /// assert_eq!(JOBS.peek(), Some("first"));
 /// ```
+///
+#[doc = progress_of_nodes!()]
 pub struct Stack<T, B: Backend = DefaultBackend>(Treiber<T, B, Process>);
 
 impl<T, B: Backend> Stack<T, B> {
@@ -33,14 +35,14 @@ impl<T, B: Backend> Stack<T, B> {
         Self(Treiber::new())
     }
 
-    /// Puts `value` on top. Lock-free.
+    /// Puts `value` on top. Lock-free outside the allocator.
     #[inline(always)]
     pub fn push(&self, value: T) {
         self.0.push(value);
     }
 
     /// Puts all of `values` on top at one instant, as if they were pushed in order with no other call
-    /// in between. Lock-free.
+    /// in between. Lock-free outside the allocator.
     ///
     /// The batch is built first, and then takes one successful CAS, however long it is. If the
     /// iterator panics, nothing goes in, and what it has yielded is dropped.
@@ -54,7 +56,7 @@ impl<T, B: Backend> Stack<T, B> {
         self.0.push_all(values);
     }
 
-    /// Takes the top element, or returns `None` if there is none. Lock-free.
+    /// Takes the top element, or returns `None` if there is none. Lock-free outside the allocator.
     #[inline(always)]
     pub fn pop(&self) -> Option<T> {
         self.0.pop()

@@ -41,6 +41,7 @@ mod owned_views;
 mod owner;
 #[cfg(not(races_only))]
 mod panics;
+mod recipes;
 #[cfg(not(races_only))]
 mod reentrancy;
 #[cfg(not(races_only))]
