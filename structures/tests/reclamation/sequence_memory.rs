@@ -20,6 +20,8 @@ on_every_sequence!(
     batches_keep_to_the_bound,
     pairs_reuse_their_nodes,
     a_node_that_is_named_when_its_thread_exits_is_freed_later,
+    nodes_that_ended_threads_named_wait_only_for_the_next_scan,
+    what_threads_that_exit_together_leave_goes_with_the_next_exit,
 );
 on_every_backend!(
     sixty_four_threads_in_pairs_stay_under_8_mib,
@@ -35,7 +37,12 @@ type Large = [u64; 2048];
 /// has what it retired since its last scan, what each thread's hazard pointers name, and its spare nodes. The
 /// depot is the program's.
 fn bound(threads: u64, node: usize) -> isize {
-    let named = (4 * threads as usize * node).div_ceil(1024);
+    bound_after(threads, threads, node)
+}
+
+/// The same for `threads` that are left of a `crowd`.
+fn bound_after(crowd: u64, threads: u64, node: usize) -> isize {
+    let named = (4 * crowd as usize * node).div_ceil(1024);
     (threads as usize * (128 + named + 128 + 16) + 256).cast_signed()
 }
 
@@ -157,6 +164,22 @@ fn pairs_reuse_their_nodes(make: MakeSequence) {
     assert!(cfg!(sanitized) || count < PAIRS / 10, "{count} allocations");
 }
 
+/// Past the limit every push enters the allocator, where it may have to wait.
+#[test]
+#[cfg(not(sanitized))]
+fn only_nodes_of_up_to_512_bytes_are_reused_or_256_with_32_bit_pointers() {
+    const LIMIT: usize = if usize::BITS == 64 { 512 } else { 256 };
+    /// A stack's node has two words beside its element.
+    const FITS: usize = LIMIT - 2 * size_of::<usize>();
+    fn allocations_in_1000_pairs<const BYTES: usize>() -> u64 {
+        allocations(|| pairs(&Stack::<_, Native>::new(), [0u8; BYTES], 1000))
+    }
+
+    let _alone = alone();
+    assert!(allocations_in_1000_pairs::<FITS>() < 500);
+    assert!(allocations_in_1000_pairs::<{ FITS + 1 }>() >= 1000);
+}
+
 /// The element is large, so that its one node stands out.
 fn a_node_that_is_named_when_its_thread_exits_is_freed_later(make: MakeSequence<Large>) {
     let _alone = alone();
@@ -179,6 +202,38 @@ fn a_node_that_is_named_when_its_thread_exits_is_freed_later(make: MakeSequence<
         drop(sequence);
         assert!(meter.kib() < 12, "{} KiB are left", meter.kib());
     }
+}
+
+/// Each producer names the last node that it pushed, so the consumer has to keep those as it pops.
+fn nodes_that_ended_threads_named_wait_only_for_the_next_scan(make: MakeSequence<Large>) {
+    const NODE: usize = size_of::<Large>() + SMALL_NODE;
+    let (_alone, sequence, meter) = (alone(), &*make(), Meter::start());
+    thread::scope(|scope| {
+        let producers = [(); 64].map(|()| Helper::start(scope));
+        for producer in &producers {
+            producer.run(|| (0..6).for_each(|_| sequence.push([0; _])));
+        }
+        while sequence.pop().is_some() {}
+        producers.into_iter().for_each(Helper::exit);
+    });
+    let (alone, after_crowd) = (bound(1, NODE), bound_after(65, 1, NODE));
+    assert!((alone..after_crowd).contains(&meter.kib()), "{} KiB after the threads", meter.kib());
+    pairs(sequence, [0; _], (128 << 10) / size_of::<Large>() as u64);
+    assert!(meter.kib() < alone, "{} KiB after a scan", meter.kib());
+}
+
+/// One may find a node named by another that has already looked for leftovers.
+fn what_threads_that_exit_together_leave_goes_with_the_next_exit(make: MakeSequence<Large>) {
+    let (_alone, sequence, meter, all) = (alone(), make(), Meter::start(), Barrier::new(16));
+    together(16, &|_| {
+        sequence.push([0; _]);
+        all.wait();
+        assert!(sequence.pop().is_some());
+        all.wait();
+    });
+    together(1, &|_| assert_eq!(sequence.len(), 0));
+    drop(sequence);
+    assert!(meter.kib() < 12, "{} KiB are left", meter.kib());
 }
 
 fn no_stalled_thread_and_no_view_lifts_the_bound<B: Backend>() {
