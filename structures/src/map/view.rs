@@ -247,6 +247,7 @@ impl<K: Hash + Eq, V, B: Backend, S: BuildHasher, M: Threads, H: LaneHost>
     /// use cas_structures::native::HashMap;
     ///
     #[doc = include_str!("../../recipes/run_once.rs")]
+    ///
     /// let pages = Pages::default();
     /// assert_eq!(pages.get(1, || "home".into()), "home");
     /// assert_eq!(pages.get(1, || unreachable!()), "home");
@@ -485,6 +486,7 @@ impl<K: Hash + Eq, V, B: Backend, S: BuildHasher, M: Threads, H: LaneHost>
     /// use cas_structures::{Compute, Operation, native::HashMap};
     ///
     #[doc = include_str!("../../recipes/interner.rs")]
+    ///
     /// let names = Interner::default();
     /// let oak = names.intern("oak");
     /// names.evict("oak");
@@ -522,6 +524,7 @@ impl<K: Hash + Eq, V, B: Backend, S: BuildHasher, M: Threads, H: LaneHost>
     /// use cas_structures::native::HashMap;
     ///
     #[doc = include_str!("../../recipes/limiter.rs")]
+    ///
     /// let limiter = Limiter::default();
     /// assert!(limiter.admit(7, || 0));
     /// limiter.sweep(999);
@@ -574,6 +577,7 @@ impl<K: Hash + Eq, V, B: Backend, S: BuildHasher, M: Threads> View<'_, K, V, B, 
     /// use cas_structures::native::HashMap;
     ///
     #[doc = include_str!("../../recipes/counters.rs")]
+    ///
     /// let hits = Counters::default();
     /// hits.count("home");
     /// hits.flush(|name, count| assert_eq!((name, count), ("home", 1)));

@@ -46,6 +46,7 @@ use crate::sequence::{progress_of_nodes, sequence_api};
 /// use cas_structures::native::Queue;
 ///
 #[doc = include_str!("../../recipes/worklist.rs")]
+///
 /// let (list, leaves) = (Worklist::default(), AtomicUsize::new(0));
 /// let split = |depth| match depth {
 ///     0 => _ = leaves.fetch_add(1, SeqCst),
