@@ -8,7 +8,7 @@ use clap::ValueEnum;
 use super::args::{Against, Args};
 use super::footprint::Footprint;
 use super::inputs;
-use super::jobs::{self, Job, each_once};
+use super::jobs::{self, Job, Variant, each_once};
 use crate::Error;
 use crate::engine::Kind;
 use crate::names::{Contender, Peer};
@@ -74,16 +74,17 @@ fn note_missing_threads(Job { kind, workload, threads, .. }: &Job) {
 }
 
 /// Says, before the wait, where a run cannot end within the duration.
-fn note_long_rounds(Job { workload, threads, duration, .. }: &Job, cores: usize) {
+fn note_long_rounds(job @ Job { workload, threads, duration, .. }: &Job, cores: usize) {
     let Shape::Map(MapShape { round_ops: Some(ops), .. }) = workload.shape else { return };
     let busy = threads.iter().fold(cores, |fewest, &threads| fewest.min(threads));
     // In nanoseconds: a round of local work takes about one, and an operation ten or more.
     let round = f64::from(ops) * f64::from(workload.local_work + 10) / busy as f64;
     if round > (2e9 * duration.as_secs_f64()).max(1e8) {
         note(format_args!(
-            "a run of {:?} is a whole round of {ops} operations, so it will last some {} or more, \
+            "a run of {:?}{} is a whole round of {ops} operations, so it will last some {} or more, \
              whatever --duration says; lower `round_ops` to shorten it",
             workload.name(),
+            job.with_value(),
             units::nanoseconds(round),
         ));
     }
@@ -120,6 +121,15 @@ fn replay(path: &Path, jobs: &mut [Job]) -> Result<Arc<KeyFile>, Error> {
     file.notes.iter().for_each(note);
     for job in jobs.iter_mut().filter(|job| job.workload.takes_keys()) {
         job.workload.replay(&file);
+        let Some(Variant { field, value, original }) = &mut job.variant else { continue };
+        original.replay(&file);
+        let lines = file.lines.len();
+        if field == "round_ops" && *value > lines as f64 {
+            return Err(Error::Usage(format!(
+                "--vary sets `round_ops` to {value}, but --keys cuts a round to the file's {lines} \
+                 lines; give no more than that"
+            )));
+        }
     }
     Ok(file)
 }

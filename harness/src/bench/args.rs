@@ -11,7 +11,7 @@ use crate::engine::Kind;
 use crate::names::Peer;
 use crate::output::Format;
 use crate::report::FileArgs;
-use crate::workload::{Choice, Meaning, limits};
+use crate::workload::{Choice, Meaning, Sweep, limits};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -19,6 +19,8 @@ Examples:
     cas-harness bench
   The cost of each kind of CAS:
     cas-harness bench --structure register --backend native,simulated,paper,max-or
+  The time of a CAS against the number of registers:
+    cas-harness bench --workload increment-many --vary registers=1,16,4096,1048576 --plots plots
   Longer runs with many threads, and a page of plots:
     cas-harness bench --workload pairs --threads 1,2,8,64 --duration 500ms --report pairs.html
   Your own mix on your own keys:
@@ -41,7 +43,8 @@ Exit codes: 0 done, 1 a self-check failed, 2 bad arguments or files, 3 a system 
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// Structures to run, separated by commas [default: all that the workloads are for]
+    /// Structures to run, separated by commas. Without --workload, the two queues with a capacity
+    /// run pairs, producers-consumers and stalled-pairs [default: all that the workloads are for]
     #[arg(long, value_name = "LIST", value_delimiter = ',', ignore_case = true)]
     pub(super) structure: Vec<Kind>,
 
@@ -61,22 +64,29 @@ pub struct Args {
     pub(super) threads: Vec<usize>,
 
     /// Built-in workloads or TOML files, separated by commas [default: all built-in ones, which
-    /// `cas-harness workloads` lists]
+    /// `cas-harness workloads` lists; those with a stall run on 2 threads, if --threads allows it]
     #[arg(long, value_name = "LIST")]
     pub(super) workload: Vec<PathBuf>,
 
-    /// Replay this file's lines as the map's keys
+    /// Run each workload with each of these values in one of its numeric fields, such as
+    /// registers=1,16,4096. For a share, such as mix.get=50,99.5, the other operations divide the
+    /// rest in their own proportions. Without --workload, the built-in ones that have the field run
+    #[arg(long, value_name = "FIELD=LIST", value_parser = Sweep::parse)]
+    pub(super) vary: Vec<Sweep>,
+
+    /// Replay this file's lines as the map's keys, without blank lines and surrounding space
     #[arg(long, value_name = "FILE")]
     pub(super) keys: Option<PathBuf>,
 
     /// Replay this log of operations on the map: a table with the columns `op`, `key` and perhaps
     /// `size`, `key_size` and `op_count`, one of Twitter's cache traces, YCSB's output, or keys alone.
-    /// It may be packed by gzip or zstd
+    /// The delimiter is a comma, semicolon, tab, bar or space. It may be packed by gzip or zstd
     #[arg(long, value_name = "FILE")]
     pub(super) trace: Vec<PathBuf>,
 
     /// Where the columns of any other trace are, by name or by number from 1, such as
-    /// key=5,op=4,size=6,count=7. Without an op column, every line is a lookup
+    /// key=5,op=4,size=6,count=7 or size=none. The others are found by their headings. Without an op
+    /// column, every line is a lookup
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = Choice::parse)]
     #[arg(requires = "trace")]
     pub(super) trace_columns: Vec<Choice>,

@@ -32,8 +32,9 @@ impl Footprint<'_> {
         let stall = if self.job.stall.is_some() { ", shorten --stall or `stall_ms`" } else { "" };
         memory::check(needed, self.job.most_threads()).map_err(|shortage| {
             Error::Usage(format!(
-                "the workload {:?} {shortage}; lower {fields}{stall}, or run fewer threads or backends",
+                "the workload {:?}{} {shortage}; lower {fields}{stall}, or run fewer threads or backends",
                 self.job.workload.name(),
+                self.job.with_value(),
             ))
         })
     }

@@ -6,9 +6,11 @@ use std::time::Duration;
 use clap::ValueEnum;
 
 use super::args::Args;
+use super::varying;
 use crate::Error;
 use crate::engine::Kind;
 use crate::output::note;
+use crate::results::Definition;
 use crate::workload::Workload;
 
 const DEFAULT_THREADS: [usize; 3] = [1, 2, 8];
@@ -25,13 +27,36 @@ const DEFAULT_FOR_BOUNDED: [&str; 3] = ["pairs", "producers-consumers", "stalled
 pub(super) struct Job {
     pub(super) kind: Kind,
     pub(super) workload: Workload,
+    pub(super) variant: Option<Variant>,
     pub(super) threads: Vec<usize>,
     pub(super) stall: Option<Duration>,
     /// Of one run.
     pub(super) duration: Duration,
 }
 
+/// What a sweep made of a job's workload.
+#[derive(Debug)]
+pub(super) struct Variant {
+    pub(super) field: String,
+    pub(super) value: f64,
+    pub(super) original: Workload,
+}
+
 impl Job {
+    /// Returns the workload as results record it, which is the same for all values of a sweep.
+    pub(super) fn definition(&self) -> Definition {
+        match &self.variant {
+            Some(Variant { field, original, .. }) => original.definition_without(field),
+            None => self.workload.definition(),
+        }
+    }
+
+    /// Returns such as ` with registers=16`, to follow the workload's name. Outside a sweep it is empty.
+    pub(super) fn with_value(&self) -> String {
+        let words = |Variant { field, value, .. }: &Variant| format!(" with {field}={value}");
+        self.variant.as_ref().map(words).unwrap_or_default()
+    }
+
     pub(super) fn most_threads(&self) -> usize {
         self.threads.iter().copied().max().unwrap_or(1)
     }
@@ -44,6 +69,8 @@ pub(super) fn duration(args: &Args, stall: Option<Duration>) -> Duration {
 
 /// Pairs the chosen structures with the `chosen` workloads, or with built-in ones if there are none.
 pub(super) fn all(args: &Args, chosen: Vec<Workload>) -> Result<Vec<Job>, Error> {
+    let sweep = varying::sweep(args, &chosen)?;
+    let varies = |field| sweep.as_ref().is_some_and(|sweep| sweep.field == field);
     let threads = match args.threads[..] {
         [] => DEFAULT_THREADS.into(),
         _ => each_once(&args.threads),
@@ -51,26 +78,60 @@ pub(super) fn all(args: &Args, chosen: Vec<Workload>) -> Result<Vec<Job>, Error>
     let threads = if args.stall.is_some() { beside_a_stall("--stall", threads)? } else { threads };
     let kinds = match &args.structure[..] {
         [] if args.keys.is_some() && chosen.is_empty() => vec![Kind::Map],
+        [] if varies("capacity") => vec![Kind::BoundedQueue, Kind::RingQueue],
         [] => Kind::value_variants().into(),
         list => each_once(list),
     };
     let is_default = chosen.is_empty();
-    let pairs =
-        if is_default { built_in(args, &kinds, &threads) } else { paired(args, &kinds, &chosen)? };
-
-    let job = |(kind, mut workload): (Kind, Workload)| {
-        workload.stall = workload.stall.filter(|_| args.stall.is_none());
-        let threads = match workload.stall {
-            None => threads.clone(),
-            Some(_) if is_default || args.threads.is_empty() => vec![THREADS_OF_A_STALL],
-            Some(_) => {
-                beside_a_stall(&format!("the workload {:?}", workload.name()), threads.clone())?
-            }
-        };
-        let stall = args.stall.or(workload.stall);
-        Ok(Job { kind, workload, threads, stall, duration: duration(args, stall) })
+    let runs = match args.structure[..] {
+        [] if varies("capacity") => is_meant_with_a_capacity,
+        [] => Kind::is_meant_by,
+        _ => Kind::can_run,
     };
-    pairs.into_iter().map(job).collect()
+    let mut pairs = match is_default {
+        true => built_in(args, &kinds, &threads),
+        false => paired(args, &kinds, &chosen, runs)?,
+    };
+    if let Some(sweep) = sweep.as_ref().filter(|_| is_default) {
+        varying::keep_fitting(sweep, &mut pairs)?;
+    }
+
+    let mut jobs = Vec::new();
+    for (kind, mut workload) in pairs {
+        workload.stall = workload.stall.filter(|_| args.stall.is_none());
+        let cause = format!("the workload {:?}", workload.name());
+        let threads = match workload.stall.is_some() || varies("stall_ms") {
+            false => threads.clone(),
+            true if !cfg!(unix) => {
+                return Err(Error::Usage(format!(
+                    "{cause} has a `stall_ms`, but only Unix can suspend a thread"
+                )));
+            }
+            true if args.threads.is_empty() || is_default && !varies("stall_ms") => {
+                vec![THREADS_OF_A_STALL]
+            }
+            true => beside_a_stall(&cause, threads.clone())?,
+        };
+        let job = |workload: Workload, variant| {
+            let (threads, stall) = (threads.clone(), args.stall.or(workload.stall));
+            Job { kind, workload, variant, threads, stall, duration: duration(args, stall) }
+        };
+        match &sweep {
+            None => jobs.push(job(workload, None)),
+            Some(sweep) => {
+                jobs.extend(sweep.apply(&workload)?.into_iter().map(|(value, varied)| {
+                    let (field, original) = (sweep.field.clone(), workload.clone());
+                    job(varied, Some(Variant { field, value, original }))
+                }))
+            }
+        }
+    }
+    Ok(jobs)
+}
+
+/// A capacity makes the queue a bounded one.
+fn is_meant_with_a_capacity(kind: Kind, workload: &Workload) -> bool {
+    kind.is_meant_by(workload) || kind == Kind::BoundedQueue && Kind::Queue.is_meant_by(workload)
 }
 
 /// Leaves out the runs of one thread. `cause` is what asks for the stall.
@@ -107,14 +168,8 @@ fn paired(
     args: &Args,
     kinds: &[Kind],
     chosen: &[Workload],
+    runs: fn(Kind, &Workload) -> bool,
 ) -> Result<Vec<(Kind, Workload)>, Error> {
-    if let Some(stalled) = chosen.iter().find(|each| each.stall.is_some() && !cfg!(unix)) {
-        let name = stalled.name();
-        return Err(Error::Usage(format!(
-            "{name:?} has a `stall_ms`, but only Unix can suspend a thread"
-        )));
-    }
-    let runs = if args.structure.is_empty() { Kind::is_meant_by } else { Kind::can_run };
     let pairs = pairs(kinds, chosen, runs);
     let fits = |each: &&Workload| kinds.iter().any(|kind| kind.can_run(each));
     if pairs.is_empty() {

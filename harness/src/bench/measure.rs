@@ -55,7 +55,7 @@ impl Group<'_> {
     fn title(&self) -> String {
         let (workload, threads) = (printable(self.job.workload.name()), self.threads);
         let plural = if threads == 1 { "" } else { "s" };
-        format!("{}, {workload}, {threads} thread{plural}", self.job.kind)
+        format!("{}, {workload}{}, {threads} thread{plural}", self.job.kind, self.job.with_value())
     }
 
     /// A new one each time: the idle threads of a larger pool would lengthen every scan.
@@ -140,7 +140,7 @@ impl Group<'_> {
         let [_, fairness, _] = summary(entry.repeats.iter().map(Outcome::fairness));
         let latency = timed.latency().expect("the run was for latency");
         let (threads, repeats) = (self.threads, &entry.repeats);
-        let Job { kind, workload, stall, .. } = self.job;
+        let Job { kind, workload, variant, stall, .. } = self.job;
         let shape = if let Shape::Collection(shape) = &workload.shape { Some(shape) } else { None };
         let has_roles = shape.is_some_and(|shape| matches!(shape.traffic, Traffic::Roles { .. }));
         let bounded = shape.filter(|_| kind.is_bounded());
@@ -192,6 +192,8 @@ impl Group<'_> {
             refused_pushes: bounded.map(|_| repeats.iter().map(Outcome::refused_pushes).sum()),
             allocator_calls_per_op: None,
             drop_ns: None,
+            varied_field: variant.as_ref().map(|variant| variant.field.clone()),
+            varied_value: variant.as_ref().map(|variant| variant.value),
         };
         Row { warnings: scrutiny::warnings(&row, workload, self.job.duration), ..row }
     }
@@ -238,7 +240,8 @@ mod tests {
             ..Agenda::default()
         };
         let (workload, duration) = (Workload::builtin("pairs").unwrap(), Duration::from_millis(1));
-        let job = &Job { kind: Kind::Stack, workload, threads: vec![1], stall: None, duration };
+        let (kind, threads) = (Kind::Stack, vec![1]);
+        let job = &Job { kind, workload, variant: None, threads, stall: None, duration };
         Group { agenda: &agenda, job, threads: 1, progress: &ProgressBar::hidden() }.measure(trial)
     }
 

@@ -10,6 +10,7 @@ mod measure;
 mod print;
 mod scrutiny;
 mod spin;
+mod varying;
 
 use std::sync::Arc;
 
@@ -81,8 +82,7 @@ fn results(args: &Args, agenda: &Agenda, rows: Vec<Row>) -> BenchResults {
             .map(|file| KeyCounts { lines: file.lines.len(), distinct: file.distinct.len() }),
         stall_secs: args.stall.map(|stall| stall.as_secs_f64()),
     };
-    let workloads =
-        agenda.jobs.iter().map(|job| (job.workload.name().into(), job.workload.definition()));
+    let workloads = agenda.jobs.iter().map(|job| (job.workload.name().into(), job.definition()));
     BenchResults {
         origin: Origin::this_run(rows.len() < agenda.rows()),
         settings: Some(settings),

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::iter;
 
 use crate::output::{Cell, Format, Table, printable, write_json};
-use crate::results::{BenchResults, Row, Summary};
+use crate::results::{BenchResults, Measure, Row, Summary, Varied};
 
 pub(super) fn write(results: &BenchResults, format: Format, mut out: impl Write) -> io::Result<()> {
     match format {
@@ -16,18 +16,19 @@ pub(super) fn write(results: &BenchResults, format: Format, mut out: impl Write)
 
 /// The answer comes last, so that it is on the screen when a long table has scrolled by.
 fn write_text(results: &BenchResults, out: &mut impl Write) -> io::Result<()> {
-    let summaries = results.summaries();
-    writeln!(out, "{}", table(Row::headings(), results.rows.iter().map(|row| (row, row.cells()))))?;
+    let (summaries, field) = (results.summaries(), results.varied_field());
+    let all = results.rows.iter().map(|row| (row, row.cells()));
+    writeln!(out, "{}", table(field, Row::headings(), all))?;
     let occasional = results.rows.iter().filter_map(|row| Some((row, row.occasional_cells()?)));
     if occasional.clone().next().is_some() {
-        let table = table(Row::occasional_headings(), occasional);
+        let table = table(field, Row::occasional_headings(), occasional);
         writeln!(out, "The occasional threads alone:\n\n{table}")?;
     }
     for advice in results.advice() {
         writeln!(out, "{}\n", printable(&advice))?;
     }
     for summary in &summaries {
-        writeln!(out, "{}:\n\n{}", summary.title(), winners(summary))?;
+        writeln!(out, "{}:\n\n{}", summary.title(), winners(field, summary))?;
     }
     write_method(results, !summaries.is_empty(), out)?;
 
@@ -41,12 +42,16 @@ fn write_text(results: &BenchResults, out: &mut impl Write) -> io::Result<()> {
         writeln!(out)?;
         paragraph.iter().try_for_each(|sentence| writeln!(out, "{}", printable(sentence)))?;
     }
+    for (measure, table) in results.sweep_tables() {
+        write!(out, "\n{} (lower is better):\n\n{table}", measure.time_name())?;
+    }
     Ok(())
 }
 
 fn write_method(results: &BenchResults, ranked: bool, out: &mut impl Write) -> io::Result<()> {
     if ranked {
-        writeln!(out, "case       one workload at one thread count")?;
+        let value = results.varied_field().map(|field| format!(" and one value of `{field}`"));
+        writeln!(out, "case       one workload at one thread count{}", value.unwrap_or_default())?;
         writeln!(out, "tie        no difference beyond the noise")?;
     }
     writeln!(out, "vs native  throughput divided by native's: higher is faster")?;
@@ -67,6 +72,14 @@ fn write_method(results: &BenchResults, ranked: bool, out: &mut impl Write) -> i
             "stalled    one thread was suspended again and again; the times are the others'"
         )?;
     }
+    if results.varied_field().is_some() {
+        if results.rows.iter().any(|row| Measure::of(row) == Measure::Throughput) {
+            writeln!(out, "mean time  {}", Row::MEAN_TIME)?;
+        }
+        if results.rows.iter().any(Row::is_doubtful) {
+            writeln!(out, "?          a doubtful time: the warnings of its row say why")?;
+        }
+    }
     if results.rows.iter().any(|row| row.oversubscribed) {
         writeln!(out, "*          more threads than cores")?;
     }
@@ -80,23 +93,25 @@ fn write_method(results: &BenchResults, ranked: bool, out: &mut impl Write) -> i
     results.extras().iter().try_for_each(|(name, fact)| writeln!(out, "{name}: {fact}"))
 }
 
-fn winners(summary: &Summary<'_>) -> Table {
+fn winners(field: Option<&str>, summary: &Summary<'_>) -> Table {
     let lines = summary.standings.iter().map(|each| {
         let words = [each.names(), each.margin(), each.doubts()].map(Cell::text);
         (each.winners[0], iter::once(Cell::count(each.winners[0].threads as u64)).chain(words))
     });
-    table(["threads", "winner", "margin", "warnings"].into_iter(), lines)
+    table(field, ["threads", "winner", "margin", "warnings"].into_iter(), lines)
 }
 
-/// Puts each row's structure and workload before its cells.
+/// Puts each row's structure and workload before its cells, and its value of a varied `field`.
 fn table<'a>(
+    field: Option<&str>,
     headings: impl Iterator<Item = &'static str>,
     lines: impl Iterator<Item = (&'a Row, impl Iterator<Item = Cell>)>,
 ) -> Table {
-    let mut table = Table::new(["structure", "workload"].into_iter().chain(headings));
+    let leading = ["structure", "workload"].into_iter().chain(field).map(String::from);
+    let mut table = Table::new(leading.chain(headings.map(String::from)));
     for (row, cells) in lines {
         let names = [Cell::text(row.structure.to_string()), Cell::text(&row.workload)];
-        table.push(names.into_iter().chain(cells));
+        table.push(names.into_iter().chain(row.varied().map(Varied::cell)).chain(cells));
     }
     table
 }

@@ -17,6 +17,8 @@ use crate::results::{Band, Row, Verdict};
 pub(super) struct Key {
     pub(super) structure: Kind,
     pub(super) workload: String,
+    /// In a sweep, the field and its value, as `--vary` takes them.
+    pub(super) varied: Option<String>,
     pub(super) threads: usize,
     pub(super) backend: Contender,
 }
@@ -24,14 +26,17 @@ pub(super) struct Key {
 impl Key {
     pub(super) fn of(row: &Row) -> Self {
         let Row { structure, threads, backend, .. } = *row;
-        Self { structure, workload: row.workload.clone(), threads, backend }
+        let varied = row.varied().map(|varied| varied.to_string());
+        Self { structure, workload: row.workload.clone(), varied, threads, backend }
     }
 }
 
 impl fmt::Display for Key {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { structure, workload, threads, backend } = self;
-        write!(f, "{structure}, {workload:?}, {backend}, {}", units::threads(*threads))
+        let Self { structure, workload, varied, threads, backend } = self;
+        write!(f, "{structure}, {workload:?}, ")?;
+        varied.iter().try_for_each(|varied| write!(f, "{}, ", printable(varied)))?;
+        write!(f, "{backend}, {}", units::threads(*threads))
     }
 }
 
@@ -71,7 +76,7 @@ impl Change {
         if changes.iter().all(|change| change.rates.contains(&None)) {
             return Err(Error::Usage(
                 "the old and the new results have no row in common; run both with the same \
-                 --structure, --workload, --threads and --backend"
+                 --structure, --workload, --vary, --threads and --backend"
                     .into(),
             ));
         }
@@ -117,27 +122,29 @@ pub(super) fn print(changes: &[Change], remarks: &[String]) -> io::Result<()> {
 }
 
 fn table(changes: &[Change]) -> Table {
-    let keys = ["structure", "workload", "threads", "backend"];
-    let mut headings = [keys, ["old Mops/s", "new Mops/s", "change", "verdict"]].concat();
+    let swept = changes.iter().any(|change| change.key.varied.is_some());
+    let mut headings = vec!["structure", "workload"];
+    headings.extend(swept.then_some("varied"));
+    headings.extend(["threads", "backend", "old Mops/s", "new Mops/s", "change", "verdict"]);
     let paired = changes.iter().any(|change| change.paired.is_some());
     headings.extend(["from", "to", "pairs"].into_iter().filter(|_| paired));
     let gain = |ratio: f64| Cell::number(ratio, format!("{:+.1}%", 100.0 * (ratio - 1.0)));
 
     let mut table = Table::new(headings);
     for change in changes {
-        let Key { structure, workload, threads, backend } = &change.key;
+        let Key { structure, workload, varied, threads, backend } = &change.key;
         let [old, new] = change.rates.map(|rate| rate.map_or_else(Cell::missing, Cell::millions));
         let doubt = if change.doubtful { " (doubtful)" } else { "" };
-        let cells = [
-            Cell::text(structure.to_string()),
-            Cell::text(workload),
+        let mut cells = vec![Cell::text(structure.to_string()), Cell::text(workload)];
+        cells.extend(swept.then(|| varied.as_ref().map_or_else(Cell::missing, Cell::text)));
+        cells.extend([
             Cell::count(*threads as u64),
             Cell::text(backend.to_string()),
             old,
             new,
             change.ratio.map_or_else(Cell::missing, gain),
             Cell::text(format!("{}{doubt}", change.outcome())),
-        ];
+        ]);
         let evidence = match change.paired {
             Some((pairs, band)) => [gain(band.low), gain(band.high), Cell::count(pairs as u64)],
             None => [(); 3].map(|()| Cell::missing()),

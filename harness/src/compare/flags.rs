@@ -66,6 +66,9 @@ impl Flags {
                 flags.set("--against", peer);
             }
         }
+        if let Some(varied) = &key.varied {
+            flags.set("--vary", varied);
+        }
         if key.structure != Kind::Map {
             flags.remove("--keys");
         }
@@ -112,7 +115,8 @@ mod tests {
     #[test]
     fn the_flags_are_narrowed_to_one_row_unless_it_may_come_from_a_file() {
         let stack = Row { structure: Kind::Stack, ..Row::sample("a", Native, 2, &[1.0]) };
-        let rows = [stack, Row::sample("b", Contender::Peer(Scc), 8, &[1.0])];
+        let swept = stack.clone().with_varied("mix.push", 62.5);
+        let rows = [stack, Row::sample("b", Contender::Peer(Scc), 8, &[1.0]), swept];
         for (given, row, narrowed) in [
             (
                 "--threads 1,2 --workload=a,b --keys k --against all --seed 7",
@@ -126,6 +130,11 @@ mod tests {
                  --backend=lock --against=scc",
             ),
             ("--trace a", 0, "--trace a --structure=stack --threads=2 --backend=native"),
+            (
+                "--vary push=50 --vary=push=62.5",
+                2,
+                "--structure=stack --threads=2 --backend=native --vary=mix.push=62.5 --workload=a",
+            ),
         ] {
             let flags = Flags::new(given.split(' ').map(Into::into).collect()).unwrap();
             let line = flags.only(&Key::of(&rows[row]), &rows).words().join(" ".as_ref());

@@ -24,8 +24,9 @@ pub(super) fn answer(results: &BenchResults, sections: &[(Kind, &String)]) -> Ma
         @if !summaries.is_empty() {
             p.aside {
                 b { "native" } " is this toolkit on the processor's own CAS, and " b { "lock" }
-                " is the baseline. A case is one workload at one thread count. A tie is no \
-                 difference beyond the noise. The " a href="#method" { "method" } " has the rest."
+                " is the baseline. A case is one workload at one thread count"
+                @if let Some(field) = results.varied_field() { " and one value of " code { (printable(field)) } }
+                ". A tie is no difference beyond the noise. The " a href="#method" { "method" } " has the rest."
             }
         }
         @if machine.is_some_and(|machine| machine.profile != "release") {
@@ -42,21 +43,24 @@ pub(super) fn answer(results: &BenchResults, sections: &[(Kind, &String)]) -> Ma
     }
 }
 
-/// A line for each workload, and a column for each thread count.
+/// A line for each workload, or each of its values in a sweep, and a column for each thread count.
 fn winners(summary: &Summary<'_>, sections: &[(Kind, &String)]) -> Markup {
     let threads = |standing: &Standing<'_>| standing.winners[0].threads;
     let counts: BTreeSet<_> = summary.standings.iter().map(threads).collect();
-    let lines =
-        grouped(&summary.standings, |each| (each.winners[0].structure, &each.winners[0].workload));
+    let lines = grouped(&summary.standings, |each| {
+        let row = each.winners[0];
+        ((row.structure, &row.workload), row.varied())
+    });
     html! {
         .table tabindex="0" {
             table.winners {
                 thead { tr { th { "workload" } @for &count in &counts { th { (units::threads(count)) } } } }
                 tbody {
-                    @for (section, standings) in &lines {
+                    @for ((section, _), standings) in &lines {
                         @let link = sections.iter().position(|each| each == section).map(page::link);
+                        @let name = format!("{}{}", section.1, standings[0].winners[0].varied_suffix());
                         tr {
-                            th scope="row" { a href=[link] { (section.0) ": " (printable(section.1)) } }
+                            th scope="row" { a href=[link] { (section.0) ": " (printable(&name)) } }
                             @for &count in &counts {
                                 @match standings.iter().find(|each| threads(each) == count) {
                                     Some(standing) => (cell(standing)),

@@ -8,11 +8,12 @@ use super::{
     answer::answer,
     page::{self, Frame, Report, Section},
     plot::{Axis, Plot, Series},
+    sweep,
 };
 use crate::{
     names::Contender,
     output::{Table, printable, units},
-    results::{BenchResults, Definition, Measure, Row, fields, grouped},
+    results::{BenchResults, Definition, Measure, Row, Varied, fields, grouped},
 };
 
 /// The page for what `bench` measured.
@@ -62,6 +63,9 @@ fn method(rows: &[Row]) -> Markup {
                  mid-operation, not how it scales."
             }
         }
+        @if rows.iter().any(|row| row.varied().is_some()) && any(Measure::Throughput) {
+            p { "The mean time of an operation is " (Row::MEAN_TIME) "." }
+        }
         @if any(Measure::Occasional) {
             p {
                 "An occasional thread pauses between its operations, beside busy threads that do \
@@ -78,21 +82,20 @@ fn method(rows: &[Row]) -> Markup {
     }
 }
 
-/// The plots of what the cases are ranked by come first.
 fn section(heading: String, definition: Option<&Definition>, rows: &[&Row]) -> Section {
-    let mut plots = tails(&heading, "Occasional threads' latency", rows, Row::occasional_latencies);
-    let mut others = tails(&heading, "Latency", rows, |row| Some(row.latencies()));
-    if Measure::of(rows[0]) == Measure::Stalled {
-        plots.append(&mut others);
-    }
-    plots.push(throughput(&heading, rows));
-    plots.extend(others.into_iter().chain(memory(&heading, rows)).chain(fairness(&heading, rows)));
+    let field = rows[0].varied_field.as_deref();
+    let plots = match field {
+        Some(field) => sweep::plots(&heading, field, rows),
+        None => plots(&heading, rows),
+    };
 
-    let mut all = Table::new(Row::headings());
-    rows.iter().for_each(|row| all.push(row.cells()));
-    let (mut apart, mut marks) = (Table::new(Row::occasional_headings()), Vec::new());
+    let value = |row: &Row| row.varied().map(Varied::cell).into_iter();
+    let mut all = Table::new(field.into_iter().chain(Vec::from_iter(Row::headings())));
+    rows.iter().for_each(|row| all.push(value(row).chain(row.cells())));
+    let mut apart = Table::new(field.into_iter().chain(Vec::from_iter(Row::occasional_headings())));
+    let mut marks = Vec::new();
     for (row, cells) in rows.iter().filter_map(|row| Some((row, row.occasional_cells()?))) {
-        apart.push(cells);
+        apart.push(value(row).chain(cells));
         marks.push(row.oversubscribed);
     }
     let tables = html! {
@@ -103,7 +106,30 @@ fn section(heading: String, definition: Option<&Definition>, rows: &[&Row]) -> S
         }
         (page::table(&all, |index| rows[index].oversubscribed))
     };
-    Section { heading, text: definition.map(described).unwrap_or_default(), plots, tables }
+    let text = html! {
+        @if let Some(field) = field {
+            p {
+                "This run varies " code { (printable(field)) } "."
+                @if field.starts_with("mix.") {
+                    " The other operations divide the rest, in the proportions below."
+                }
+            }
+        }
+        @if let Some(definition) = definition { (described(definition)) }
+    };
+    Section { heading, text, plots, tables }
+}
+
+/// The plots of what the cases are ranked by come first.
+fn plots(title: &str, rows: &[&Row]) -> Vec<Plot> {
+    let mut plots = tails(title, "Occasional threads' latency", rows, Row::occasional_latencies);
+    let mut others = tails(title, "Latency", rows, |row| Some(row.latencies()));
+    if Measure::of(rows[0]) == Measure::Stalled {
+        plots.append(&mut others);
+    }
+    plots.push(throughput(title, rows));
+    plots.extend(others.into_iter().chain(memory(title, rows)).chain(fairness(title, rows)));
+    plots
 }
 
 /// The workload's own words, then its fields.

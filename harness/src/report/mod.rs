@@ -7,6 +7,7 @@ mod files;
 mod page;
 mod plot;
 mod steps;
+mod sweep;
 #[cfg(test)]
 mod tests;
 

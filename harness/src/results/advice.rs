@@ -1,7 +1,6 @@
 //! What the rows' warnings mean, and what to do about them.
 
-use super::{BenchResults, Row, Warning, grouped};
-use crate::engine::Kind;
+use super::{BenchResults, Row, Varied, Warning, grouped};
 use crate::output::units;
 
 /// The widest spread of a row that is not noisy.
@@ -68,9 +67,10 @@ impl BenchResults {
 
 /// Names each workload among `rows`, with what `ran` says of its rows.
 fn each_workload(rows: &[&Row], ran: fn(&[&Row]) -> String) -> String {
-    let groups = grouped(rows.iter().copied(), |row| (row.structure, &row.workload));
-    let describe = |((structure, name), rows): &((Kind, &String), Vec<&Row>)| {
-        format!("{structure} {name:?} ran {}", ran(rows))
+    let groups = grouped(rows.iter().copied(), |row| (row.structure, &row.workload, row.varied()));
+    let describe = |((structure, name, varied), rows): &((_, _, Option<Varied<'_>>), Vec<&Row>)| {
+        let varied = varied.map(|varied| format!(" with {varied}")).unwrap_or_default();
+        format!("{structure} {name:?}{varied} ran {}", ran(rows))
     };
     groups.iter().map(describe).collect::<Vec<_>>().join("; ")
 }

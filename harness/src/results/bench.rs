@@ -38,7 +38,7 @@ pub(crate) struct BenchResults {
     pub(crate) settings: Option<Settings>,
     /// The time of one `spin_loop` hint. CSV and older results have none.
     pub(crate) spin_ns: Option<f64>,
-    /// By name.
+    /// By name. A field that was varied is left out, since the rows have it.
     #[serde(default)]
     pub(crate) workloads: BTreeMap<String, Definition>,
     #[serde(rename = "results")]
@@ -71,8 +71,11 @@ impl fmt::Display for Settings {
 impl BenchResults {
     /// Whether the run had `--stall`, and not just workloads with a stall of their own.
     pub(crate) fn is_stalled(&self) -> bool {
-        let own = |row: &Row| self.workloads.get(&row.workload)?.get("stall_ms");
-        self.rows.iter().any(|row| row.stalls.is_some() && own(row).is_none())
+        let has_own = |row: &Row| {
+            row.varied_field.as_deref() == Some("stall_ms")
+                || self.workloads.get(&row.workload).is_some_and(|own| own.contains_key("stall_ms"))
+        };
+        self.rows.iter().any(|row| row.stalls.is_some() && !has_own(row))
     }
 
     /// Returns the settings and the [`extras`](Self::extras), each with its name.

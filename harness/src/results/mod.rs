@@ -16,6 +16,7 @@ mod sheet;
 mod standing;
 pub(crate) mod steps;
 mod summary;
+mod varied;
 mod warning;
 
 pub(crate) use self::bench::{BenchResults, Definition, KeyCounts, Settings, fields};
@@ -27,4 +28,5 @@ pub(crate) use self::origin::Origin;
 pub(crate) use self::row::Row;
 pub(crate) use self::standing::{Measure, Standing};
 pub(crate) use self::summary::Summary;
+pub(crate) use self::varied::Varied;
 pub(crate) use self::warning::Warning;

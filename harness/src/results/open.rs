@@ -51,6 +51,13 @@ impl Saved {
         }
         check_rows(&json, "results", check_bench_row)?;
         let mut results: BenchResults = typed(&json)?;
+        let is_other = |row: &Row| row.varied_field.as_deref() != results.varied_field();
+        if let Some(index) = results.rows.iter().position(is_other) {
+            return Err(format!(
+                "row {} has another `varied_field` than the first; keep each run in a file of its own",
+                index + 1
+            ));
+        }
         // The first release wrote no warnings.
         for row in results.rows.iter_mut().filter(|row| row.warnings.is_empty() && row.is_noisy()) {
             row.warnings.push(Warning::Noisy);
@@ -81,7 +88,11 @@ fn check_bench_row(row: &Row) -> Result<(), &'static str> {
     if !rates.iter().chain(&row.ops_per_sec_repeats).all(|rate| (0.0..1e18).contains(rate)) {
         return Err("a throughput is negative or absurdly large");
     }
-    positive(row.threads)
+    match (&row.varied_field, row.varied_value) {
+        (None, None) | (Some(_), Some(0.0..1e18)) => positive(row.threads),
+        (Some(_), Some(_)) => Err("`varied_value` is negative or absurdly large"),
+        _ => Err("it has only one of `varied_field` and `varied_value`"),
+    }
 }
 
 fn check_step_row(row: &steps::Row) -> Result<(), &'static str> {

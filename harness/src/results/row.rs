@@ -92,6 +92,10 @@ pub(crate) struct Row {
     pub(crate) allocator_calls_per_op: Option<f64>,
     /// The time to drop the structure, with as much in it as a run left.
     pub(crate) drop_ns: Option<u64>,
+    /// The field of the workload that `--vary` set.
+    pub(crate) varied_field: Option<String>,
+    /// Its value in this row.
+    pub(crate) varied_value: Option<f64>,
 }
 
 impl Row {
@@ -148,9 +152,12 @@ impl Row {
     }
 
     fn names(&self) -> impl Iterator<Item = Cell> {
+        [self.threads_cell(), Cell::text(self.backend.to_string())].into_iter()
+    }
+
+    pub(super) fn threads_cell(&self) -> Cell {
         let mark = if self.oversubscribed { "* " } else { "" };
-        let threads = Cell::number(self.threads as f64, format!("{mark}{}", self.threads));
-        [threads, Cell::text(self.backend.to_string())].into_iter()
+        Cell::number(self.threads as f64, format!("{mark}{}", self.threads))
     }
 }
 
@@ -206,7 +213,14 @@ impl Row {
             refused_pushes: None,
             allocator_calls_per_op: Some(0.5),
             drop_ns: Some(70_000),
+            varied_field: None,
+            varied_value: None,
         }
+    }
+
+    /// This row as part of a sweep.
+    pub(crate) fn with_varied(self, field: &str, value: f64) -> Self {
+        Self { varied_field: Some(field.into()), varied_value: Some(value), ..self }
     }
 
     /// This row with an occasional thread, whose repeats lie 10% around `p99`.

@@ -12,12 +12,14 @@ const COLUMNS: &str = "structure workload threads backend ops_per_sec ops_per_se
     latency_max_ns fairness peak_bytes oversubscribed backend_version ops_per_sec_repeats mix \
     producers consumers run_secs core_wait stalls warnings date definition occasional_threads \
     occasional_ops occasional_p50_ns occasional_p99_ns occasional_p999_ns occasional_max_ns \
-    occasional_p99_ns_repeats stall_secs capacity refused_pushes allocator_calls_per_op drop_ns";
+    occasional_p99_ns_repeats stall_secs capacity refused_pushes allocator_calls_per_op drop_ns \
+    varied_field varied_value";
 
 /// The columns that are text, even where they look like a number.
-const TEXT: [&str; 2] = ["workload", "backend_version"];
+const TEXT: [&str; 3] = ["workload", "backend_version", "varied_field"];
 
 impl BenchResults {
+    /// A workload's name that its column cannot hold exactly is also in `definition`.
     pub(crate) fn sheet(&self) -> Table {
         let mut table = Table::new(COLUMNS.split(' '));
         for row in &self.rows {

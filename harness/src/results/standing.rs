@@ -1,4 +1,5 @@
-//! Who won one *case*: a structure and a workload at one thread count.
+//! Who won one *case*: a structure and a workload at one thread count, and at one value if a
+//! field was varied.
 
 use super::{Band, BenchResults, FEWEST_REPEATS, Row, Verdict, Warning};
 use crate::BackendKind::Native;
@@ -34,12 +35,21 @@ impl Measure {
     }
 
     /// A time in nanoseconds, so that less is better by every measure.
-    fn time(self, row: &Row) -> f64 {
+    pub(super) fn time(self, row: &Row) -> f64 {
         match self {
             Self::Throughput => 1e9 / row.ops_per_sec,
             Self::Occasional => row.occasional_p99_ns.map_or(f64::INFINITY, |time| time as f64),
             Self::Stalled => row.latency_max_ns as f64,
         }
+    }
+}
+
+impl Row {
+    /// Returns whether it has `warning`, and that bears on what it is ranked by.
+    pub(super) fn ranks_despite(&self, warning: Warning) -> bool {
+        // `noisy` speaks of throughput only.
+        (warning != Warning::Noisy || Measure::of(self) == Measure::Throughput)
+            && self.warnings.contains(&warning)
     }
 }
 
@@ -127,11 +137,7 @@ impl<'a> Standing<'a> {
     /// The warnings that put the winners or the margin in doubt, separated by commas.
     pub(crate) fn doubts(&self) -> String {
         let rows = [&self.winners[..], &[self.rival()]].concat();
-        let applies = |warning: &&Warning| {
-            // `noisy` speaks of throughput only.
-            (**warning != Warning::Noisy || self.measure == Measure::Throughput)
-                && rows.iter().any(|row| row.warnings.contains(warning))
-        };
+        let applies = |warning: &&Warning| rows.iter().any(|row| row.ranks_despite(**warning));
         Vec::from_iter(Warning::DOUBTS.iter().filter(applies).map(Warning::to_string)).join(", ")
     }
 

@@ -17,7 +17,8 @@ impl BenchResults {
     /// Returns a summary for each measure by which some row had a rival. A win on the bare register
     /// says nothing about a structure, so those count apart and come last.
     pub(crate) fn summaries(&self) -> Vec<Summary<'_>> {
-        let cases = grouped(&self.rows, |row| (row.structure, &row.workload, row.threads));
+        let cases =
+            grouped(&self.rows, |row| (row.structure, &row.workload, row.varied(), row.threads));
         let mut all =
             Vec::from_iter(cases.into_iter().flat_map(|case| Standing::new(self, case.1)));
         let mut summaries = Vec::new();
@@ -92,7 +93,9 @@ impl Summary<'_> {
         if let Some((_, worst)) = lags.max_by(|a, b| a.0.total_cmp(&b.0)) {
             let Row { structure, workload, threads, .. } = worst.winners[0];
             let (threads, margin) = (units::threads(*threads), worst.margin());
-            sentences.push(format!("At worst, {margin} ({structure}: {workload}, {threads})."));
+            let varied = worst.winners[0].varied_suffix();
+            sentences
+                .push(format!("At worst, {margin} ({structure}: {workload}{varied}, {threads})."));
         }
         sentences
     }
@@ -152,6 +155,20 @@ mod tests {
                 "Highest throughput: of 4 cases, native wins 1, ties 1 and is behind in 2.",
                 "Among its rivals, lock wins 2.",
                 "At worst, native is 4.0 times slower than lock (map: w, 2 threads).",
+            ]
+        );
+    }
+
+    #[test]
+    fn each_value_of_a_sweep_is_a_case_of_its_own() {
+        let at =
+            |keys, rates| case(1, rates).into_iter().map(move |row| row.with_varied("keys", keys));
+        assert_eq!(
+            said(at(1.0, [90.0, 30.0, 30.0]).chain(at(64.0, [1.0, 1.0, 2.0])).collect(), None),
+            [
+                "Highest throughput: of 2 cases, native wins 1, ties 0 and is behind in 1.",
+                "Among its rivals, lock wins 1.",
+                "At worst, native is 2.0 times slower than lock (map: w, keys=64, 1 thread).",
             ]
         );
     }

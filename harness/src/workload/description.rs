@@ -17,10 +17,13 @@ const PRINTED: [&str; 9] = [
 ];
 
 impl Workload {
+    pub(super) fn authors_words(&self) -> Option<&str> {
+        Some(&*self.own_description).filter(|own| !own.is_empty() && !PRINTED.contains(own))
+    }
+
     /// Returns what its author wrote of it, or else what its fields say.
     pub(super) fn description(&self) -> String {
-        let own = &*self.own_description;
-        if !own.is_empty() && !PRINTED.contains(&own) {
+        if let Some(own) = self.authors_words() {
             return own.into();
         }
         let occasional = self.occasional.map(|Occasional { threads, pause }| {

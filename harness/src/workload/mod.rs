@@ -11,6 +11,7 @@ mod key_file;
 pub(crate) mod limits;
 mod model;
 mod parse;
+mod sweep;
 #[cfg(test)]
 mod tests;
 mod trace;
@@ -22,4 +23,5 @@ pub use model::Workload;
 pub(crate) use model::{
     CollectionShape, Keys, MapShape, Occasional, RegisterShape, Shape, Traffic,
 };
+pub(crate) use sweep::Sweep;
 pub(crate) use trace::{Choice, Meaning, Operation, Trace, TraceFlags};

@@ -23,6 +23,8 @@ pub struct Workload {
     pub(crate) inline: bool,
     pub(crate) local_work: u32,
     pub(crate) occasional: Option<Occasional>,
+    /// The pause of occasional threads, even if there are none: a sweep may add some.
+    pub(super) pause_us: u32,
     pub(crate) stall: Option<Duration>,
     pub(crate) shape: Shape,
 }
@@ -129,6 +131,7 @@ impl Workload {
             inline: false,
             local_work: 0,
             occasional: None,
+            pause_us: 0,
             stall: None,
             shape: Shape::Trace(Arc::new(trace)),
         }

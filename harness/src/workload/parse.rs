@@ -13,7 +13,7 @@ use super::{
 };
 use crate::{Structure, text};
 
-const VERSION: u32 = 1;
+pub(super) const VERSION: u32 = 1;
 const DEFAULT_KEYS: u32 = 4_096;
 const DEFAULT_BACKLOG: u32 = 65_536;
 const DEFAULT_PAUSE_US: u32 = 13;
@@ -80,7 +80,7 @@ impl Workload {
     }
 }
 
-fn workload(default_name: &str, source: &str) -> Result<Workload, Problem> {
+pub(super) fn workload(default_name: &str, source: &str) -> Result<Workload, Problem> {
     let table = DeTable::parse(source).map_err(|error| syntax(&error, source))?;
     let fields = Fields::new(table.get_ref())?;
     check_version(&fields)?;
@@ -103,6 +103,7 @@ fn workload(default_name: &str, source: &str) -> Result<Workload, Problem> {
     let inline_bytes = inline_bytes(&fields, &named)?;
     let payload_bytes = fields.whole("payload_bytes", limits::PAYLOAD_BYTES)?.or(inline_bytes);
     let stall = fields.whole("stall_ms", limits::STALL_MS)?;
+    let (occasional, pause_us) = occasional(&fields)?;
     Ok(Workload {
         name: fields.text("name")?.filter(|name| !name.is_empty()).unwrap_or(default_name).into(),
         own_description: fields.text("description")?.unwrap_or_default().into(),
@@ -111,7 +112,8 @@ fn workload(default_name: &str, source: &str) -> Result<Workload, Problem> {
         payload_bytes: payload_bytes.unwrap_or(8) as usize,
         inline: inline_bytes.is_some(),
         local_work: fields.whole("local_work", limits::LOCAL_WORK)?.unwrap_or(0),
-        occasional: occasional(&fields)?,
+        occasional,
+        pause_us,
         stall: stall.map(|millis| Duration::from_millis(millis.into())),
         shape: shape(&fields)?,
     })
@@ -205,7 +207,8 @@ fn inline_bytes(fields: &Fields<'_>, named: &[&str]) -> Result<Option<u32>, Prob
     field.whole(size..=size).map(Some).map_err(other_size)
 }
 
-fn occasional(fields: &Fields<'_>) -> Result<Option<Occasional>, Problem> {
+/// Also returns the pause in microseconds.
+fn occasional(fields: &Fields<'_>) -> Result<(Option<Occasional>, u32), Problem> {
     let threads = fields.whole("occasional_threads", limits::OCCASIONAL_THREADS)?;
     let micros = match fields.get("occasional_pause_us") {
         Some(field) if threads.is_none() => {
@@ -217,7 +220,8 @@ fn occasional(fields: &Fields<'_>) -> Result<Option<Occasional>, Problem> {
         None => DEFAULT_PAUSE_US,
     };
     let pause = Duration::from_micros(micros.into());
-    Ok(threads.filter(|&threads| threads > 0).map(|threads| Occasional { threads, pause }))
+    let threads = threads.filter(|&threads| threads > 0);
+    Ok((threads.map(|threads| Occasional { threads, pause }), micros))
 }
 
 fn register(fields: &Fields<'_>) -> Result<Shape, Problem> {

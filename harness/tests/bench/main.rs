@@ -10,3 +10,4 @@ mod running;
 mod saved;
 mod traces;
 mod trouble;
+mod varying;
