@@ -43,8 +43,8 @@ fn method(rows: &[Row]) -> Markup {
              RwLock around a hashbrown map."
         }
         p {
-            "No processor has the 128-bit half-max and max-write on which " b { "simulated" }
-            " and " b { "paper" } " build their CAS. Both primitives are emulated by loops on a \
+            "No processor has the 128-bit max-write on which " b { "simulated" } " and "
+            b { "paper" } " build their CAS. It and half-max are emulated by loops on a \
              double-word CAS, and these times include that. " b { "max-or" } " needs a 64-bit \
              atomic max, which is a CAS loop too on x86-64."
         }
