@@ -334,8 +334,9 @@ fn the_page_opens_with_a_plot_for_each_claim_and_then_the_cost_against_native() 
     assert!(page.has_text("section-0 text", "n = 1") && page.has_text("section-0 text", "n = 64"));
     assert!(page.texts("section-1 p")[0].contains("simulated 10.0 (stack, 4 threads, lock-step)"));
     // The cost rises with the threads here, though steps/T is level.
-    let [cost, per_access] =
-        [0, 2].map(|line| page.lines(VERMILION, "2").into_iter().skip(4).nth(line).unwrap());
+    // A plot's line is followed by its entry in the legend. The claims have one line, and two entries.
+    let lines = page.lines(VERMILION, "2");
+    let (cost, per_access) = (&lines[3], &lines[5]);
     assert!(cost[0].1 > cost[1].1 && per_access[0].1 == per_access[1].1, "{cost:?} {per_access:?}");
 }
 

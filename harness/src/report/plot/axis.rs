@@ -107,13 +107,16 @@ impl Axis {
     }
 
     fn labelled_at(mut values: Vec<f64>, scale: Scale, label: fn(f64) -> String) -> Self {
-        // From the top down, so that the largest value keeps its label.
         values.sort_by(|a, b| b.total_cmp(a));
         let [low, high] =
             [values.last(), values.first()].map(|end| scale.position(*end.unwrap_or(&1.0)));
         let margin = if low < high { 0.06 * (high - low) } else { 1.0 };
         let gap = (high - low) / f64::from(MOST_TICKS);
+        // Both ends keep their labels.
+        let lowest = values.last().copied();
         values.dedup_by(|value, kept| scale.position(*kept) - scale.position(*value) <= gap);
+        values.pop();
+        values.extend(lowest);
         Self {
             scale,
             range: scale.value(low - margin)..scale.value(high + margin),
@@ -209,6 +212,9 @@ mod tests {
         assert_eq!(places([1.0, 16.0, 256.0, 4096.0]), [6, 39, 73, 106]);
         assert_eq!(places([0.0, 10.0, 100.0, 1000.0]), [6, 21, 58, 106]);
         assert_eq!(places([0.0; 4]), [56; 4]);
+
+        let crowded = Axis::spanning([0.0, 10.0, 100.0, 65536.0].into_iter(), plain);
+        assert_eq!(labels(&crowded), ["65536", "100", "0"]);
     }
 
     #[test]
