@@ -85,7 +85,6 @@ pub(crate) fn table(saved: &Saved) -> Table {
         for &(cases, threads, ours, rival, at_most) in aims {
             for (case, &threads) in cases.iter().flat_map(|it| threads.iter().map(move |n| (it, n)))
             {
-                let run = if threads == 8 { &saved.eight } else { run };
                 let ratio =
                     figure(run.row(case, threads, ours)) / figure(run.row(case, threads, rival));
                 add(case, threads, format!("{name}, {ours} / {rival}"), ('≤', at_most), ratio);

@@ -28,6 +28,9 @@ impl Grid {
 
 /// Writes a figure with two digits, or more if it has more before the point.
 pub(crate) fn rounded(figure: f64) -> String {
+    if figure > 0.0 && figure < 0.005 {
+        return "<0.01".into();
+    }
     let places = usize::from(figure < 9.95) + usize::from(figure < 0.995);
     format!("{figure:.places$}")
 }
@@ -63,8 +66,8 @@ mod tests {
     #[test]
     fn small_figures_keep_two_digits() {
         assert_eq!(
-            [0.314, 0.999, 4.12, 9.99, 314.2].map(rounded),
-            ["0.31", "1.0", "4.1", "10", "314"]
+            [0.001, 0.314, 0.999, 4.12, 9.99, 314.2].map(rounded),
+            ["<0.01", "0.31", "1.0", "4.1", "10", "314"]
         );
     }
 

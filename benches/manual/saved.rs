@@ -15,6 +15,8 @@ pub(crate) const OCCASIONAL_P99_US: Figure = |row| row.occasional_p99_ns.expect(
 pub(crate) const P999_US: Figure = |row| row.latency_p999_ns / 1e3;
 pub(crate) const WORST_MS: Figure = |row| row.latency_max_ns / 1e6;
 pub(crate) const FAIRNESS: Figure = |row| row.fairness;
+pub(crate) const PEAK_BYTES: Figure = |row| row.peak_bytes;
+pub(crate) const DROP_MS: Figure = |row| row.drop_ns.expect("the drop was timed") / 1e6;
 
 /// One file of `cas-harness bench`.
 #[derive(Deserialize)]
@@ -41,31 +43,35 @@ pub(crate) struct Row {
     workload: String,
     pub(crate) threads: usize,
     pub(crate) backend: String,
+    /// What `--vary` gave its field.
+    pub(crate) varied_value: Option<f64>,
     ops_per_sec: f64,
     occasional_p99_ns: Option<f64>,
     latency_p999_ns: f64,
     latency_max_ns: f64,
     fairness: f64,
+    peak_bytes: f64,
+    drop_ns: Option<f64>,
 }
 
 /// One row of the memory benchmark.
 #[derive(Deserialize)]
-pub(crate) struct Held {
-    pub(crate) what: String,
-    pub(crate) backend: String,
-    pub(crate) result: f64,
-    pub(crate) unit: String,
+struct Held {
+    what: String,
+    backend: String,
+    result: f64,
+    unit: String,
 }
 
 pub(crate) struct Saved {
-    /// With the rows of `large`.
+    /// With the rows of `large` and `eight`.
     pub(crate) throughput: Run,
+    pub(crate) registers: Run,
     pub(crate) occasional: Run,
     pub(crate) busy: Run,
     pub(crate) stalled: Run,
-    pub(crate) eight: Run,
     pub(crate) crowd: Run,
-    pub(crate) memory: Vec<Held>,
+    memory: Vec<Held>,
 }
 
 impl Saved {
@@ -78,10 +84,19 @@ impl Saved {
             assert_eq!(run.machine, machine, "`{name}` and `throughput` differ in their machine");
             run
         };
-        let [mut throughput, large, occasional, busy, stalled, eight, crowd] =
-            ["throughput", "large", "occasional", "busy", "stalled", "eight", "crowd"].map(run);
-        throughput.rows.extend(large.rows);
-        Self { throughput, occasional, busy, stalled, eight, crowd, memory: read(folder, "memory") }
+        let mut throughput = run("throughput");
+        throughput.rows.extend(["large", "eight"].into_iter().flat_map(|name| run(name).rows));
+        let [registers, occasional, busy, stalled, crowd] =
+            ["registers", "occasional", "busy", "stalled", "crowd"].map(run);
+        let memory = read(folder, "memory");
+        Self { throughput, registers, occasional, busy, stalled, crowd, memory }
+    }
+
+    /// Returns a result of the memory benchmark.
+    pub(crate) fn held(&self, what: &str, unit: &str, backend: &str) -> f64 {
+        let mut rows = self.memory.iter();
+        let row = rows.find(|row| [&row.what, &row.unit, &row.backend] == [what, unit, backend]);
+        row.unwrap_or_else(|| panic!("`{what}` was not measured on {backend}")).result
     }
 }
 

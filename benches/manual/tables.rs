@@ -4,7 +4,8 @@ use cas_harness::report::bar_chart;
 
 use crate::grid::{Grid, rounded};
 use crate::saved::{
-    FAIRNESS, Figure, Machine, OCCASIONAL_P99_US, P999_US, Row, Run, Saved, TIME, WORST_MS,
+    DROP_MS, FAIRNESS, Figure, Machine, OCCASIONAL_P99_US, P999_US, PEAK_BYTES, Row, Run, Saved,
+    TIME, WORST_MS,
 };
 
 const OURS: [&str; 3] = ["native", "simulated", "max-or"];
@@ -33,15 +34,15 @@ const HEADLINES: [(&str, &str); 8] = [
     ("map/grow", "map, growing"),
 ];
 
+/// The cases with a large map, each with the millions of entries that it keeps.
+const LARGE: [(&str, f64); 2] = [("map/read-heavy-2m", 1.0), ("map/read-heavy-2.6m", 1.3)];
+
 /// Rows of the memory benchmark, each with its unit and the backends that it is measured on.
-const MEMORY: [(&str, &str, &[&str]); 11] = [
+const MEMORY: [(&str, &str, &[&str]); 8] = [
     ("empty queue", "bytes", &OURS),
-    ("map, never used", "bytes", &OURS),
     ("map, one entry on one thread", "bytes", &OURS),
-    ("map of 1 million", "bytes an entry", &OURS),
     ("queue, peak of 64 threads", "MiB", &OURS),
     ("queue of 16 KiB elements, peak of 8 threads", "MiB", &OURS),
-    ("map, peak in late churn", "KiB", &OURS),
     ("map of 1 MiB, beside a stalled view", "MiB more", &OURS),
     ("map of 1 MiB, 8 writers", "MiB more", &OURS),
     ("map of 200 MiB, 8 writers", "MiB more", &["native"]),
@@ -53,22 +54,21 @@ pub(crate) fn performance(saved: &Saved) -> Vec<(&'static str, String)> {
     let throughput = &saved.throughput;
     let Machine { cpu, cores, os, arch, profile } = &throughput.machine;
     let machine = format!("Measured on {cores} cores of {cpu}, {os} {arch}, in a {profile} build.");
-    let shares = ["stack/pairs", "stack/bursts", "queue/pairs", "queue/bursts"];
     let tables = [
         ("occasional", tails(&saved.occasional, OCCASIONAL_P99_US)),
         ("both busy", tails(&saved.busy, P999_US)),
         ("stall", tails(&saved.stalled, WORST_MS)),
-        ("times", ours(throughput, &TIMES, &[1, 2], TIME)),
+        ("times", times(throughput)),
         ("sequence ratios", ratios(throughput, &["stack", "queue"])),
         ("bounded ratios", ratios(throughput, &["bounded-queue", "ring-queue"])),
         ("map ratios", ratios(throughput, &["map"])),
-        ("eight threads", ratios(&saved.eight, &["stack", "queue"])),
-        ("fairness", ours(throughput, &shares, &[2], FAIRNESS)),
+        ("registers", registers(&saved.registers)),
         ("latency", latency(&saved.crowd)),
+        ("entries", entries(saved)),
         ("memory", memory(saved)),
     ];
     let tables = tables.map(|(place, table)| (place, table.to_string()));
-    [("machine", machine)].into_iter().chain(tables).collect()
+    [("machine", machine), ("fairness", least_fair(throughput))].into_iter().chain(tables).collect()
 }
 
 /// Returns the text for each place in the README.
@@ -145,14 +145,34 @@ fn tails(run: &Run, figure: Figure) -> Grid {
     grid
 }
 
-fn ours(run: &Run, cases: &[&str], threads: &[usize], figure: Figure) -> Grid {
+fn times(run: &Run) -> Grid {
     let mut grid = Grid::new(&["case"]);
-    for (case, backend) in cases.iter().flat_map(|&case| OURS.map(|backend| (case, backend))) {
-        for &threads in threads {
-            grid.put(&[case], backend, rounded(figure(run.row(case, threads, backend))));
+    for (case, backend) in TIMES.into_iter().flat_map(|case| OURS.map(|backend| (case, backend))) {
+        for threads in [1, 2] {
+            grid.put(&[case], backend, rounded(TIME(run.row(case, threads, backend))));
         }
     }
     grid
+}
+
+fn registers(run: &Run) -> Grid {
+    let mut grid = Grid::new(&["m"]);
+    for row in &run.rows {
+        let registers = row.varied_value.expect("the run varies the registers");
+        grid.put(&[&row.backend], &registers.to_string(), rounded(TIME(row)));
+    }
+    grid
+}
+
+fn least_fair(run: &Run) -> String {
+    let cases = ["stack/pairs", "stack/bursts", "queue/pairs", "queue/bursts"];
+    let rows = cases.into_iter().flat_map(|case| OURS.map(|backend| run.row(case, 2, backend)));
+    let row = rows.min_by(|a, b| FAIRNESS(a).total_cmp(&FAIRNESS(b))).expect("there are cases");
+    let (share, case, backend) = (rounded(FAIRNESS(row)), row.case(), &row.backend);
+    format!(
+        "In pairs and bursts at 2 threads, the stack's and the queue's lowest fairness is {share} \
+         (`{case}` on `{backend}`)."
+    )
 }
 
 fn ratios(run: &Run, structures: &[&str]) -> Grid {
@@ -180,15 +200,27 @@ fn latency(run: &Run) -> Grid {
     grid
 }
 
+fn entries(saved: &Saved) -> Grid {
+    let mut grid = Grid::new(&["what"]);
+    for (case, millions) in LARGE {
+        for backend in OURS.into_iter().chain(["lock", "papaya", "dashmap"]) {
+            let [map, again] = [1, 2].map(|threads| saved.throughput.row(case, threads, backend));
+            let set =
+                saved.held(&format!("set of {millions} million"), "peak bytes an entry", backend);
+            grid.put(&["map, bytes an entry"], backend, rounded(PEAK_BYTES(map) / millions / 1e6));
+            grid.put(&["set, bytes an entry"], backend, rounded(set));
+            // A row times one drop, in which the allocator may tidy up after another map's.
+            grid.put(&["map, ms to drop"], backend, rounded(DROP_MS(map).min(DROP_MS(again))));
+        }
+    }
+    grid
+}
+
 fn memory(saved: &Saved) -> Grid {
     let mut grid = Grid::new(&["what", "unit"]);
     for (what, unit, backends) in MEMORY {
         for &backend in backends {
-            let mut rows = saved.memory.iter();
-            let row =
-                rows.find(|row| [&row.what, &row.unit, &row.backend] == [what, unit, backend]);
-            let row = row.unwrap_or_else(|| panic!("`{what}` was not measured on {backend}"));
-            grid.put(&[what, unit], backend, rounded(row.result));
+            grid.put(&[what, unit], backend, rounded(saved.held(what, unit, backend)));
         }
     }
     grid

@@ -16,7 +16,9 @@ use std::{env, fs};
 
 use cas_core::{Backend, MaxOr, Native, Paper, Simulated};
 use cas_harness::allocator::CountingAllocator;
-use cas_structures::{HashMap, Queue, Stack};
+use cas_structures::{HashMap, HashSet, Queue, Stack};
+use dashmap::DashSet;
+use parking_lot::RwLock;
 
 use crate::collections::Large;
 use crate::metering::{KIB, boxed_size, on_new_thread};
@@ -31,6 +33,11 @@ fn main() -> ExitCode {
     measure::<Simulated>(&mut report, "simulated", Some(170.0));
     measure::<Paper>(&mut report, "paper", Some(170.0));
     measure::<MaxOr>(&mut report, "max-or", None);
+    other_set::<RwLock<hashbrown::HashSet<_>>>(&mut report, "lock", |set, key| {
+        set.write().insert(key)
+    });
+    other_set::<papaya::HashSet<_>>(&mut report, "papaya", |set, key| set.pin().insert(key));
+    other_set::<DashSet<_>>(&mut report, "dashmap", DashSet::insert);
     println!("{}", report.table);
     if report.rows.is_empty() {
         eprintln!("error: no backend or group has such a name");
@@ -46,6 +53,13 @@ fn main() -> ExitCode {
 fn is_wanted(name: &str) -> bool {
     let words = Vec::from_iter(env::args().skip(1).filter(|word| !word.starts_with('-')));
     words.is_empty() || words.iter().any(|word| name.contains(word))
+}
+
+fn other_set<S: Default>(report: &mut Report, name: &'static str, insert: fn(&S, u64) -> bool) {
+    report.backend = name;
+    if is_wanted(&format!("{name}/set")) {
+        maps::set(report, insert);
+    }
 }
 
 fn measure<B: Backend>(report: &mut Report, backend: &'static str, entry_bound: Option<f64>) {
@@ -67,6 +81,7 @@ fn measure<B: Backend>(report: &mut Report, backend: &'static str, entry_bound: 
         maps::entries::<B>(report, 1, entry_bound);
         maps::entries::<B>(report, 10, entry_bound);
     });
+    group("set", &|report| maps::set::<HashSet<_, B>>(report, |set, key| set.pin().insert(key)));
     group("shrink", &maps::shrink::<B>);
     group("overwrite", &maps::overwrite::<B>);
     group("held", &|report| {

@@ -1,11 +1,11 @@
-//! What a map holds as it grows, shrinks and has its values replaced.
+//! What a map or a set holds as it grows, shrinks and has its values replaced.
 
 use std::hint::black_box;
 
 use cas_core::Backend;
 use cas_structures::HashMap;
 
-use crate::metering::{KIB, MIB, boxed_size, meter};
+use crate::metering::{KIB, MIB, boxed_size, meter, on_new_thread};
 use crate::report::Report;
 
 pub(crate) fn one_entry<B: Backend>(report: &mut Report) {
@@ -26,6 +26,18 @@ pub(crate) fn entries<B: Backend>(report: &mut Report, millions: u64, bound: Opt
     let emptied = meter.live_bytes() as f64 / len as f64;
     report.row(&format!("map of {millions} million"), full, "bytes an entry", bound);
     report.row(&format!("map of {millions} million, emptied"), emptied, "bytes an entry", None);
+}
+
+/// The sizes are those of the maps in the run `large` of `benches/measure`.
+pub(crate) fn set<S: Default>(report: &mut Report, insert: fn(&S, u64) -> bool) {
+    for len in [1_000_000, 1_300_000] {
+        on_new_thread(|| {
+            let (meter, set) = (meter(), S::default());
+            assert!((0..len).all(|key| insert(&set, key)), "a new key was there");
+            let (what, peak) = (format!("set of {} million", len as f64 / 1e6), meter.peak_bytes());
+            report.row(&what, peak as f64 / len as f64, "peak bytes an entry", None);
+        });
+    }
 }
 
 /// Nothing is called after the last `remove`, so the map has to shrink by itself.
