@@ -52,8 +52,13 @@ fn claims_section(results: &StepResults) -> Option<Section> {
     }
     plots.extend(plots::bytes_against_registers("Space is O(m + n)", &results.space));
     let text = html! { ul { @for claim in results.claims() { li { (finding(&claim)) } } } };
+    let tables = html! {
+        @if !results.space.is_empty() {
+            p.aside { "In space, " b { "simulated" } " and " b { "paper" } " coincide: they have the same registers." }
+        }
+    };
     let heading = "The paper's claims".to_owned();
-    (!plots.is_empty()).then_some(Section { heading, text, plots, tables: html! {} })
+    (!plots.is_empty()).then_some(Section { heading, text, plots, tables })
 }
 
 fn cost_section(results: &StepResults) -> Option<Section> {
@@ -146,8 +151,8 @@ fn space_section(rows: &[SpaceRow]) -> Option<Section> {
             "A thread announces its CAS in an array A and finds the result in an array R. One pair \
              of arrays serves every register, so m registers and n threads take O(m\u{a0}+\u{a0}n) \
              space. The solid lines are measured. The dashed ones are calculated: they show the \
-             O(mn) that a separate A and R for each register would take. " b { "simulated" }
-            " and " b { "paper" } " have the same registers, so their lines coincide."
+             O(mn) that a separate A and R for each register would take. They leave out all \
+             padding and spare room, so for very few registers they are the lower."
         }
     };
     let too_large = |row: &SpaceRow| row.total_bytes > row.bound();
