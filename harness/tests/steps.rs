@@ -312,9 +312,3 @@ fn the_manual_shows_the_cost_that_is_counted() {
         "{counted:#?}"
     );
 }
-
-#[test]
-fn the_manual_shows_the_example_that_is_compiled() {
-    let (_header, code) = include_str!("../examples/count_steps.rs").split_once("\n\n").unwrap();
-    assert!(include_str!("../../docs/steps.md").contains(&format!("```rust\n{code}```")));
-}

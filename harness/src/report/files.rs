@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::Report;
 use crate::Error;
-use crate::output::{Format, OutputFile, OutputFolder};
+use crate::output::{Format, OutputFile, OutputFolder, note};
 
 /// The flags that name the files.
 #[derive(Debug, clap::Args)]
@@ -76,6 +76,9 @@ impl Files {
         let report = report();
         let page = self.page.as_ref().map_or(Ok(()), |file| file.write(&report.page));
         let plots = self.plots.as_ref().map_or(Ok(()), |folder| {
+            if report.images().next().is_none() {
+                note("these results have no rows, so there is no plot to write");
+            }
             report.images().try_for_each(|(name, svg)| folder.write(&name, svg))
         });
         page.and(plots).map_err(io::Error::other)

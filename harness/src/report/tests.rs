@@ -358,8 +358,8 @@ fn a_broken_bound_is_not_hidden() {
         [(counted(2, 9), measured(1, 1)), (too_many, measured(1, 1)), (counted(2, 8), too_large)];
     for (claim, (row, space)) in cases.into_iter().enumerate() {
         let page = Page::parse(&steps(&[counted(1, 8), row], &[space], &origin()));
-        assert!(page.texts("warning")[0].contains("passed its bound"));
-        let broken = page.texts("li").into_iter().map(|text| text.contains("BOUND PASSED"));
+        assert!(page.texts("warning")[0].contains("exceeded its bound"));
+        let broken = page.texts("li").into_iter().map(|text| text.contains("BOUND EXCEEDED"));
         assert_eq!(Vec::from_iter(broken), [0, 1, 2].map(|other| other == claim));
         let open = page.each("details", |details| details.has_attribute("open"));
         assert_eq!((open, page.count("marked")), (vec![claim < 2, claim == 2], 1));

@@ -16,13 +16,13 @@ const NOT_CLAIMED: &str =
 pub(crate) struct Finding {
     pub(crate) statement: String,
     pub(crate) evidence: String,
-    /// Whether a row has passed a bound.
+    /// Whether a row exceeds a bound.
     pub(crate) broken: bool,
 }
 
 impl Finding {
     fn on_claim(claim: &str, broken: bool, evidence: String) -> Self {
-        let verdict = if broken { "BOUND PASSED" } else { "held" };
+        let verdict = if broken { "BOUND EXCEEDED" } else { "held" };
         Self { statement: format!("{claim}: {verdict}."), evidence, broken }
     }
 }
@@ -79,14 +79,14 @@ fn total(rows: &[Row]) -> Option<Finding> {
 fn space(rows: &[SpaceRow]) -> Option<Finding> {
     let registers = Cell::count(rows.iter().map(|row| row.registers).max()? as u64);
     let threads = rows.iter().map(|row| row.threads).max()?;
-    let bounds = grouped(rows, |row| row.backend).into_iter().map(|(backend, rows)| {
-        format!("{backend} {}m + {}n", rows[0].register_bound(), SpaceRow::THREAD_BOUND)
+    let most = grouped(rows, |row| row.backend).into_iter().map(|(backend, rows)| {
+        let most = |of: fn(&&SpaceRow) -> u64| rows.iter().map(of).max().unwrap_or(0);
+        let register = most(|row| row.register_bytes.div_ceil(row.registers as u64));
+        let thread = most(|row| row.slot_bytes.div_ceil(row.threads as u64));
+        format!("{backend} {register}m + {thread}n")
     });
-    let evidence = format!(
-        "Bytes allowed, up to m = {} and n = {threads}: {}.",
-        registers.shown(),
-        Vec::from_iter(bounds).join(", ")
-    );
+    let (registers, most) = (registers.shown(), Vec::from_iter(most).join(", "));
+    let evidence = format!("Most bytes, up to m = {registers} and n = {threads}: {most}.");
     let broken = rows.iter().any(|row| row.total_bytes > row.bound());
     Some(Finding::on_claim("m registers for n threads take O(m + n) space", broken, evidence))
 }

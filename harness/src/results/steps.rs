@@ -128,17 +128,12 @@ pub(crate) struct SpaceRow {
     pub(crate) separate_bytes: u64,
 }
 
-/// The most bytes that the backends' documentation allows.
 impl SpaceRow {
-    pub(crate) const THREAD_BOUND: u64 = 128;
-
-    pub(crate) fn register_bound(&self) -> u64 {
-        if self.backend == BackendKind::MaxOr { 80 } else { 32 }
-    }
-
+    /// The most bytes that the backend's documentation allows.
     pub(crate) fn bound(&self) -> u64 {
-        let registers = self.register_bound().saturating_mul(self.registers as u64);
-        registers.saturating_add(Self::THREAD_BOUND.saturating_mul(self.threads as u64))
+        let register: u64 = if self.backend == BackendKind::MaxOr { 80 } else { 32 };
+        let threads = (self.threads as u64).saturating_mul(128);
+        register.saturating_mul(self.registers as u64).saturating_add(threads)
     }
 }
 

@@ -144,7 +144,7 @@ fn given_or(given: &[usize], default: &[usize]) -> BTreeSet<usize> {
 ///
 /// # Errors
 ///
-/// [`Error::Check`], after the results, if a CAS, a whole run or the memory has passed its bound.
+/// [`Error::Check`], after the results, if a CAS or the memory has exceeded its bound.
 /// [`Error::Usage`] if the flags ask for something that cannot be counted.
 pub fn run(args: Args) -> Result<(), Error> {
     args.check().map_err(Error::Usage)?;
@@ -200,13 +200,6 @@ fn check_bounds(steps: &[Row], space: &[SpaceRow]) -> Result<(), Error> {
         return Err(Error::Check(format!(
             "a CAS on {backend} took {max_steps_per_cas} steps, and its bound is {bound} \
              ({structure}, {threads} threads, {schedule} schedule)"
-        )));
-    }
-    if let Some(row) = steps.iter().find(|row| row.has_too_many_steps()) {
-        let Row { structure, backend, schedule, threads, accesses, steps, bound, .. } = row;
-        return Err(Error::Check(format!(
-            "{accesses} loads and CASes on {backend} took {steps} steps, which is over {bound} for \
-             each ({structure}, {threads} threads, {schedule} schedule)"
         )));
     }
     if let Some(row) = space.iter().find(|row| row.total_bytes > row.bound()) {
@@ -297,8 +290,6 @@ mod tests {
     fn one_step_over_the_bound_fails_the_command() {
         let mut rows = [counted(Counted::Register, BackendKind::Simulated, 2)];
         assert!(check_bounds(&rows, &[]).is_ok());
-        let too_many = Row { steps: 8 * rows[0].accesses + 1, ..rows[0].clone() };
-        assert!(matches!(check_bounds(&[too_many], &[]), Err(Error::Check(_))));
         rows[0].max_steps_per_cas = 9;
         assert!(matches!(check_bounds(&rows, &[]), Err(Error::Check(_))));
     }

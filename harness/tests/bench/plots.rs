@@ -29,10 +29,17 @@ fn every_plot_of_the_page_becomes_a_file_from_the_run_and_from_its_saved_results
         desk.stdout(&format!("{command} --plots new/run --report r.html --output r.json"));
         desk.stdout("report r.json --plots saved");
 
-        let files = plots(&desk, "new/run");
-        assert_eq!(files.len(), desk.read("r.html").matches("<svg").count(), "{command}");
+        let (files, page) = (plots(&desk, "new/run"), desk.read("r.html"));
+        assert_eq!(files.len(), page.matches("<svg").count(), "{command}");
         assert_eq!(files, plots(&desk, "saved"));
         for (name, texts) in files {
+            let (title, measure) = (&texts[0], &texts[1]);
+            assert!(page.contains(&format!("aria-label=\"{title}. {measure}\"")), "{name}");
+            let x_names = ["threads", "percentile", ", n", ", m", ", T"];
+            assert!(
+                texts[2..].iter().any(|text| x_names.iter().any(|x| text.ends_with(x))),
+                "{name}"
+            );
             assert!(texts.iter().any(|text| text.starts_with("simulated")), "no legend in {name}");
         }
     }

@@ -29,7 +29,7 @@ pub(crate) fn steps(results: &StepResults) -> Report {
 fn answer(results: &StepResults) -> Markup {
     html! {
         @if results.claims().any(|claim| claim.broken) {
-            p.warning { "A run has passed its bound. Its row is shaded." }
+            p.warning { "A run has exceeded its bound. Its row is shaded." }
         } @else {
             p.lead { strong { "Every run stayed within its bounds." } }
         }
