@@ -32,7 +32,7 @@ pub struct Args {
     #[arg(long, value_delimiter = ',', value_name = "LIST", ignore_case = true)]
     part: Vec<Part>,
 
-    /// Go deeper, which takes about 12 minutes and 1.4 GB
+    /// Go deeper, which takes about 9 minutes of CPU time and 1.4 GB
     #[arg(long)]
     thorough: bool,
 
