@@ -12,7 +12,7 @@ static ALLOCATOR: CountingAllocator = CountingAllocator;
 
 const EXAMPLES: &str = "\
 Examples:
-  cas-harness bench                        compare the backends, in under a minute
+  cas-harness bench                        compare the backends, in about 90 seconds
   cas-harness bench --report bench.html    the same, with a page of plots
   cas-harness bench --against all          the same, beside other crates
   cas-harness compare old.json new.json    compare two runs that --output saved

@@ -15,7 +15,7 @@ use crate::workload::{Choice, Meaning, Sweep, limits};
 
 const EXAMPLES: &str = "\
 Examples:
-  Every built-in workload, in about a minute:
+  Every built-in workload, in about 90 seconds:
     cas-harness bench
   The cost of each kind of CAS:
     cas-harness bench --structure register --backend native,simulated,paper,max-or

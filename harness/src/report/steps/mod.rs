@@ -97,8 +97,8 @@ fn method() -> Markup {
             "The structures ran on n simulated threads, one step at a time, in random order or in \
              lock-step, where each takes one step in turn. A load on " b { "max-or" } " is \
              lock-free and may retry, so there the bound on a whole run is observed, not promised. \
-             A queue with a capacity refuses more pushes in some runs than in others, so it can \
-             even take fewer steps than on native."
+             The schedule decides how many calls find a queue empty or full and end early, so a run \
+             can even take fewer steps than on native."
         }
         p {
             "A step is one operation on a register, as the algorithm sees it. No processor has the \
