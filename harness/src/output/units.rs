@@ -5,6 +5,11 @@ pub(crate) fn quantity(value: f64) -> String {
     scaled(value, 1000.0, &["", "k", "M", "G", "T"])
 }
 
+/// A number that a user chose, which is exact while it is short, such as `0.125`, `4096` or `1.05M`.
+pub(crate) fn setting(value: f64) -> String {
+    if value < 1e4 { value.to_string() } else { quantity(value) }
+}
+
 /// A time, such as `40 ns` or `1.25 ms`.
 pub(crate) fn nanoseconds(value: f64) -> String {
     scaled(value, 1000.0, &[" ns", " µs", " ms", " s"])

@@ -6,12 +6,12 @@ use maud::{Markup, html};
 
 use super::{
     answer::answer,
+    lines::{lines, rates},
     page::{self, Frame, Report, Section},
     plot::{Axis, Plot, Series},
     sweep,
 };
 use crate::{
-    names::Contender,
     output::{Table, printable, units},
     results::{BenchResults, Definition, Measure, Row, Varied, fields, grouped},
 };
@@ -143,21 +143,8 @@ fn described(definition: &Definition) -> Markup {
     }
 }
 
-/// A line for each backend, through the rows that have a `figure`.
-fn lines(rows: &[&Row], figure: fn(&Row) -> Option<f64>) -> Vec<Series> {
-    let line = |(backend, rows): (Contender, Vec<&Row>)| {
-        let points = rows.iter().filter_map(|row| Some((row.threads as f64, figure(row)?)));
-        Series::new(backend, points)
-    };
-    grouped(rows.iter().copied(), |row| row.backend).into_iter().map(line).collect()
-}
-
 fn throughput(title: &str, rows: &[&Row]) -> Plot {
-    let mut series = lines(rows, |row| Some(row.ops_per_sec));
-    for line in &mut series {
-        let bar = |row: &&Row| (row.threads as f64, row.ops_per_sec_min, row.ops_per_sec_max);
-        line.bars = rows.iter().filter(|row| row.backend == line.backend).map(bar).collect();
-    }
+    let series = rates(rows);
     let y = Axis::from_zero(series.iter().flat_map(Series::ys), units::quantity);
     against_threads(title, "Operations a second (higher is better)", rows, series, y)
 }

@@ -4,6 +4,7 @@
 mod answer;
 mod bench;
 mod files;
+mod lines;
 mod page;
 mod plot;
 mod steps;

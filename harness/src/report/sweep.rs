@@ -1,5 +1,6 @@
 //! The plots of `bench --vary`, which have the varied field's value on the x axis.
 
+use super::lines::{lines, rates};
 use super::plot::{Axis, Plot, Series};
 use crate::output::units;
 use crate::results::{Measure, Row, grouped};
@@ -15,7 +16,7 @@ pub(super) fn plots(title: &str, field: &str, rows: &[&Row]) -> Vec<Plot> {
             title: title.to_owned(),
             measure: format!("{name}, {} ({better} is better)", units::threads(threads)),
             x_name: field.to_owned(),
-            x: Axis::spanning(series.iter().flat_map(Series::xs), label),
+            x: Axis::spanning(series.iter().flat_map(Series::xs), units::setting),
             y,
             series,
             reference: None,
@@ -28,7 +29,7 @@ pub(super) fn plots(title: &str, field: &str, rows: &[&Row]) -> Vec<Plot> {
             plots.push(plot(measure.time_name(), "lower", series, y));
         }
 
-        let rates = throughput(&rows);
+        let rates = rates(&rows);
         let y = Axis::from_zero(rates.iter().flat_map(Series::ys), units::quantity);
         plots.push(plot("Operations a second", "higher", rates, y));
 
@@ -51,28 +52,6 @@ fn times(measure: Measure, rows: &[&Row]) -> (Vec<Series>, Axis) {
         false => Axis::powers(10.0, all(), units::nanoseconds),
     };
     (series, y)
-}
-
-/// A line for each backend, through the rows that have a `figure`.
-fn lines(rows: &[&Row], figure: fn(&Row) -> Option<f64>) -> Vec<Series> {
-    let point = |row: &&Row| Some((row.varied_value?, figure(row)?));
-    let backends = grouped(rows.iter().copied(), |row| row.backend).into_iter();
-    backends.map(|(backend, rows)| Series::new(backend, rows.iter().filter_map(point))).collect()
-}
-
-/// The bars span the repeats.
-fn throughput(rows: &[&Row]) -> Vec<Series> {
-    let bar = |row: &&Row| Some((row.varied_value?, row.ops_per_sec_min, row.ops_per_sec_max));
-    let mut series = lines(rows, |row| Some(row.ops_per_sec));
-    for line in &mut series {
-        line.bars = rows.iter().filter(|row| row.backend == line.backend).filter_map(bar).collect();
-    }
-    series
-}
-
-/// A long number would run into its neighbours. The tables have it in full.
-fn label(value: f64) -> String {
-    if value < 1e4 { value.to_string() } else { units::quantity(value) }
 }
 
 #[cfg(test)]

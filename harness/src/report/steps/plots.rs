@@ -91,12 +91,11 @@ fn by_backend<'a>(rows: &[&'a Row]) -> impl Iterator<Item = (crate::BackendKind,
 }
 
 fn linear<R>(title: &str, measure: &str, x: &Size<R>, series: Vec<Series>) -> Plot {
-    let label = |count: f64| if count < 1e4 { count.to_string() } else { units::quantity(count) };
     Plot {
         title: title.to_owned(),
         measure: measure.to_owned(),
         x_name: x.name.to_owned(),
-        x: Axis::counts(series.iter().flat_map(Series::xs), label),
+        x: Axis::counts(series.iter().flat_map(Series::xs), units::setting),
         y: Axis::from_zero(series.iter().flat_map(Series::ys), units::quantity),
         series,
         reference: None,
