@@ -6,6 +6,7 @@ use core::fmt;
 use cas_core::Backend;
 
 use super::laps::Laps;
+use super::slot::Slot;
 use super::storage::{Place, Storage};
 use crate::link::Link;
 
@@ -23,10 +24,11 @@ impl<T, B: Backend> Heap<T, B> {
             panic!("no room for a capacity of {capacity}: {error}");
         }
         for index in 0..capacity {
-            // SAFETY: it is reserved, and a slot needs no value. A whole place may not fit on the stack.
+            // SAFETY: it is reserved, and both fields are written. A whole place may not fit on the stack.
             unsafe {
                 let place = places.as_mut_ptr().add(index);
                 (&raw mut (*place).entries).write([const { Link::zero() }; 2]);
+                Slot::new_at(&raw mut (*place).slot);
                 places.set_len(index + 1);
             }
         }

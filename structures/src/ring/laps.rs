@@ -36,6 +36,11 @@ impl Laps {
         Self { len, stride: (len as u64).next_power_of_two() as Raw }
     }
 
+    #[cfg(test)]
+    pub(super) fn four_to_a_circle(len: usize) -> Self {
+        Self { len, stride: 1 << (Raw::BITS - 2) }
+    }
+
     /// The same laps. The compiler then knows that they have the length of `places`.
     #[cfg(with_alloc)]
     #[inline(always)]

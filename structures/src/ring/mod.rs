@@ -4,9 +4,12 @@
 #[cfg(with_alloc)]
 pub(crate) mod heap;
 mod laps;
+#[cfg(test)]
+mod long_stalls;
 mod numbers;
 #[cfg(with_alloc)]
 pub(crate) mod ring_queue;
+mod slot;
 pub(crate) mod static_queue;
 mod storage;
 mod surface;

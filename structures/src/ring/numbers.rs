@@ -6,7 +6,7 @@
 //!
 //! No word holds the tail. The *hint* is a position that the tail has reached, and a thread that stalled
 //! before it stored one can set it back by any distance. All this holds while no call stalls for a whole
-//! circle of positions, which only on a 32-bit chip is thinkable.
+//! circle of positions. Where one can, the [slots](super::slot) keep memory safe.
 
 use core::sync::atomic::Ordering::{Acquire, Release};
 

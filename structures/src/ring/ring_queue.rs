@@ -30,7 +30,7 @@ pub struct RingQueue<T, B: Backend = DefaultBackend>(TwoRings<Heap<T, B>, Atomic
 
 impl<T, B: Backend> RingQueue<T, B> {
     /// Returns an empty queue for up to `capacity` elements. It allocates an element and two links for
-    /// each, in one piece.
+    /// each, and on a 32-bit chip one more word, in one piece.
     ///
     /// # Panics
     ///

@@ -1,24 +1,20 @@
 //! The array beneath a queue.
 
-use core::cell::UnsafeCell;
 use core::fmt;
-use core::mem::MaybeUninit;
 use core::panic::{RefUnwindSafe, UnwindSafe};
 
 use cas_core::Backend;
 
 use super::laps::{Entry, Laps};
+use super::slot::Slot;
 use crate::link::Link;
 
 /// An entry of each ring, and a slot for an element. While calls do not overtake each other, an element
 /// uses all three of one place, and so takes one cache line from producer to consumer.
 pub struct Place<T, B: Backend> {
     pub(super) entries: [Link<Entry, B>; 2],
-    pub(super) slot: UnsafeCell<MaybeUninit<T>>,
+    pub(super) slot: Slot<T>,
 }
-
-// SAFETY: only the call that holds a slot's number touches it, so elements are moved and never shared.
-unsafe impl<T: Send, B: Backend> Sync for Place<T, B> {}
 
 // No element is lent out, so none is pinned or left half changed.
 impl<T, B: Backend> Unpin for Place<T, B> {}
@@ -27,7 +23,7 @@ impl<T, B: Backend> RefUnwindSafe for Place<T, B> {}
 
 impl<T, B: Backend> Place<T, B> {
     pub(super) const fn new() -> Self {
-        Self { entries: [const { Link::zero() }; 2], slot: UnsafeCell::new(MaybeUninit::uninit()) }
+        Self { entries: [const { Link::zero() }; 2], slot: Slot::new() }
     }
 }
 

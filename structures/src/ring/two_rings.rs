@@ -19,6 +19,7 @@ use crossbeam_utils::CachePadded;
 use super::heap::Heap;
 use super::laps::Position;
 use super::numbers::{Holding, Ring};
+use super::slot::Slot;
 use super::storage::Storage;
 use crate::drop_each::drop_each;
 use crate::link::Link;
@@ -74,16 +75,16 @@ impl<T, B: Backend, S: Storage<Element = T, Backend = B>, W: SharedWord<Raw>> Tw
     }
 
     #[inline(always)]
-    fn slot(&self, number: usize) -> *mut T {
-        self.storage.places()[number].slot.get().cast()
+    fn slot(&self, number: usize) -> &Slot<T> {
+        &self.storage.places()[number].slot
     }
 
     #[inline(always)]
     pub fn push(&self, value: T) -> Result<(), T> {
         let turn = self.pushes.turns.begin();
         let Some(number) = self.free().pop(&turn) else { return Err(value) };
-        // SAFETY: this call holds the number.
-        unsafe { self.slot(number).write(value) };
+        // SAFETY: this call holds the number, which comes from `free`.
+        unsafe { self.slot(number).put(value) };
         self.used().push(number, &turn);
         Ok(())
     }
@@ -93,7 +94,7 @@ impl<T, B: Backend, S: Storage<Element = T, Backend = B>, W: SharedWord<Raw>> Tw
         let turn = self.pops.turns.begin();
         let number = self.used().pop(&turn)?;
         // SAFETY: this call holds the number, which comes from `used`.
-        let value = unsafe { self.slot(number).read() };
+        let value = unsafe { self.slot(number).take() };
         self.free().push(number, &turn);
         Some(value)
     }
@@ -102,10 +103,10 @@ impl<T, B: Backend, S: Storage<Element = T, Backend = B>, W: SharedWord<Raw>> Tw
     pub fn force_push(&self, value: T) -> Option<T> {
         let turn = self.pushes.turns.begin();
         let Some((number, from)) = self.any_slot(&turn) else { return Some(value) };
-        // SAFETY: this call holds the number, and a slot from `used` has an element.
+        // SAFETY: this call holds the number, and takes the element first if it comes from `used`.
         let oldest = unsafe {
-            let oldest = matches!(from, Holding::Used).then(|| self.slot(number).read());
-            self.slot(number).write(value);
+            let oldest = matches!(from, Holding::Used).then(|| self.slot(number).take());
+            self.slot(number).put(value);
             oldest
         };
         self.used().push(number, &turn);
@@ -182,7 +183,8 @@ impl<S: Storage, W: SharedWord<Raw>> Drop for TwoRings<S, W> {
 
         impl<T> Drop for InPlace<T> {
             fn drop(&mut self) {
-                // SAFETY: no call is under way, and the walk below passes each number in `used` once.
+                // SAFETY: no call is under way, and the walk below passes each number in `used` once, or its
+                // slot's check has panicked.
                 unsafe { self.0.drop_in_place() };
             }
         }
@@ -195,7 +197,7 @@ impl<S: Storage, W: SharedWord<Raw>> Drop for TwoRings<S, W> {
             let at = *head.get_or_insert_with(|| used.head.load());
             let number = used.front_at(at)?.number?;
             head = Some(used.laps.advance(at, 1));
-            Some(InPlace(self.slot(number)))
+            Some(InPlace(self.slot(number).give_up()))
         });
     }
 }
