@@ -14,9 +14,11 @@ use super::laps::Laps;
 use super::two_rings::TwoRings;
 use crate::platform::width::AtomicRaw;
 
+type Handler = Box<dyn FnOnce()>;
+
 std::thread_local! {
     /// Runs just before a CAS, once so many others have gone by.
-    static HANDLER: Cell<Option<(usize, Box<dyn FnOnce()>)>> = const { Cell::new(None) };
+    static HANDLER: Cell<Option<(usize, Handler)>> = const { Cell::new(None) };
     /// A ring that has been misled may go round for ever.
     static LOADS_LEFT: Cell<u32> = const { Cell::new(0) };
     /// How often each element has been dropped.
@@ -28,6 +30,7 @@ struct Interrupted;
 // SAFETY: `Native` does every operation.
 unsafe impl Backend for Interrupted {
     type Cell = <Native as Backend>::Cell;
+    #[expect(clippy::declare_interior_mutable_const, reason = "each use is a new cell")]
     const ZERO: Self::Cell = Native::ZERO;
 
     fn cell(value: u64) -> Self::Cell {
