@@ -3,7 +3,8 @@
 //! The rings give a slot to one call at a time, unless a call stalls for a whole circle of positions and
 //! takes a later one for its own. With 64 bits that takes centuries. With 32 a starved task can do it in
 //! an hour, so there each slot has a word that says what it holds and whether a call is using it. Memory
-//! safety then rests on that word alone, and a call that finds it amiss panics.
+//! safety then rests on that word alone, and a call that finds it amiss panics. So it is enough that a ring
+//! gave the caller the slot's number, rightly or not.
 
 use core::cell::UnsafeCell;
 use core::mem::MaybeUninit;
@@ -49,7 +50,7 @@ impl<T> Slot<T> {
 
     /// # Safety
     ///
-    /// The caller holds the slot's number, and has it from `free` or has taken the element.
+    /// `free` gave the caller the slot's number, or the caller has just taken the element.
     #[inline(always)]
     pub(super) unsafe fn put(&self, value: T) {
         // SAFETY: no other call is using the slot, by the caller's promise or the check.
@@ -59,10 +60,10 @@ impl<T> Slot<T> {
 
     /// # Safety
     ///
-    /// The caller holds the slot's number, and has it from `used`.
+    /// `used` gave the caller the slot's number.
     #[inline(always)]
     pub(super) unsafe fn take(&self) -> T {
-        // SAFETY: as in `put`, and so is it known that there is an element.
+        // SAFETY: the slot has an element and no other user, by the caller's promise or the check.
         let value = unsafe { self.open(FULL).read() };
         self.close(EMPTY);
         value
@@ -94,7 +95,25 @@ impl<T> Slot<T> {
 
 #[cfg(test)]
 mod tests {
-    use super::{EMPTY, Slot};
+    use std::sync::atomic::Ordering::Relaxed;
+    use std::thread;
+
+    use super::{EMPTY, FULL, Slot};
+
+    /// Nothing else orders these threads, so ThreadSanitizer reports it if the slot does not.
+    #[test]
+    fn a_slot_orders_its_users_by_itself() {
+        let slot = Slot::new();
+        thread::scope(|scope| {
+            // SAFETY: the slot is checked.
+            scope.spawn(|| unsafe { slot.put(7_u64) });
+            while slot.state[0].load(Relaxed) != FULL {
+                thread::yield_now();
+            }
+            // SAFETY: as above.
+            assert_eq!(unsafe { slot.take() }, 7);
+        });
+    }
 
     #[test]
     #[should_panic = "stalled while 2^31 elements passed"]

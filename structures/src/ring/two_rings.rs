@@ -83,7 +83,7 @@ impl<T, B: Backend, S: Storage<Element = T, Backend = B>, W: SharedWord<Raw>> Tw
     pub fn push(&self, value: T) -> Result<(), T> {
         let turn = self.pushes.turns.begin();
         let Some(number) = self.free().pop(&turn) else { return Err(value) };
-        // SAFETY: this call holds the number, which comes from `free`.
+        // SAFETY: the number comes from `free`.
         unsafe { self.slot(number).put(value) };
         self.used().push(number, &turn);
         Ok(())
@@ -93,7 +93,7 @@ impl<T, B: Backend, S: Storage<Element = T, Backend = B>, W: SharedWord<Raw>> Tw
     pub fn pop(&self) -> Option<T> {
         let turn = self.pops.turns.begin();
         let number = self.used().pop(&turn)?;
-        // SAFETY: this call holds the number, which comes from `used`.
+        // SAFETY: the number comes from `used`.
         let value = unsafe { self.slot(number).take() };
         self.free().push(number, &turn);
         Some(value)
@@ -103,7 +103,7 @@ impl<T, B: Backend, S: Storage<Element = T, Backend = B>, W: SharedWord<Raw>> Tw
     pub fn force_push(&self, value: T) -> Option<T> {
         let turn = self.pushes.turns.begin();
         let Some((number, from)) = self.any_slot(&turn) else { return Some(value) };
-        // SAFETY: this call holds the number, and takes the element first if it comes from `used`.
+        // SAFETY: the number comes from `free`, or from `used` and then the element is taken first.
         let oldest = unsafe {
             let oldest = matches!(from, Holding::Used).then(|| self.slot(number).take());
             self.slot(number).put(value);
