@@ -42,6 +42,8 @@ unsafe impl GlobalAlloc for Bump {
         }
         let offset = self.used.fetch_add(bytes, SeqCst);
         if offset > room - bytes {
+            // Or enough failures would wrap it. No range ends beyond `room`.
+            self.used.fetch_min(room, SeqCst);
             return ptr::null_mut();
         }
         self.live.fetch_add(layout.size(), SeqCst);

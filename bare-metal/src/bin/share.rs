@@ -7,8 +7,10 @@
 extern crate alloc;
 
 use alloc::boxed::Box;
+use alloc::vec::Vec;
+use core::mem::ManuallyDrop;
 use core::sync::atomic::AtomicPtr;
-use core::{iter, ptr};
+use core::{hint, iter, ptr};
 
 use bare_metal::barrier::wait_for_all;
 use bare_metal::board::{HARTS, power_off, print, with_ticks};
@@ -102,6 +104,7 @@ fn run(hart: usize) {
     }
     if hart == 0 {
         check_totals();
+        check_that_a_full_heap_stays_full();
         power_off(0);
     }
 }
@@ -112,6 +115,17 @@ fn tick() {
         INTERRUPTS.fetch_add(1, SeqCst);
         pass_one();
     }
+}
+
+/// The refused bytes add up to more than a 32-bit word can count.
+fn check_that_a_full_heap_stays_full() {
+    let granted = (0..100).filter(|_| {
+        let mut block = ManuallyDrop::new(Vec::<u8>::new());
+        let is_granted = block.try_reserve_exact(64 << 20).is_ok();
+        hint::black_box(&block);
+        is_granted
+    });
+    assert!(granted.count() <= 1, "the heap has room for one such block at most");
 }
 
 fn check_totals() {
