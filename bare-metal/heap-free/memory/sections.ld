@@ -4,7 +4,7 @@ SECTIONS {
     .text : { KEEP(*(.start)) *(.text .text.*) } > FLASH
     .rodata : { *(.rodata .rodata.* .srodata .srodata.*) . = ALIGN(4); } > FLASH
     /* Sorted, so that no RAM goes to padding. */
-    .bss (NOLOAD) : { bss_start = .; *(SORT_BY_ALIGNMENT(.*bss*)) . = ALIGN(4); bss_end = .; } > RAM
+    .bss (NOLOAD) : { bss_start = .; *(SORT_BY_ALIGNMENT(.bss*) SORT_BY_ALIGNMENT(.sbss*)) . = ALIGN(4); bss_end = .; } > RAM
     .data : { data_start = .; *(.data .data.* .sdata .sdata.*) . = ALIGN(4); data_end = .; } > RAM AT > FLASH
     /* Nothing unwinds. */
     /DISCARD/ : { *(.ARM.exidx .ARM.exidx.* .eh_frame) }
