@@ -111,11 +111,12 @@ impl Chip<'_> {
         self.slots.age.add((periods * TICK).into());
     }
 
-    /// The words of the register, and the announcements.
+    /// The words of the register, the announcements, and the age, which enough refusals could wrap.
     fn snapshot(&self) -> Vec<u32> {
         let mailboxes = self.slots.slots.iter().map(|slot| &slot.mailbox);
         let announcements = mailboxes.flat_map(|mailbox| [&mailbox.value, &mailbox.count]);
-        words(&self.cell).chain(announcements).map(|word| word.bits.get()).collect()
+        let all = words(&self.cell).chain(announcements).chain([&self.slots.age]);
+        all.map(|word| word.bits.get()).collect()
     }
 }
 

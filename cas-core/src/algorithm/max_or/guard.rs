@@ -112,7 +112,13 @@ impl<W: Word32, S: Sizes, const N: usize> Slots<W, S, N> {
         // A note that is far ahead of this shows that this very call has stalled.
         let age = self.age.read();
         let is_overdue = |began| began != 0 && Self::are_far_apart(began - 1, age);
-        !self.slots.iter().any(|slot| is_overdue(slot.began.read()))
+        if self.slots.iter().any(|slot| is_overdue(slot.began.read())) {
+            // Or enough refusals would bring the age round to the note. A CAS that has noted this tick
+            // overlaps one more period for it, in place of the one that this slot has not started.
+            self.age.add(TICK.wrapping_neg().into());
+            return false;
+        }
+        true
     }
 }
 

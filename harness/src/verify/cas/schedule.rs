@@ -154,7 +154,8 @@ impl Notation {
             Primitive::MaxWrite(new) => format!("max_write({})", arguments(new)),
             Primitive::Max(word) => format!("max({})", arguments((word, 0))),
             Primitive::MaxSigned(word) => format!("max_signed({})", arguments((word, 0))),
-            Primitive::Add(_) => "add(a tick)".into(),
+            Primitive::Add(word) if word == u64::from(TICK) => "add(a tick)".into(),
+            Primitive::Add(_) => "add(minus a tick)".into(),
             Primitive::Or(_) => "or(closed)".into(),
             Primitive::Claim => return "(takes the slot of a thread that has exited)".into(),
         };
